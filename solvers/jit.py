@@ -1,11 +1,17 @@
 """The one way in which functions are compiled."""
 
+import sys
+import zlib
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.extending import is_jitted
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+_stamps: dict[str, str] = {}
 
 
 def jit(function: Function) -> Function:
@@ -14,4 +20,18 @@ def jit(function: Function) -> Function:
     Without fastmath, so that the compiler cannot reorder a sum and change a run.
     Division by zero gives inf or NaN, as in NumPy.
     """
+    # Numba notices a change only in the function's own file, and would go on running an old copy
+    # of a callee from another file. It names the cache's files after the function.
+    function.__qualname__ += f"_{_stamp(function.__module__)}"
     return cast(Function, numba.njit(cache=True, error_model="numpy")(function))
+
+
+def _stamp(name: str) -> str:
+    """A checksum of a module's source and of the compiled code that it has imported."""
+    if name not in _stamps:
+        module = sys.modules[name]
+        used = {value.__module__ for value in vars(module).values() if is_jitted(value)}
+        callees = "".join(_stamps.get(other, "") for other in sorted(used))
+        source = Path(module.__file__ or "").read_bytes()
+        _stamps[name] = f"{zlib.crc32(source + callees.encode()):08x}"
+    return _stamps[name]
