@@ -158,6 +158,7 @@ class Solver(abc.ABC):
         trusted = self._stays_inside and self.box.dimension == self.__bounds.dimension
         best = math.nan
         reply: float | Floats | None = None
+        batch: Floats | None = None
         with contextlib.closing(self.__searches()) as steps:
             send = steps.send
             while self.__evaluations < budget:
@@ -180,8 +181,11 @@ class Solver(abc.ABC):
                         if value != value:
                             reply = math.inf
                     continue
+                # Searches reuse their arrays, and making a view of each row is not free either.
+                if request is not batch:
+                    batch, rows = request, list(request)
                 values: list[float] = []
-                for point in request[: budget - self.__evaluations]:
+                for point in rows[: budget - self.__evaluations]:
                     value = float(objective(point))
                     if not value >= best:
                         if consider(point, value) and reached(best := value):

@@ -4,6 +4,14 @@ from .arrays import Floats
 from .box import bounding_box
 from .jit import jit
 
+# Compiled searches report these as numbers. 0 is no reason.
+VALUES_CONVERGED, LOCATIONS_CONVERGED, STAGNATION = 1, 2, 3
+REASONS = {
+    VALUES_CONVERGED: "values converged",
+    LOCATIONS_CONVERGED: "locations converged",
+    STAGNATION: "stagnation",
+}
+
 
 @jit
 def has_collapsed(points: Floats, absolute: float, relative: float) -> bool:
@@ -14,15 +22,3 @@ def has_collapsed(points: Floats, absolute: float, relative: float) -> bool:
         magnitude = max(abs(lower[j]), abs(upper[j]))
         collapsed |= upper[j] - lower[j] < absolute + relative * magnitude
     return collapsed
-
-
-class Stagnation:
-    """Counts the evaluations since a restart's best value last improved."""
-
-    def __init__(self, limit: int, best: float, evaluations: int) -> None:
-        self._limit, self._best, self._improved_at = limit, best, evaluations
-
-    def reached(self, best: float, evaluations: int) -> bool:
-        if best < self._best:
-            self._best, self._improved_at = best, evaluations
-        return evaluations - self._improved_at >= self._limit

@@ -6,11 +6,11 @@ whitens them: a population stretched along a rotated valley would make it singul
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
-from .arrays import Floats
-from .box import Box, fill_bounding_box
+from .arrays import Floats, Indices
 from .jit import jit
 from .linear_algebra import eliminate, factorise, solve_transposed, solve_upper
 
@@ -32,82 +32,71 @@ def coefficient_count(kind: int, dimension: int) -> int:
     return dimension * (dimension + 3) // 2 + 1
 
 
-class Model:
-    """The model of `points` and `values`, which may change in place between calls.
+class Model(NamedTuple):
+    """The model of `points` and `values`, which may change in place between fits.
 
     A point may change only together with its value. The normal equations then follow the rows
     that changed. Points whose value is not finite are left out.
     """
 
-    def __init__(self, kind: int, points: Floats, values: Floats) -> None:
-        count, dimension = points.shape
-        size = coefficient_count(kind, dimension)
-        # The bounds of the latest optimum, lower and upper.
-        self.bounds = np.empty((2, dimension))
-        self._optimum = np.empty(dimension)
-        # Rows changed since the coordinates were chosen; negative before that.
-        self._changes = -1
-        self._state = (
-            kind,
-            points,
-            values,
-            np.empty(count),
-            np.empty((1 + (dimension if kind == FULL else 1), dimension)),
-            np.empty((count, size)),
-            np.empty((size, size)),
-            self.bounds,
-            self._optimum,
-        )
+    kind: int
+    points: Floats
+    values: Floats
+    # Eq. (6), for the values `fitted` and in the coordinates `basis`.
+    design: Floats
+    fitted: Floats
+    basis: Floats
+    # AᵀA of the design.
+    gram: Floats
+    # One number: the rows changed since the coordinates were chosen; negative before that.
+    changes: Indices
 
-    def optimum(self, box: Box | None = None) -> Floats | None:
-        """The optimum within `box`, or else within the points' bounding box; None without one.
 
-        The full model gives its stationary point, clipped, even if that is a saddle or a maximum
-        (Section 3.2.1). The next call overwrites the array.
-        """
-        if box:
-            self.bounds[:] = box.lower, box.upper
-        found, self._changes = _optimum(*self._state, self._changes, box is None)
-        return self._optimum if found else None
+def new_model(kind: int, points: Floats, values: Floats) -> Model:
+    count, dimension = points.shape
+    size = coefficient_count(kind, dimension)
+    return Model(
+        kind,
+        points,
+        values,
+        design=np.empty((count, size)),
+        fitted=np.empty(count),
+        basis=np.empty((1 + (dimension if kind == FULL else 1), dimension)),
+        gram=np.empty((size, size)),
+        changes=np.array([-1]),
+    )
 
 
 @jit
-def _optimum(
-    kind: int,
-    points: Floats,
-    values: Floats,
-    fitted: Floats,
-    basis: Floats,
-    design: Floats,
-    gram: Floats,
-    bounds: Floats,
-    optimum: Floats,
-    changes: int,
-    within_points: bool,
-) -> tuple[bool, int]:
-    """`design` holds Eq. (6) for the values `fitted` in the coordinates `basis`; `gram` is AᵀA."""
-    if within_points:
-        fill_bounding_box(points, bounds)
+def find_optimum(model: Model, bounds: Floats, optimum: Floats) -> bool:
+    """Fit, and write the optimum within the bounds into `optimum`. False if there is none.
+
+    The full model gives its stationary point, clipped, even if that is a saddle or a maximum
+    (Section 3.2.1).
+    """
+    values, gram, changes = model.values, model.gram, model.changes
     heights = _heights(values, len(gram))
     if not len(heights):
-        return False, changes
+        return False
 
     root, pivot = np.empty_like(gram), 0.0
-    if changes >= 0:
-        changes += (values != fitted).sum()
+    if changes[0] >= 0:
+        for i in range(len(values)):
+            changes[0] += values[i] != model.fitted[i]
         # By then the population has moved, and building anew is no dearer than updating.
-        if 2 * changes < len(values):
-            _update_equations(kind, points, values, fitted, basis, design, gram)
+        if 2 * changes[0] < len(values):
+            _update_equations(model)
             pivot = factorise(gram, root)
     if pivot < _STALE:
-        changes = 0
-        if _build_equations(kind, points, values, fitted, basis, design, gram):
+        changes[0] = 0
+        if _build_equations(model):
             pivot = factorise(gram, root)
         if pivot < _SINGULAR:
-            return False, -1
+            changes[0] = -1
+            return False
 
-    coefficients = _least_squares(design, root, pivot, heights)
-    return fitted_optimum(kind, coefficients, basis, bounds, optimum), changes
+    coefficients = _least_squares(model.design, root, pivot, heights)
+    return fitted_optimum(model.kind, coefficients, model.basis, bounds, optimum)
 
 
 @jit
@@ -182,15 +171,8 @@ def _heights(values: Floats, needed: int) -> Floats:
 
 
 @jit
-def _build_equations(
-    kind: int,
-    points: Floats,
-    values: Floats,
-    fitted: Floats,
-    basis: Floats,
-    design: Floats,
-    gram: Floats,
-) -> bool:
+def _build_equations(model: Model) -> bool:
+    kind, points, values, design, fitted, basis, gram, _ = model
     if not _choose_basis(kind, points, basis):
         return False
     for i in range(len(points)):
@@ -228,15 +210,8 @@ def _choose_basis(kind: int, points: Floats, basis: Floats) -> bool:
 
 
 @jit
-def _update_equations(
-    kind: int,
-    points: Floats,
-    values: Floats,
-    fitted: Floats,
-    basis: Floats,
-    design: Floats,
-    gram: Floats,
-) -> None:
+def _update_equations(model: Model) -> None:
+    kind, points, values, design, fitted, basis, gram, _ = model
     size = np.uint64(len(gram))
     for i in range(len(values)):
         if values[i] != fitted[i]:

@@ -4,12 +4,19 @@ Tanabe and Fukunaga, "Tuning differential evolution for cheap, medium, and expen
 budgets", CEC 2015.
 """
 
+import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 
+import numpy as np
+
+from .arrays import Floats
 from .base import Search, Solver
-from .convergence import Stagnation, has_collapsed
+from .compiled_search import EVALUATE, run_to_end
+from .convergence import LOCATIONS_CONVERGED, REASONS, STAGNATION, VALUES_CONVERGED, has_collapsed
+from .jit import jit
 from .options import Options, option
-from .shade import Shade, Variant, share
+from .shade import Shade, Variant, begin_generation, end_generation, new_shade, share, value_range
 
 _SMALLEST_POPULATION = 6
 _FEWEST_PBEST = 2
@@ -57,19 +64,20 @@ class RShade(Solver):
             terminal_cr=True,
         )
         points = self.box.sample(self.rng, size)
-        shade = Shade(self.box, self.rng, variant, points, (yield points))
-        stagnation = Stagnation(
-            options.stagnation_factor * dimension, shade.best_value, self.evaluations
+        shade = new_shade(self.box, variant, points, (yield points))
+        told = np.empty(size)
+        steps = _generations(
+            shade,
+            self.rng,
+            told,
+            options.location_tolerance,
+            options.value_tolerance,
+            float(options.stagnation_factor * dimension),
         )
-        while True:
-            yield from shade.generation()
-            best, worst = shade.best_value, shade.worst_value
-            if has_collapsed(shade.points, 0.0, options.location_tolerance):
-                return "locations converged"
-            if worst - best < options.value_tolerance * max(abs(best), abs(worst)):
-                return "values converged"
-            if stagnation.reached(best, self.evaluations):
-                return "stagnation"
+        with run_to_end(steps, told):
+            while (status := next(steps)) == EVALUATE:
+                told[:] = yield shade.trials
+        return REASONS[status]
 
 
 class RShade10e2(RShade):
@@ -83,3 +91,33 @@ class RShade10e2(RShade):
         archive_rate=1.92,
         memory_size=16,
     )
+
+
+@jit
+def _generations(
+    shade: Shade,
+    rng: np.random.Generator,
+    told: Floats,
+    location_tolerance: float,
+    value_tolerance: float,
+    patience: float,
+) -> Iterator[int]:
+    """Asks for the values of `shade.trials` in `told`, until there is a reason to restart."""
+    size, idle, status = len(told), 0, EVALUATE
+    while status == EVALUATE:
+        record, _ = value_range(shade)
+        begin_generation(shade, rng)
+        yield EVALUATE
+        if math.isnan(told[0]):
+            return
+        end_generation(shade, told)
+
+        best, worst = value_range(shade)
+        idle = 0 if best < record else idle + size
+        if has_collapsed(shade.pool[:size], 0.0, location_tolerance):
+            status = LOCATIONS_CONVERGED
+        elif worst - best < value_tolerance * max(abs(best), abs(worst)):
+            status = VALUES_CONVERGED
+        elif idle >= patience:
+            status = STAGNATION
+    yield status

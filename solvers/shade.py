@@ -6,26 +6,24 @@ successful F and CR.
 """
 
 import math
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from .arrays import Floats, Indices
-from .base import Steps
 from .box import Box
 from .jit import jit
 
-# A generation's random numbers are drawn at once, a row per individual, because handing a
-# Generator to Numba costs more than an evaluation. The columns of that plan:
+# A generation's random numbers are drawn at once, a row per individual. The columns of that plan:
 _F, _CR, _CR_ANGLE, _SLOT, _P, _PBEST, _R1, _R2, _FORCED, _EVICTED, _GAIN, _CROSSOVER = range(12)
+_POOL_SIZE, _NEXT_SLOT = range(2)
 
 _SPREAD = 0.1  # of the Cauchy and normal distributions around a memory slot
 _TERMINAL = -1.0  # a CR slot that stays at 0
 _LARGEST_GAIN = 1e290  # keeps the weights finite when a parent's value is infinite
 
 
-@dataclass(frozen=True)
-class Variant:
+class Variant(NamedTuple):
     """The settings and rules in which the variants of SHADE differ."""
 
     initial_f: float
@@ -48,91 +46,91 @@ def share(fraction: float, total: int, at_least: int = 1) -> int:
     return max(at_least, math.floor(fraction * total + 0.5))
 
 
-class Shade:
-    """A population with its archive and memories."""
+class Shade(NamedTuple):
+    """A population with its archive and memories. The functions below change it in place."""
 
-    def __init__(
-        self, box: Box, rng: np.random.Generator, variant: Variant, points: Floats, values: Floats
-    ) -> None:
-        self.size = len(points)
-        self.values = np.array(values, dtype=float)
-        self.ranking = np.argsort(self.values, kind="stable")
-        # The population, then the archive: r2 is drawn from the rows in use.
-        self._pool = np.empty((self.size + variant.archive_size, box.dimension))
-        self._pool_size = self.size
-        self.points = self._pool[: self.size]
-        self.points[:] = points
-        self.trials = np.empty_like(self.points)
-        self.memory = np.tile([variant.initial_f, variant.initial_cr], (variant.memory_size, 1))
-        self._next_slot = 0
-        self._plan = np.empty((self.size, _CROSSOVER + box.dimension))
-        self._bounds = np.array([box.lower, box.upper])
-        self._rng = rng
-        self._variant = variant
-        self._state = (self._pool, self.values, self.ranking, self._plan, self._bounds, self.trials)
+    variant: Variant
+    # The population, then the archive: r2 is drawn from the rows in use.
+    pool: Floats
+    values: Floats
+    # The individuals, best first.
+    ranking: Indices
+    # F and CR, a row per slot.
+    memory: Floats
+    plan: Floats
+    trials: Floats
+    bounds: Floats
+    counters: Indices
+
+    @property
+    def points(self) -> Floats:
+        return self.pool[: len(self.values)]
 
     @property
     def best_value(self) -> float:
         return float(self.values[self.ranking[0]])
 
-    @property
-    def worst_value(self) -> float:
-        return float(self.values[self.ranking[-1]])
 
-    def generation(self) -> Steps[None]:
-        """One generation in which all trials are made before any replaces its parent."""
-        self.plan_generation()
-        self.make_trials(0, self.size)
-        values = yield self.trials
-        self._pool_size = _select_all(*self._state, self._pool_size, values)
-        self.adapt()
-
-    def plan_generation(self) -> None:
-        """Draw each individual's F, CR and random choices."""
-        variant = self._variant
-        self._rng.random(out=self._plan)
-        _draw_parameters(
-            self._plan, self.memory, *variant.pbest_counts, variant.one_slot_per_generation
-        )
-
-    def make_trials(self, start: int, stop: int) -> None:
-        """Fill `trials[start:stop]` from the population as it is now."""
-        _make_trials(*self._state, self._pool_size, start, stop, self._variant.avoid_pbest)
-
-    def accept_trial(self, i: int, value: float, stop: int) -> None:
-        """Let trial `i` replace its parent at once, and make the trials up to `stop` anew."""
-        self._pool_size = _accept_trial(
-            *self._state, self._pool_size, i, value, stop, self._variant.avoid_pbest
-        )
-
-    def insert(self, i: int, point: Floats, value: float) -> None:
-        """Replace individual `i` by a better point from elsewhere, which teaches no F or CR."""
-        self._pool_size = _replace(
-            self._pool, self.values, self.ranking, self._plan, self._pool_size, i, point, value
-        )
-
-    def adapt(self) -> None:
-        """Write this generation's successes, if any, into the next memory slot."""
-        variant, slot = self._variant, self._next_slot
-        if _adapt(self._plan, self.memory, slot, variant.terminal_cr, variant.arithmetic_cr):
-            self._next_slot = (slot + 1) % variant.memory_size
+def new_shade(box: Box, variant: Variant, points: Floats, values: Floats) -> Shade:
+    size = len(points)
+    pool = np.empty((size + variant.archive_size, box.dimension))
+    pool[:size] = points
+    return Shade(
+        variant,
+        pool,
+        values=np.array(values, dtype=float),
+        ranking=np.argsort(values, kind="stable"),
+        memory=np.full((variant.memory_size, 2), (variant.initial_f, variant.initial_cr)),
+        plan=np.empty((size, _CROSSOVER + box.dimension)),
+        trials=np.empty((size, box.dimension)),
+        bounds=np.array([box.lower, box.upper]),
+        counters=np.array([size, 0]),
+    )
 
 
 @jit
-def _draw_parameters(plan: Floats, memory: Floats, fewest: int, most: int, one_slot: bool) -> None:
-    angles_of_zero = -np.arctan(memory[:, 0] / _SPREAD)
+def begin_generation(shade: Shade, rng: np.random.Generator) -> None:
+    """Make all trials, before any replaces its parent."""
+    plan_generation(shade, rng)
+    make_trials(shade, 0, len(shade.values))
+
+
+@jit
+def end_generation(shade: Shade, trial_values: Floats) -> None:
+    for i in range(len(trial_values)):
+        if trial_values[i] < shade.values[i]:
+            accept_trial(shade, i, trial_values[i])
+    adapt(shade)
+
+
+@jit
+def value_range(shade: Shade) -> tuple[float, float]:
+    """The best and the worst value."""
+    return shade.values[shade.ranking[0]], shade.values[shade.ranking[-1]]
+
+
+@jit
+def plan_generation(shade: Shade, rng: np.random.Generator) -> None:
+    """Draw each individual's F, CR and random choices."""
+    plan, memory = shade.plan, shade.memory
+    fewest, most = shade.variant.pbest_counts
+    slot, angle_of_zero = -1, 0.0
     for i in range(len(plan)):
-        row = plan[i]
-        slot = int(plan[0 if one_slot else i, _SLOT] * len(memory))
+        for j in range(plan.shape[1]):
+            plan[i, j] = rng.random()
+        if i == 0 or not shade.variant.one_slot_per_generation:
+            slot = int(plan[i, _SLOT] * len(memory))
+            angle_of_zero = -math.atan(memory[slot, 0] / _SPREAD)
         mean_f, mean_cr = memory[slot, 0], memory[slot, 1]
         # Inverts the Cauchy distribution above 0, which equals redrawing while F <= 0.
-        angle = math.pi / 2 - row[_F] * (math.pi / 2 - angles_of_zero[slot])
-        row[_F] = min(1.0, mean_f + _SPREAD * math.tan(angle))
+        angle = math.pi / 2 - plan[i, _F] * (math.pi / 2 - angle_of_zero)
+        plan[i, _F] = min(1.0, mean_f + _SPREAD * math.tan(angle))
         # Box-Muller
-        normal = math.sqrt(-2 * math.log(1 - row[_CR])) * math.cos(2 * math.pi * row[_CR_ANGLE])
-        row[_CR] = 0.0 if mean_cr == _TERMINAL else min(1.0, max(0.0, mean_cr + _SPREAD * normal))
-        row[_PBEST] *= fewest + int(row[_P] * (most - fewest + 1))
-        row[_GAIN] = 0.0
+        radius = math.sqrt(-2 * math.log(1 - plan[i, _CR]))
+        cr = mean_cr + _SPREAD * (radius * math.cos(2 * math.pi * plan[i, _CR_ANGLE]))
+        plan[i, _CR] = 0.0 if mean_cr == _TERMINAL else min(1.0, max(0.0, cr))
+        plan[i, _PBEST] *= fewest + int(plan[i, _P] * (most - fewest + 1))
+        plan[i, _GAIN] = 0.0
 
 
 @jit
@@ -148,25 +146,16 @@ def _pick_other(uniform: float, count: int, a: int, b: int, c: int) -> int:
 
 
 @jit
-def _make_trials(
-    pool: Floats,
-    values: Floats,
-    ranking: Indices,
-    plan: Floats,
-    bounds: Floats,
-    trials: Floats,
-    pool_size: int,
-    start: int,
-    stop: int,
-    avoid_pbest: bool,
-) -> None:
+def make_trials(shade: Shade, start: int, stop: int) -> None:
+    """Fill `trials[start:stop]` from the population as it is now."""
+    pool, plan, bounds, trials = shade.pool, shade.plan, shade.bounds, shade.trials
     size, dimension = trials.shape
-    for i in range(start, min(stop, size)):
+    for i in range(start, stop):
         f, cr = plan[i, _F], plan[i, _CR]
-        pbest = ranking[int(plan[i, _PBEST])]
-        avoided = pbest if avoid_pbest else i
+        pbest = shade.ranking[int(plan[i, _PBEST])]
+        avoided = pbest if shade.variant.avoid_pbest else i
         r1 = _pick_other(plan[i, _R1], size, i, avoided, i)
-        r2 = _pick_other(plan[i, _R2], pool_size, i, avoided, r1)
+        r2 = _pick_other(plan[i, _R2], shade.counters[_POOL_SIZE], i, avoided, r1)
         forced = int(plan[i, _FORCED] * dimension)
         for j in range(dimension):
             parent = pool[i, j]
@@ -180,25 +169,24 @@ def _make_trials(
 
 
 @jit
-def _replace(
-    pool: Floats,
-    values: Floats,
-    ranking: Indices,
-    plan: Floats,
-    pool_size: int,
-    i: int,
-    point: Floats,
-    value: float,
-) -> int:
-    """Archive individual `i` for a better point. Return the pool's new number of rows in use."""
-    size = len(values)
+def accept_trial(shade: Shade, i: int, value: float) -> None:
+    """Let trial `i` replace its parent."""
+    shade.plan[i, _GAIN] = min(shade.values[i] - value, _LARGEST_GAIN)
+    insert(shade, i, shade.trials[i], value)
+
+
+@jit
+def insert(shade: Shade, i: int, point: Floats, value: float) -> None:
+    """Archive individual `i` for a better point. By itself, this teaches no F or CR."""
+    pool, values, ranking = shade.pool, shade.values, shade.ranking
+    size, pool_size = len(values), shade.counters[_POOL_SIZE]
     # Without an archive, the parent is copied onto itself.
     archived = i
     if pool_size < len(pool):
         archived = pool_size
-        pool_size += 1
+        shade.counters[_POOL_SIZE] += 1
     elif pool_size > size:
-        archived = size + int(plan[i, _EVICTED] * (pool_size - size))
+        archived = size + int(shade.plan[i, _EVICTED] * (pool_size - size))
     for j in range(len(point)):
         pool[archived, j] = pool[i, j]
         pool[i, j] = point[j]
@@ -210,66 +198,27 @@ def _replace(
         ranking[rank] = ranking[rank - 1]
         rank -= 1
     ranking[rank] = i
-    return pool_size
 
 
 @jit
-def _accept_trial(
-    pool: Floats,
-    values: Floats,
-    ranking: Indices,
-    plan: Floats,
-    bounds: Floats,
-    trials: Floats,
-    pool_size: int,
-    i: int,
-    value: float,
-    stop: int,
-    avoid_pbest: bool,
-) -> int:
-    plan[i, _GAIN] = min(values[i] - value, _LARGEST_GAIN)
-    pool_size = _replace(pool, values, ranking, plan, pool_size, i, trials[i], value)
-    _make_trials(pool, values, ranking, plan, bounds, trials, pool_size, i + 1, stop, avoid_pbest)
-    return pool_size
-
-
-@jit
-def _select_all(
-    pool: Floats,
-    values: Floats,
-    ranking: Indices,
-    plan: Floats,
-    bounds: Floats,
-    trials: Floats,
-    pool_size: int,
-    trial_values: Floats,
-) -> int:
-    for i, value in enumerate(trial_values):
-        if value < values[i]:
-            pool_size = _accept_trial(
-                pool, values, ranking, plan, bounds, trials, pool_size, i, value, 0, False
-            )
-    return pool_size
-
-
-@jit
-def _adapt(plan: Floats, memory: Floats, slot: int, terminal_cr: bool, arithmetic_cr: bool) -> bool:
-    """Means of the successful F and CR, weighted by their gains. False without a success."""
+def adapt(shade: Shade) -> None:
+    """Write the means of the successful F and CR, weighted by their gains, into the next slot."""
+    plan, memory, slot = shade.plan, shade.memory, shade.counters[_NEXT_SLOT]
     total = 0.0
-    for row in plan:
-        total += row[_GAIN]
+    for i in range(len(plan)):
+        total += plan[i, _GAIN]
     if total == 0:
-        return False
+        return
     f = f_squared = cr = cr_squared = 0.0
-    for row in plan:
-        weight = row[_GAIN] / total
-        f += weight * row[_F]
-        f_squared += weight * row[_F] ** 2
-        cr += weight * row[_CR]
-        cr_squared += weight * row[_CR] ** 2
+    for i in range(len(plan)):
+        weight = plan[i, _GAIN] / total
+        f += weight * plan[i, _F]
+        f_squared += weight * plan[i, _F] ** 2
+        cr += weight * plan[i, _CR]
+        cr_squared += weight * plan[i, _CR] ** 2
     memory[slot, 0] = f_squared / f if f > 0 else 0.0
-    if terminal_cr and (cr == 0 or memory[slot, 1] == _TERMINAL):
+    if shade.variant.terminal_cr and (cr == 0 or memory[slot, 1] == _TERMINAL):
         memory[slot, 1] = _TERMINAL
     else:
-        memory[slot, 1] = cr if arithmetic_cr or cr == 0 else cr_squared / cr
-    return True
+        memory[slot, 1] = cr if shade.variant.arithmetic_cr or cr == 0 else cr_squared / cr
+    shade.counters[_NEXT_SLOT] = (slot + 1) % len(memory)

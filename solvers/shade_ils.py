@@ -12,7 +12,7 @@ from .base import Search, Solver, Steps
 from .mts_ls1 import MtsLs1
 from .options import Options, option
 from .quasi_newton import descend
-from .shade import Shade, Variant, share
+from .shade import Shade, Variant, begin_generation, end_generation, insert, new_shade, share
 
 _LONGEST_PHASE = 25_000  # Table I
 _LARGEST_PBEST_RATE = 0.2
@@ -107,7 +107,7 @@ class ShadeIls(Solver):
             self.record_restart("stagnation")
             record = min(record, value)
             local = LocalSearches(self)
-            chosen = shade.points[rng.integers(shade.size)]
+            chosen = shade.points[rng.integers(options.population_size)]
             point = box.clip(rng.normal(chosen, options.restart_step * box.width))
             value = yield point
 
@@ -122,14 +122,15 @@ class ShadeIls(Solver):
             arithmetic_cr=True,
         )
         points = self.box.sample(self.rng, size)
-        return Shade(self.box, self.rng, variant, points, (yield points))
+        return new_shade(self.box, variant, points, (yield points))
 
     def _evolve(self, shade: Shade, point: Floats, value: float) -> Steps[tuple[Floats, float]]:
         """A phase of SHADE, with the current solution in the place of the best individual."""
         if value < shade.best_value:
-            shade.insert(shade.ranking[0], point, value)
-        for _ in range(math.ceil(self.phase / shade.size)):
-            yield from shade.generation()
+            insert(shade, shade.ranking[0], point, value)
+        for _ in range(math.ceil(self.phase / len(shade.values))):
+            begin_generation(shade, self.rng)
+            end_generation(shade, (yield shade.trials))
         if shade.best_value < value:
             return shade.points[shade.ranking[0]].copy(), shade.best_value
         return point, value

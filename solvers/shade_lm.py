@@ -4,22 +4,36 @@ Okulewicz and Zaborski, "Benchmarking SHADE algorithm enhanced with model based 
 BBOB noiseless testbed", GECCO 2021 Companion. Line numbers are those of its Algorithm 2.
 """
 
-import itertools
+import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
-from .arrays import Floats
+from .arrays import Floats, Indices
 from .base import Search, Solver, Steps
-from .box import Box
-from .convergence import Stagnation, has_collapsed
-from .models import FULL, LINEAR, SEPARABLE, Model, coefficient_count
+from .box import Box, fill_bounding_box, place_in_bounds
+from .compiled_search import EVALUATE, run_to_end
+from .convergence import LOCATIONS_CONVERGED, REASONS, STAGNATION, VALUES_CONVERGED, has_collapsed
+from .jit import jit
+from .models import FULL, LINEAR, SEPARABLE, Model, coefficient_count, find_optimum, new_model
 from .options import Options, option
-from .shade import Shade, Variant, share
+from .shade import (
+    Shade,
+    Variant,
+    accept_trial,
+    adapt,
+    insert,
+    make_trials,
+    new_shade,
+    plan_generation,
+    share,
+    value_range,
+)
 
 _SMALLEST_POPULATION = 4  # the parent, pBest, r1 and r2
-# Trials are made a few at a time and thrown away at a replacement, which saves calls.
-_LOOKAHEAD = 8
+# A status that leaves the shuffle to NumPy: Numba's takes seconds to compile.
+_SHUFFLE = -1
 
 
 @dataclass(frozen=True)
@@ -89,40 +103,88 @@ def shade_lm(box: Box, rng: np.random.Generator, options: ShadeLmOptions, restar
         avoid_pbest=options.avoid_pbest,
     )
     points, values = yield from _initial_population(box, rng, options, size)  # lines 1 and 18
-    shade = Shade(box, rng, variant, points, values)
-    model = _PopulationModel(shade, rng)
-    model_count = share(options.model_rate, size) if options.model_rate else 0
-    stagnation = Stagnation(options.stagnation_factor * box.dimension, shade.best_value, 0)
-    trials, order = list(shade.trials), np.arange(size)
-    for evaluations in itertools.count(size, size):
-        rng.shuffle(order)
-        model_individuals = set(order[:model_count].tolist())  # line 3
-        shade.plan_generation()  # line 4
-        trials_ready = 0
-        for i, parent_value in enumerate(shade.values.tolist()):
-            if i in model_individuals:
-                point = model.sample()  # line 7
-                value = yield point
-                if value < parent_value:  # lines 11-14
-                    shade.insert(i, point, value)
-                    trials_ready, model.is_current = 0, False
-                continue
-            if i >= trials_ready:
-                trials_ready = i + _LOOKAHEAD
-                shade.make_trials(i, trials_ready)  # line 9
-            value = yield trials[i]
-            if value < parent_value:  # lines 11-14
-                trials_ready, model.is_current = i + 1 + _LOOKAHEAD, False
-                shade.accept_trial(i, value, trials_ready)
-        shade.adapt()  # line 16
+    shade = new_shade(box, variant, points, values)
+    # The richest model that the population can determine.
+    kind = FULL if size >= coefficient_count(FULL, box.dimension) else SEPARABLE
+    order, point, told = np.arange(size), np.empty(box.dimension), np.empty(1)
+    steps = _generations(
+        shade,
+        new_model(kind, shade.points, shade.values),
+        rng,
+        order[: share(options.model_rate, size) if options.model_rate else 0],
+        point,
+        told,
+        options.value_tolerance,
+        options.location_tolerance,
+        float(options.stagnation_factor * box.dimension),
+    )
+    # A memoryview takes a number in a third of an array's time.
+    reply = told.data
+    with run_to_end(steps, told):
+        for status in steps:
+            if status == EVALUATE:
+                reply[0] = yield point
+            elif status == _SHUFFLE:
+                rng.shuffle(order)
+            else:
+                break
+    return REASONS[status]
 
-        if shade.worst_value - shade.best_value < options.value_tolerance:  # line 17
-            return "values converged"
-        if has_collapsed(shade.points, options.location_tolerance, 0.0):
-            return "locations converged"
-        if stagnation.reached(shade.best_value, evaluations):
-            break
-    return "stagnation"
+
+@jit
+def _generations(
+    shade: Shade,
+    model: Model,
+    rng: np.random.Generator,
+    model_individuals: Indices,
+    point: Floats,
+    told: Floats,
+    value_tolerance: float,
+    location_tolerance: float,
+    patience: float,
+) -> Iterator[int]:
+    """Asks for the value of `point` in `told`, until there is a reason to restart."""
+    size, idle, status = len(shade.values), 0, EVALUATE
+    bounds, optimum = np.empty_like(shade.bounds), np.empty_like(point)
+    is_fitted = has_optimum = False
+    while status == EVALUATE:
+        record, _ = value_range(shade)
+        yield _SHUFFLE  # line 3
+        plan_generation(shade, rng)  # line 4
+        for i in range(size):
+            samples_model = i in model_individuals
+            if samples_model:  # line 7
+                if not is_fitted:
+                    fill_bounding_box(model.points, bounds)
+                    has_optimum, is_fitted = find_optimum(model, bounds, optimum), True
+                for j in range(len(point)):
+                    point[j] = optimum[j] if has_optimum else rng.random()
+                if not has_optimum:
+                    place_in_bounds(point, bounds, point)
+            else:  # line 9
+                make_trials(shade, i, i + 1)
+                for j in range(len(point)):
+                    point[j] = shade.trials[i, j]
+            yield EVALUATE
+            if math.isnan(told[0]):
+                return
+            if told[0] < shade.values[i]:  # lines 11-14
+                is_fitted = False
+                if samples_model:
+                    insert(shade, i, point, told[0])
+                else:
+                    accept_trial(shade, i, told[0])
+        adapt(shade)  # line 16
+
+        best, worst = value_range(shade)
+        idle = 0 if best < record else idle + size
+        if worst - best < value_tolerance:  # line 17
+            status = VALUES_CONVERGED
+        elif has_collapsed(model.points, location_tolerance, 0.0):
+            status = LOCATIONS_CONVERGED
+        elif idle >= patience:
+            status = STAGNATION
+    yield status
 
 
 def _population_size(options: ShadeLmOptions, dimension: int, restarts: int) -> int:
@@ -141,6 +203,7 @@ def _initial_population(
 ) -> Steps[tuple[Floats, Floats]]:
     """Uniform points, but each model's optimum as soon as the points before it determine it."""
     points, values = box.sample(rng, size), np.empty(size)
+    bounds, optimum = np.array([box.lower, box.upper]), np.empty(box.dimension)
     known = 0
     for kind in (LINEAR, SEPARABLE, FULL) if options.model_rate else ():
         needed = coefficient_count(kind, box.dimension)
@@ -148,32 +211,10 @@ def _initial_population(
         if known <= needed < size:
             if known < needed:
                 values[known:needed] = yield points[known:needed]
-            optimum = Model(kind, points[:needed], values[:needed]).optimum(box)
-            if optimum is not None:
+            if find_optimum(new_model(kind, points[:needed], values[:needed]), bounds, optimum):
                 points[needed] = optimum
             values[needed] = yield points[needed]
             known = needed + 1
     if known < size:
         values[known:] = yield points[known:]
     return points, values
-
-
-class _PopulationModel:
-    """The richest quadratic model that the population can determine, refitted when it changed."""
-
-    def __init__(self, shade: Shade, rng: np.random.Generator) -> None:
-        dimension = shade.points.shape[1]
-        kind = FULL if shade.size >= coefficient_count(FULL, dimension) else SEPARABLE
-        self.is_current = False
-        self._model = Model(kind, shade.points, shade.values)
-        self._optimum: Floats | None = None
-        self._rng = rng
-
-    def sample(self) -> Floats:
-        """The optimum in the population's bounding box, or failing that a random point in it."""
-        if not self.is_current:
-            self._optimum, self.is_current = self._model.optimum(), True
-        if self._optimum is not None:
-            return self._optimum
-        point: Floats = Box(*self._model.bounds).sample(self._rng, 1)[0]
-        return point

@@ -4,8 +4,15 @@ import numpy as np
 import pytest
 from scipy.stats import ortho_group
 
-from bbobkit.solvers.box import Box
-from bbobkit.solvers.models import FULL, LINEAR, SEPARABLE, Model, coefficient_count
+from bbobkit.solvers.box import Box, bounding_box
+from bbobkit.solvers.models import (
+    FULL,
+    LINEAR,
+    SEPARABLE,
+    coefficient_count,
+    find_optimum,
+    new_model,
+)
 
 BOX = Box(np.full(3, -5.0), np.full(3, 5.0))
 CENTRE = np.array([1.0, -2.0, 0.5])
@@ -17,7 +24,13 @@ def rng():
 
 
 def optimum(kind, objective, points, box=BOX):
-    return Model(kind, points, np.array([objective(x) for x in points])).optimum(box)
+    return optimum_of(new_model(kind, points, np.array([objective(x) for x in points])), box)
+
+
+def optimum_of(model, box=None):
+    bounds = np.array([box.lower, box.upper] if box else bounding_box(model.points))
+    found = np.empty(bounds.shape[1])
+    return found if find_optimum(model, bounds, found) else None
 
 
 def test_coefficient_counts_are_equations_4_and_5():
@@ -83,7 +96,7 @@ def test_updated_equations_agree_with_numpys_least_squares_as_the_population_shr
 
     points = BOX.sample(rng, 30)
     values = np.array([objective(x) for x in points])
-    model = Model(SEPARABLE, points, values)
+    model = new_model(SEPARABLE, points, values)
     for step in range(300):
         radius, worst = 0.95**step, values.argmax()
         points[worst] = CENTRE + radius * rng.uniform(-3, 3, 3)
@@ -92,4 +105,4 @@ def test_updated_equations_agree_with_numpys_least_squares_as_the_population_shr
         fit = np.linalg.lstsq(np.column_stack([x, x**2, np.ones(30)]), values)[0]
         if (fit[3:6] > 0).all():
             expected = np.clip(-fit[:3] / (2 * fit[3:6]), x.min(axis=0), x.max(axis=0))
-            assert (model.optimum() - CENTRE) / radius == pytest.approx(expected, abs=1e-6)
+            assert (optimum_of(model) - CENTRE) / radius == pytest.approx(expected, abs=1e-6)

@@ -1,6 +1,7 @@
 """SHADE's parts, and the rules of SHADE-LM and R-SHADE."""
 
 import itertools
+import sys
 
 import numpy as np
 import pytest
@@ -9,25 +10,28 @@ from scipy import stats
 from bbobkit.solvers import make_solver
 from bbobkit.solvers import shade as parts
 from bbobkit.solvers.box import Box
-from bbobkit.solvers.shade import Shade, Variant, share
+from bbobkit.solvers.shade import Variant, new_shade, share
 
 
 def population(size=10, dimension=3, bound=5.0, **rules):
     rng, box = np.random.default_rng(1), Box(np.full(dimension, -bound), np.full(dimension, bound))
     defaults = {"initial_f": 0.5, "initial_cr": 0.5, "memory_size": 2, "archive_size": 2}
     variant = Variant(**defaults | {"pbest_counts": (1, 1)} | rules)
-    shade = Shade(box, rng, variant, rng.uniform(-5, 5, (size, dimension)), np.arange(size) + 10.0)
-    shade.plan_generation()
-    shade.make_trials(0, size)
+    shade = new_shade(box, variant, rng.uniform(-5, 5, (size, dimension)), np.arange(size) + 10.0)
+    parts.begin_generation(shade, rng)
     return shade
 
 
+def plan_generation(shade):
+    parts.plan_generation(shade, np.random.default_rng(2))
+
+
 def succeed(shade, f, cr, gains):
-    shade.plan_generation()
+    plan_generation(shade)
     for i, gain in enumerate(gains):
-        shade._plan[i, [parts._F, parts._CR]] = f[i], cr[i]
-        shade.accept_trial(i, shade.values[i] - gain, 0)
-    shade.adapt()
+        shade.plan[i, [parts._F, parts._CR]] = f[i], cr[i]
+        parts.accept_trial(shade, i, shade.values[i] - gain)
+    parts.adapt(shade)
 
 
 def restarts_of(name, objective, dimension, budget, **options):
@@ -43,7 +47,7 @@ def test_counts_round_halves_up():
 
 
 def test_f_is_cauchy_redrawn_above_0_and_capped_and_cr_is_a_clipped_normal():
-    plan = population(20_000, initial_f=0.1, initial_cr=0.9)._plan
+    plan = population(20_000, initial_f=0.1, initial_cr=0.9).plan
     f, cr = plan[:, parts._F], plan[:, parts._CR]
     cauchy = stats.cauchy(0.1, 0.1)
     assert (f.min() > 0, f.max(), cr.max()) == (True, 1, 1)
@@ -57,8 +61,8 @@ def test_f_is_cauchy_redrawn_above_0_and_capped_and_cr_is_a_clipped_normal():
 def test_a_memory_slot_is_drawn_per_generation_or_per_individual(one_slot, slots_used):
     shade = population(100, one_slot_per_generation=one_slot)
     shade.memory[:, 1] = -10, 10
-    shade.plan_generation()
-    assert len(set(shade._plan[:, parts._CR])) == slots_used
+    plan_generation(shade)
+    assert len(set(shade.plan[:, parts._CR])) == slots_used
 
 
 def test_other_individuals_are_drawn_evenly_from_those_allowed():
@@ -72,7 +76,7 @@ def test_a_trial_is_equation_1_with_four_distinct_individuals():
     shade = population(4, bound=100.0, initial_cr=10.0, avoid_pbest=True)
     x = shade.points
     for i in (1, 2, 3):
-        f, (a, b) = shade._plan[i, parts._F], {1, 2, 3} - {i}
+        f, (a, b) = shade.plan[i, parts._F], {1, 2, 3} - {i}
         difference = (shade.trials[i] - x[i]) / f - (x[0] - x[i])
         assert np.allclose(difference, x[a] - x[b]) or np.allclose(difference, x[b] - x[a])
 
@@ -94,10 +98,10 @@ def test_replaced_parents_fill_the_archive_and_the_ranking_follows():
     shade = population()
     parents = shade.points.copy()
     for i, value in [(7, 1.0), (8, 10.5)]:
-        shade.accept_trial(i, value, 0)
-    assert np.array_equal(shade._pool[10:], parents[[7, 8]])
-    shade.insert(9, np.zeros(3), 0.0)
-    assert parents[9].tolist() in shade._pool[10:].tolist()
+        parts.accept_trial(shade, i, value)
+    assert np.array_equal(shade.pool[10:], parents[[7, 8]])
+    parts.insert(shade, 9, np.zeros(3), 0.0)
+    assert parents[9].tolist() in shade.pool[10:].tolist()
     assert shade.ranking.tolist() == [9, 7, 0, 8, 1, 2, 3, 4, 5, 6]
 
 
@@ -106,9 +110,9 @@ def test_the_memory_takes_weighted_lehmer_means_slot_by_slot():
     succeed(shade, f=[0.2, 0.6], cr=[0.4, 0.8], gains=[1, 3])
     # (0.04 + 3·0.36) / (0.2 + 3·0.6) and (0.16 + 3·0.64) / (0.4 + 3·0.8)
     assert shade.memory.ravel() == pytest.approx([0.56, 2.08 / 2.8, 0.5, 0.5])
-    shade.plan_generation()
-    shade.insert(5, np.zeros(3), 0.0)
-    shade.adapt()
+    plan_generation(shade)
+    parts.insert(shade, 5, np.zeros(3), 0.0)
+    parts.adapt(shade)
     succeed(shade, f=[0.9], cr=[0.1], gains=[1])
     assert shade.memory.ravel() == pytest.approx([0.56, 2.08 / 2.8, 0.9, 0.1])
 
@@ -118,8 +122,8 @@ def test_only_r_shade_keeps_a_cr_slot_at_0(terminal):
     shade = population(memory_size=1, terminal_cr=terminal)
     succeed(shade, f=[0.5], cr=[0.0], gains=[1])
     succeed(shade, f=[0.5], cr=[0.7], gains=[1])
-    shade.plan_generation()
-    assert (shade._plan[:, parts._CR] == 0).all() == terminal
+    plan_generation(shade)
+    assert (shade.plan[:, parts._CR] == 0).all() == terminal
 
 
 def test_shade_lm_samples_the_full_models_optimum_as_soon_as_it_can():
@@ -131,13 +135,13 @@ def test_shade_lm_samples_the_full_models_optimum_as_soon_as_it_can():
     assert restarts_of("shade-lm", rotated, 5, 22)[0].best_f < 1e-15
 
 
-def test_shade_lms_lookahead_changes_no_point(monkeypatch):
-    def run():
-        return restarts_of("shade-lm", lambda x: np.abs(x).sum(), 4, 2000)[0].best_x.tolist()
-
-    ahead = run()
-    monkeypatch.setattr("bbobkit.solvers.shade_lm._LOOKAHEAD", 1)
-    assert run() == ahead
+@pytest.mark.parametrize("name", ["shade-lm", "r-shade"])
+@pytest.mark.parametrize("budget", [100, 4000])
+def test_a_search_that_is_cut_short_or_restarted_frees_its_memory(name, budget):
+    solver, _ = restarts_of(name, lambda x: x @ x, 2, budget)
+    # The generator of random numbers goes with the arrays, and its references can be counted.
+    unused = make_solver(name, [0], [1], 1)
+    assert sys.getrefcount(solver.rng) == sys.getrefcount(unused.rng)
 
 
 def test_pop4_to_10_grows_by_a_fifth_at_each_restart_up_to_10_d():
