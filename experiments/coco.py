@@ -17,6 +17,7 @@ from bbobkit.solvers.arrays import Floats
 from bbobkit.solvers.errors import BbobkitError
 
 from .settings import RunKey
+from .store import read_file
 from .writer import StorageError
 
 _RESULT_FOLDER = "r"
@@ -83,12 +84,12 @@ def collect_logs(scratch: Path, key: RunKey, evaluations: int) -> tuple[dict[str
 
     cocoex ignores failed writes, so this checks that each file goes to the end of the run.
     """
-    folder = scratch / _RESULT_FOLDER
+    folder = f"{scratch}/{_RESULT_FOLDER}"
     info = f"bbobexp_f{key.function}.info"
     data = f"data_f{key.function}/bbobexp_f{key.function}_DIM{key.dimension}"
     files = {}
     for name in (info, *(f"{data}.{suffix}" for suffix in ("dat", "tdat", "rdat", "mdat"))):
-        files[name] = content = (folder / name).read_bytes()
+        files[name] = content = read_file(f"{folder}/{name}")
         if name == info:
             ending = _INFO_ENDING.search(content)
             whole = ending is not None and int(ending[1]) == evaluations
@@ -98,7 +99,7 @@ def collect_logs(scratch: Path, key: RunKey, evaluations: int) -> tuple[dict[str
                 whole = _last_row(content)[0] == b"%d" % evaluations
         if not whole:
             raise StorageError(
-                f"cannot write {folder / name} to its end: is that disk full? Finished runs are "
+                f"cannot write {folder}/{name} to its end: is that disk full? Finished runs are "
                 "kept; TMPDIR chooses another place"
             )
     return files, float(_last_row(files[f"{data}.tdat"])[2])

@@ -14,10 +14,10 @@ from .local import available_cores, run_locally
 from .parsing import parse_amount
 from .plan import MOST_RUNS, Plan
 from .progress import Progress
-from .records import RunRecord
+from .records import RECORD_FILE, RunRecord
 from .settings import RunKey
 from .single_run import Task
-from .store import Experiment, PathLike
+from .store import Experiment, PathLike, is_experiment
 from .versions import package_versions, version_differences
 from .worker import Failure
 from .worker_process import TIMEOUT, Outcome
@@ -86,7 +86,7 @@ def _checked_folder(out: PathLike) -> Path:
     for place in (folder, *folder.absolute().parents):
         if place.exists() and not place.is_dir():
             raise InputError(f"{place} is a file, so {folder} cannot hold experiments")
-        if (place / "manifest.json").is_file() and any(place.glob("f*_d*_i*/run.json")):
+        if is_experiment(place) and any(place.glob(f"f*_d*_i*/{RECORD_FILE}")):
             raise InputError(f"{place} is an experiment: cocopp would mix another one into it")
     return folder
 

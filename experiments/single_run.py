@@ -55,26 +55,27 @@ def _stand_in(f: Objective, lower: Floats, upper: Floats, budget: int, rng: obje
 
 def perform(task: Task, scratch: Path) -> FinishedRun:
     """Run until the final target or the budget."""
-    seed_global_generators(task.settings.run_seed(task.key))
+    seed = task.settings.run_seed(task.key)
+    seed_global_generators(seed)
     run = _on_coco if task.settings.suite in COCO_SUITES else _on_test_bed
-    return run(task, scratch)
+    return run(task, seed, scratch)
 
 
-def _on_coco(task: Task, scratch: Path) -> FinishedRun:
+def _on_coco(task: Task, seed: int, scratch: Path) -> FinishedRun:
     # The commands that only read experiments have no use for cocoex.
     from . import coco
 
     with coco.observed_problem(task.settings.suite, task.key, task.experiment, scratch) as problem:
-        solver, start = _make_solver(task, problem.lower, problem.upper), time.perf_counter()
+        solver, start = _make_solver(task, seed, problem.lower, problem.upper), time.perf_counter()
         solver._drive(
             problem.objective, lambda _: problem.final_target_hit(), problem.signal_restart
         )
         seconds, solved = time.perf_counter() - start, problem.final_target_hit()
     files, error = coco.collect_logs(scratch, task.key, solver.evaluations)
-    return FinishedRun(_record(task, solver, seconds, error, solved, files, []), files)
+    return FinishedRun(_record(task, seed, solver, seconds, error, solved, files, []), files)
 
 
-def _on_test_bed(task: Task, scratch: Path) -> FinishedRun:
+def _on_test_bed(task: Task, seed: int, scratch: Path) -> FinishedRun:
     bed = load_bed(task.settings.suite)
     target = -math.inf if bed.final_target is None else bed.final_target
     trace: dict[int, float] = {}
@@ -88,12 +89,12 @@ def _on_test_bed(task: Task, scratch: Path) -> FinishedRun:
                 trace[next_checkpoint(count())] = error
             return error <= target
 
-        solver, start = _make_solver(task, problem.lower, problem.upper), time.perf_counter()
+        solver, start = _make_solver(task, seed, problem.lower, problem.upper), time.perf_counter()
         solver._drive(objective, reached)
         seconds = time.perf_counter() - start
     error = float(solver.best_f - problem.optimum)
     solved = error <= max(target, 1e-8)
-    return FinishedRun(_record(task, solver, seconds, error, solved, {}, list(trace.items())))
+    return FinishedRun(_record(task, seed, solver, seconds, error, solved, {}, list(trace.items())))
 
 
 def _counted(
@@ -109,14 +110,14 @@ def _counted(
     return counting, lambda: calls
 
 
-def _make_solver(task: Task, lower: Floats, upper: Floats) -> Solver:
-    settings = task.settings
-    budget, seed = settings.evaluations(task.key.dimension), settings.run_seed(task.key)
-    return task.code.load()(lower, upper, budget, seed, **settings.options)
+def _make_solver(task: Task, seed: int, lower: Floats, upper: Floats) -> Solver:
+    budget = task.settings.evaluations(task.key.dimension)
+    return task.code.load()(lower, upper, budget, seed, **task.settings.options)
 
 
 def _record(
     task: Task,
+    seed: int,
     solver: Solver,
     seconds: float,
     error: float,
@@ -126,7 +127,7 @@ def _record(
 ) -> RunRecord:
     return RunRecord(
         *task.key,
-        seed=task.settings.run_seed(task.key),
+        seed=seed,
         evaluations=solver.evaluations,
         seconds=seconds,
         best_value=solver.best_f,

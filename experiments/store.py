@@ -102,12 +102,12 @@ class Experiment:
         folder = f"{self.path}{os.sep}{key}{os.sep}"
         file = folder + RECORD_FILE
         try:
-            record = RunRecord.from_json(_read(file))
+            record = RunRecord.from_json(read_file(file))
             if record.key != key:
                 raise ValueError(f"it belongs to the run {record.key}")
             for name, expected in record.checksums.items():
                 file = folder + name
-                if checksum(_read(file)) != expected:
+                if checksum(read_file(file)) != expected:
                     raise ValueError("its checksum differs")
         except (FileNotFoundError, NotADirectoryError, IsADirectoryError):
             raise DamagedRunError(f"{file} is missing") from None
@@ -137,6 +137,6 @@ def _names_in(folder: PathLike) -> set[str]:
         return set()
 
 
-def _read(file: str) -> bytes:
+def read_file(file: str) -> bytes:
     with open(file, "rb", buffering=0) as stream:
         return stream.readall()
