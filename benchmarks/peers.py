@@ -2,15 +2,12 @@
 
 import importlib
 import importlib.util
-import resource
-import time
 from pathlib import Path
 
 import numpy as np
-from measuring import Measurement, peak_megabytes
 
 from bbobkit.experiments.coco import ObservedProblem, observed_problem
-from bbobkit.experiments.plan import Plan
+from bbobkit.experiments.single_run import Task
 
 
 def _sade(problem: ObservedProblem, budget: int, seed: int) -> None:
@@ -46,16 +43,18 @@ def is_installed(name: str) -> bool:
     return importlib.util.find_spec(name.partition("-")[0]) is not None
 
 
-def timed_peer(name: str, plan: Plan, scratch: Path) -> Measurement:
-    """A peer neither stops at the target within a search nor stores its runs: both favour it."""
+def load(name: str) -> None:
     importlib.import_module(name.partition("-")[0])
-    evaluations, start = {}, time.perf_counter()
-    for key in plan.run_keys():
-        budget = plan.settings.evaluations(key.dimension)
-        with observed_problem(plan.settings.suite, key, name, scratch) as problem:
-            used = 0
-            while used < 0.95 * budget and not problem.final_target_hit():
-                _PEERS[name](problem, budget - used, used + 1)
-                used = evaluations[key] = problem.objective.evaluations
-    seconds = time.perf_counter() - start
-    return Measurement(seconds, evaluations, peak_megabytes(resource.RUSAGE_SELF))
+
+
+def perform(name: str, task: Task, scratch: Path) -> int:
+    """One run, and its number of evaluations.
+
+    A peer neither stops at the target within a search nor stores its runs: both favour it.
+    """
+    budget, used = task.settings.evaluations(task.key.dimension), 0
+    with observed_problem(task.settings.suite, task.key, name, scratch) as problem:
+        while used < 0.95 * budget and not problem.final_target_hit():
+            _PEERS[name](problem, budget - used, used + 1)
+            used = problem.objective.evaluations
+    return used

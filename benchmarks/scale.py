@@ -4,17 +4,49 @@ import subprocess
 import sys
 import tempfile
 import time
+from dataclasses import replace
 from pathlib import Path
 
-from measuring import Measurement, in_fresh_process, timed_experiment
+from probes import peak_megabytes
 
+from bbobkit.experiments.api import require_success
 from bbobkit.experiments.plan import plan_experiments
+from bbobkit.experiments.progress import Progress
+from bbobkit.experiments.runner import execute
+from bbobkit.experiments.single_run import FinishedRun, Task
+from bbobkit.experiments.worker_process import WorkerProcess
 
 BBOBKIT = [sys.executable, "-P", "-m", "bbobkit.cli"]
 
 
-def measure(scratch: Path, solver: str, jobs: int, arguments: dict) -> Measurement:
-    return timed_experiment(plan_experiments(solver, **arguments)[0], scratch, jobs)
+class Stopwatch(Progress):
+    """Starts when the warm-up runs have ended, which leaves out the workers' start-up."""
+
+    def __init__(self) -> None:
+        super().__init__(shown=False)
+        self.start = self.end = 0.0
+
+    def advance(self, experiment: str, cost: float) -> None:
+        self.end = time.perf_counter()
+        if experiment == "warm-up":
+            self.start = self.end
+
+
+def experiment_seconds(scratch: Path, solver: str, jobs: int, **arguments: object) -> float:
+    """The wall time through the runner, with logging and storage."""
+    [plan] = plan_experiments(solver, **arguments)
+    warm_up = replace(
+        plan,
+        name="warm-up",
+        settings=replace(plan.settings, budget=min(plan.settings.budget, 20)),
+        problems=plan.problems[:1],
+        # Enough for every worker to have started before they are used up.
+        instances=range(1, 2 if jobs == 1 else 500 * jobs),
+    )
+    stopwatch = Stopwatch()
+    with tempfile.TemporaryDirectory(dir=scratch) as folder:
+        require_success(execute([warm_up, plan], folder, stopwatch, jobs=jobs))
+    return stopwatch.end - stopwatch.start
 
 
 def seconds_of(*arguments: str | Path) -> float:
@@ -27,35 +59,43 @@ def runs(scratch: Path) -> None:
     """Runs of 10·D evaluations, so that nearly all their time is the harness's."""
     per_run = []
     for instances in (15, 150):
-        result = measure(scratch, "r-shade", 2, {"instances": f"1-{instances}", "budget": 10})
-        per_run.append(1e3 * result.seconds / len(result.evaluations))
-        print(f"{len(result.evaluations):,} runs: {per_run[-1]:.2f} ms each", flush=True)
+        count = 24 * 5 * instances
+        seconds = experiment_seconds(scratch, "r-shade", 2, instances=f"1-{instances}", budget=10)
+        per_run.append(1e3 * seconds / count)
+        print(f"{count:,} runs: {per_run[-1]:.2f} ms each", flush=True)
     print(f"ten times the runs: {per_run[1] / per_run[0]:.2f} times the time per run")
     command = ["run", "r-shade", "--instances", "1-150", "--budget", "100", "--out", scratch]
     seconds_of(*command)
     print(f"18,000 stored runs, nothing to do: {seconds_of(*command):.1f} s", flush=True)
 
 
-def memory(scratch: Path) -> None:
+def memory() -> None:
     peaks = []
-    for budget in (1e3, 1e6):
-        arguments = {"functions": 24, "dimensions": 5, "instances": 1, "budget": budget}
-        result = in_fresh_process(measure, scratch, "shade-lm", 1, arguments)
-        peaks.append(result.peak_megabytes)
-        print(f"{sum(result.evaluations.values()):,} evaluations: {peaks[-1]:.0f} MB", flush=True)
+    with WorkerProcess() as worker:
+        for budget in (1e3, 1e6):
+            [plan] = plan_experiments("shade-lm", functions=24, dimensions=5, budget=budget)
+            run = worker.run(Task(plan.name, plan.settings, plan.code, plan.run_keys()[0]))
+            assert isinstance(run, FinishedRun), run
+            peaks.append(worker.call(peak_megabytes))
+            print(f"{run.record.evaluations:,} evaluations: {peaks[-1]:.0f} MB", flush=True)
     print(f"a thousand times the budget: {peaks[1] / peaks[0]:.2f} times a worker's peak memory")
 
 
 def workers(scratch: Path) -> None:
-    one, two = (measure(scratch, "shade-lm", jobs, {"instances": "1-5"}).seconds for jobs in (1, 2))
+    """In the order 1, 2, 2, 1, so that a drift in the machine's speed cancels."""
+    seconds = {1: 0.0, 2: 0.0}
+    for jobs in (1, 2, 2, 1):
+        seconds[jobs] += experiment_seconds(scratch, "shade-lm", jobs, instances="1-5") / 2
+    one, two = seconds.values()
     print(f"two workers: {one / two:.2f} times the throughput of one ({one:.1f} s, {two:.1f} s)")
 
 
 def main() -> None:
     print(f"bbobkit --help: {min(seconds_of('--help') for _ in range(5)):.2f} s", flush=True)
     with tempfile.TemporaryDirectory() as folder:
-        for benchmark in (workers, memory, runs):
-            benchmark(Path(folder))
+        workers(Path(folder))
+        memory()
+        runs(Path(folder))
 
 
 if __name__ == "__main__":
