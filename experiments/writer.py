@@ -17,7 +17,7 @@ from bbobkit.solvers.errors import BbobkitError, InputError
 
 from .records import MANIFEST_FILE, RECORD_FILE, Invocation, Manifest, RunRecord
 from .settings import RunKey, Settings
-from .store import DamagedRunError, Experiment, is_experiment
+from .store import DamagedRunError, Experiment, PathLike, is_experiment
 
 # cocopp reads everything below an experiment's folder, so this is its sibling.
 WORK_FOLDER = ".bbobkit"
@@ -28,7 +28,7 @@ class StorageError(BbobkitError):
 
 
 @contextlib.contextmanager
-def writing(path: Path) -> Iterator[None]:
+def writing(path: PathLike) -> Iterator[None]:
     """Turn a failure to write `path` into an error that names it."""
     try:
         yield
@@ -94,11 +94,16 @@ class Writer:
     ) -> None:
         """Store a complete run, in place of a damaged one or a failure if there is one."""
         staged, target = self._staging / "run", experiment.run_folder(record.key)
+        # Strings, not pathlib, which would double the cost of storing a short run.
+        made: set[str] = set()
         for name, content in {**files, RECORD_FILE: record.to_json()}.items():
-            with writing(target / name):
-                file = staged / name
-                file.parent.mkdir(parents=True, exist_ok=True)
-                file.write_bytes(content)
+            file = f"{staged}/{name}"
+            with writing(f"{target}/{name}"):
+                if (folder := os.path.dirname(file)) not in made:
+                    os.makedirs(folder, exist_ok=True)
+                    made.add(folder)
+                with open(file, "wb") as stream:
+                    stream.write(content)
         with writing(target):
             try:
                 staged.rename(target)
