@@ -12,37 +12,63 @@ import numpy as np
 from .arrays import Floats
 from .jit import jit
 
+_VECTOR = 8  # numbers in the widest SIMD register
+_Four = tuple[float, float, float, float]
+
+
+@jit
+def vector_start(start: int, size: int) -> np.uint64:
+    """A start, no later than `start`, that leaves a loop up to `size` only whole vectors."""
+    return np.uint64(max(0, size - (size - start + _VECTOR - 1) // _VECTOR * _VECTOR))
+
 
 @jit
 def factorise(matrix: Floats, root: Floats) -> float:
-    """Cholesky: write R with RᵀR = `matrix` into `root`, using only the upper triangles.
+    """Cholesky: write R with RᵀR = `matrix` into `root`. Only the upper triangles count.
 
     Return the smallest pivot relative to its diagonal entry; 0 if there is no such R.
     """
     size, smallest = len(matrix), 1.0
-    row = np.empty(size)
-    for i in range(size):
-        first, end = np.uint64(i), np.uint64(size)
+    rows, end = np.empty((4, size)), np.uint64(size)
+    # In blocks of four rows, so that each number that is loaded serves four times.
+    for top in range(0, size, 4):
+        first = vector_start(top, size)
+        i0, i1, i2, i3 = top, min(top + 1, size - 1), min(top + 2, size - 1), min(top + 3, size - 1)
+        row0, row1, row2, row3 = rows[0], rows[1], rows[2], rows[3]
         for j in range(first, end):
-            row[j] = matrix[i, j]
-        # Four rows at a time, which halves the time at the usual sizes.
-        for k in range(0, i - 3, 4):
-            a, b, c, d = root[k, i], root[k + 1, i], root[k + 2, i], root[k + 3, i]
+            row0[j], row1[j] = matrix[i0, j], matrix[i1, j]
+            row2[j], row3[j] = matrix[i2, j], matrix[i3, j]
+        for k in range(0, top, 4):
+            a, b = _four_down(root, k, i0), _four_down(root, k, i1)
+            c, d = _four_down(root, k, i2), _four_down(root, k, i3)
             for j in range(first, end):
-                row[j] -= (a * root[k, j] + b * root[k + 1, j]) + (
-                    c * root[k + 2, j] + d * root[k + 3, j]
-                )
-        for k in range(i - i % 4, i):
-            a = root[k, i]
+                column = _four_down(root, k, j)
+                row0[j] -= _dot(a, column)
+                row1[j] -= _dot(b, column)
+                row2[j] -= _dot(c, column)
+                row3[j] -= _dot(d, column)
+        for i in range(top, i3 + 1):
+            for k in range(top, i):
+                factor = root[k, i]
+                for j in range(first, end):
+                    rows[i - top, j] -= factor * root[k, j]
+            pivot = rows[i - top, i]
+            if not 0 < pivot < math.inf:
+                return 0.0
+            smallest, scale = min(smallest, pivot / matrix[i, i]), 1 / math.sqrt(pivot)
             for j in range(first, end):
-                row[j] -= a * root[k, j]
-        if not 0 < row[i] < math.inf:
-            return 0.0
-        smallest = min(smallest, row[i] / matrix[i, i])
-        scale = 1 / math.sqrt(row[i])
-        for j in range(first, end):
-            root[i, j] = row[j] * scale
+                root[i, j] = rows[i - top, j] * scale if j >= np.uint64(i) else 0.0
     return smallest
+
+
+@jit
+def _four_down(matrix: Floats, i: int, j: int) -> _Four:
+    return matrix[i, j], matrix[i + 1, j], matrix[i + 2, j], matrix[i + 3, j]
+
+
+@jit
+def _dot(a: _Four, b: _Four) -> float:
+    return (a[0] * b[0] + a[1] * b[1]) + (a[2] * b[2] + a[3] * b[3])
 
 
 @jit

@@ -12,7 +12,7 @@ import numpy as np
 
 from .arrays import Floats, Indices
 from .jit import jit
-from .linear_algebra import eliminate, factorise, solve_transposed, solve_upper
+from .linear_algebra import eliminate, factorise, solve_transposed, solve_upper, vector_start
 
 LINEAR, SEPARABLE, FULL = range(3)
 
@@ -212,7 +212,7 @@ def _choose_basis(kind: int, points: Floats, basis: Floats) -> bool:
 @jit
 def _update_equations(model: Model) -> None:
     kind, points, values, design, fitted, basis, gram, _ = model
-    size = np.uint64(len(gram))
+    size = len(gram)
     for i in range(len(values)):
         if values[i] != fitted[i]:
             old, new = design[i].copy(), design[i]
@@ -220,7 +220,7 @@ def _update_equations(model: Model) -> None:
             fitted[i] = values[i]
             for j in range(size):
                 added, removed = new[j], old[j]
-                for k in range(j, size):
+                for k in range(vector_start(j, size), np.uint64(size)):
                     gram[j, k] += added * new[k] - removed * old[k]
 
 
