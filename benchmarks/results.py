@@ -2,6 +2,7 @@
 
 import argparse
 import csv
+import itertools
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
@@ -89,7 +90,8 @@ def print_comparison(curves: Curves) -> None:
         rows.items(), key=lambda row: [-row[1][-1].get(b, 0) for b in reversed(COMPARED_BUDGETS)]
     )
     print_table(header, ([label, *map(values_cell, row)] for label, row in ranked))
-    print_table(header, ([label, *map(score_cell, row)] for label, row in ranked))
+    scores = [[label, *map(score_cell, row)] for label, row in ranked]
+    print_table(header, (cells for cells in scores if any(cells[1:])))
 
 
 def values_cell(curve: Curve) -> str:
@@ -114,7 +116,7 @@ def draw_paper(panel: Axes, curves: Curves, dimension: int) -> None:
 
 def draw_others(panel: Axes, curves: Curves, dimension: int) -> None:
     styles = [(colour, line) for line in LINES for colour in COLOURS]
-    for solver, (colour, line) in zip(BUILT_IN, styles, strict=True):
+    for solver, (colour, line) in zip(BUILT_IN, itertools.cycle(styles), strict=False):
         if solver not in PUBLISHED_AS and (ours := curves.get(solver, {}).get(dimension)):
             panel.plot(list(ours), list(ours.values()), line, color=colour, label=solver)
     for name, marker in REFERENCES.items():
