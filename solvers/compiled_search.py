@@ -1,8 +1,8 @@
 """Searches whose main loop is a compiled generator.
 
-Calling a compiled function costs about 0.1 µs per array, and resuming a compiled generator costs
-that in all. Such a generator can be sent nothing, so points and values pass through arrays that it
-shares with its caller. It yields a status.
+A call to a compiled function unpacks each of its arrays, which a compiled generator does only once.
+Such a generator can be sent nothing, so points and values pass through arrays that it shares with
+its caller. It yields a status.
 """
 
 import contextlib
