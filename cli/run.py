@@ -27,6 +27,10 @@ def run_command(
         str | None,
         typer.Option(metavar="LIST", help="COCO's instance ids.  [default on bbob: 1-5,91-100]"),
     ] = None,
+    year: Annotated[
+        str | None,
+        typer.Option("--year", metavar="YEAR", help="COCO's instances of that year."),
+    ] = None,
     budget: Annotated[str, typer.Option(metavar="N", help="Evaluations per dimension.")] = "1e3",
     seed: Annotated[str, typer.Option(metavar="N", help="Decides the seed of every run.")] = "1",
     assignments: Assignments = None,
@@ -52,6 +56,7 @@ def run_command(
         dimensions=dimensions,
         functions=functions,
         instances=instances,
+        year=year,
         budget=budget,
         seed=seed,
         options=options_from(assignments),

@@ -29,6 +29,7 @@ def run(
     dimensions: Ids | None = None,
     functions: Ids | None = None,
     instances: Ids | None = None,
+    year: int | str | None = None,
     budget: float | str = DEFAULT_BUDGET,
     seed: int | str = DEFAULT_SEED,
     options: Mapping[str, object] | None = None,
@@ -42,8 +43,9 @@ def run(
     """Benchmark solvers and return the folders of their experiments, ready for `report`.
 
     `solvers` is one or a list of: a name, `file.py:Name`, `package.module:Name`, a `Solver`
-    subclass or a plain function. `budget` is in evaluations per dimension. A list of values in
-    `options` gives one experiment per combination. Runs that are stored already are not repeated.
+    subclass or a plain function. `year` stands for COCO's instances of that year. `budget` is in
+    evaluations per dimension. A list of values in `options` gives one experiment per combination.
+    Runs that are stored already are not repeated.
 
     Raises `InputError` before anything is written, and `FailedRunsError` after all other runs.
     """
@@ -53,6 +55,7 @@ def run(
         dimensions=dimensions,
         functions=functions,
         instances=instances,
+        year=year,
         budget=budget,
         seed=seed,
         options=options,

@@ -12,7 +12,7 @@ from .code import SolverCode, find_solvers
 from .inspection import MOST_EXPERIMENTS, OptionSet, describe
 from .naming import DEFAULT_BUDGET, DEFAULT_SEED, DEFAULT_SUITE, experiment_names, name_parts
 from .parsing import Ids, format_ids, format_value, parse_amount, parse_ids
-from .records import Invocation
+from .manifest import Invocation
 from .settings import RunKey, Settings
 from .suites import INSTANCES, Suite, find_suite
 from .versions import all_versions
@@ -51,6 +51,7 @@ def plan_experiments(
     dimensions: Ids | None = None,
     functions: Ids | None = None,
     instances: Ids | None = None,
+    year: int | str | None = None,
     budget: float | str = DEFAULT_BUDGET,
     budget_is_total: bool = False,
     seed: int | str = DEFAULT_SEED,
@@ -60,11 +61,7 @@ def plan_experiments(
     """One plan per solver and combination of options. The arguments are those of `run`."""
     found = find_suite(suite)
     problems = _problems(found, functions, dimensions)
-    ids = (
-        found.default_instances
-        if instances is None
-        else parse_ids("instance", instances, INSTANCES)
-    )
+    ids = _instances(found, instances, year)
     runs = len(problems) * len(ids)
     if runs > MOST_RUNS:
         raise InputError(f"that makes {runs:,} runs; the limit is {MOST_RUNS:,} per experiment")
@@ -118,6 +115,14 @@ def _problems(suite: Suite, functions: Ids | None, dimensions: Ids | None) -> li
             f"{format_ids(suite.dimensions[function])}"
         )
     return problems
+
+
+def _instances(suite: Suite, instances: Ids | None, year: int | str | None) -> Sequence[int]:
+    if instances is None:
+        return suite.default_instances if year is None else suite.instances_of(year)
+    if year is not None:
+        raise InputError("--year and --instances both choose the instances; drop one")
+    return parse_ids("instance", instances, INSTANCES)
 
 
 def _command(

@@ -1,6 +1,5 @@
-"""The JSON files of an experiment, as docs/data-format.md describes them."""
+"""The record of a run, as docs/data-format.md describes it."""
 
-import dataclasses
 import json
 import math
 import zlib
@@ -8,10 +7,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Self
 
-from .settings import RunKey, Settings
+from .settings import RunKey
 
-FORMAT = 1
-MANIFEST_FILE = "manifest.json"
 RECORD_FILE = "run.json"
 FAILURES_FOLDER = "failed"
 
@@ -70,42 +67,3 @@ class RunRecord:
         if fields.pop("checksum") != checksum(json.dumps(fields).encode()):
             raise ValueError("its checksum differs")
         return cls(**fields)
-
-
-@dataclass(frozen=True)
-class Invocation:
-    """A command that asked for runs of the experiment."""
-
-    command: str
-    started: str = dataclasses.field(compare=False)
-    versions: Mapping[str, str]
-    # [function, dimension] pairs; each is run on every instance.
-    problems: Sequence[Sequence[int]]
-    instances: Sequence[int]
-
-    def run_keys(self) -> list[RunKey]:
-        return [RunKey(f, d, instance) for f, d in self.problems for instance in self.instances]
-
-
-@dataclass(frozen=True)
-class Manifest:
-    settings: Settings
-    invocations: Sequence[Invocation]
-
-    def to_json(self) -> bytes:
-        # One line per invocation keeps its long lists from burying the settings.
-        settings = json.dumps(dataclasses.asdict(self.settings), indent=2).replace("\n", "\n  ")
-        invocations = ",\n    ".join(json.dumps(vars(entry)) for entry in self.invocations)
-        return (
-            f'{{\n  "format": {FORMAT},\n  "settings": {settings},\n'
-            f'  "invocations": [\n    {invocations}\n  ]\n}}\n'
-        ).encode()
-
-    @classmethod
-    def from_json(cls, content: bytes) -> Self:
-        fields = json.loads(content)
-        if fields["format"] != FORMAT:
-            raise ValueError(
-                f"it has format {fields['format']} and this bbobkit reads format {FORMAT}: upgrade"
-            )
-        return cls(Settings(**fields["settings"]), [Invocation(**i) for i in fields["invocations"]])

@@ -8,7 +8,8 @@ from typing import Self
 
 from bbobkit.solvers.errors import InputError
 
-from .records import FAILURES_FOLDER, MANIFEST_FILE, RECORD_FILE, Manifest, RunRecord, checksum
+from .manifest import MANIFEST_FILE, Manifest
+from .records import FAILURES_FOLDER, RECORD_FILE, RunRecord, checksum
 from .settings import RunKey, Settings
 from .suites import COCO_SUITES
 

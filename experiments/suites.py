@@ -3,16 +3,33 @@
 import importlib
 import importlib.util
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from datetime import date
 
 from bbobkit.solvers.errors import InputError, choose
+from bbobkit.solvers.options import Rule
 
+from .parsing import parse_value
 from .testbeds.base import Bed
 
 # COCO's seeds, 10,000 times the instance, have to fit in 31 bits.
 INSTANCES = range(1, 100_001)
-_INSTANCES_2021 = (*range(1, 6), *range(91, 101))
 _FIRST_15 = tuple(range(1, 16))
+# The first of the ten instances that COCO adds to 1-5, by the year from which it does so.
+_FRESH_TEN = {
+    2010: 6,
+    2012: 21,
+    2013: 31,
+    2015: 41,
+    2016: 51,
+    2017: 61,
+    2018: 71,
+    2021: 91,
+    2023: 101,
+}
+_BBOB_YEARS = {2009: tuple(range(1, 6))} | {
+    year: (*range(1, 6), *range(first, first + 10)) for year, first in _FRESH_TEN.items()
+}
 
 _BEDS = {
     "cec2005": "cec2005",
@@ -38,22 +55,35 @@ class Suite:
     dimensions: Mapping[int, Sequence[int]]
     default_dimensions: Sequence[int]
     default_instances: Sequence[int]
+    # COCO's sets of instances, by the year from which each holds.
+    yearly_instances: Mapping[int, Sequence[int]] = field(default_factory=dict)
 
     @property
     def all_dimensions(self) -> list[int]:
         return sorted({d for dimensions in self.dimensions.values() for d in dimensions})
 
+    def instances_of(self, year: int | str) -> Sequence[int]:
+        years = self.yearly_instances
+        if not years:
+            raise InputError(f"only COCO's suites have yearly instances, and {self.name} is none")
+        # A workshop's experiments start in the year before it.
+        rule = Rule(f"year of {self.name}", int, minimum=min(years), maximum=date.today().year + 1)
+        wanted = int(parse_value(rule, year))
+        return years[max(first for first in years if first <= wanted)]
 
-def _coco(name: str, dimensions: Sequence[int], defaults: int, instances: Sequence[int]) -> Suite:
-    return Suite(name, dict.fromkeys(range(1, 25), dimensions), dimensions[:defaults], instances)
+
+def _coco(
+    name: str, sizes: Sequence[int], defaults: int, years: Mapping[int, Sequence[int]], year: int
+) -> Suite:
+    return Suite(name, dict.fromkeys(range(1, 25), sizes), sizes[:defaults], years[year], years)
 
 
 COCO_SUITES = {
     suite.name: suite
     for suite in (
-        _coco("bbob", (2, 3, 5, 10, 20, 40), 5, _INSTANCES_2021),
-        _coco("bbob-largescale", (20, 40, 80, 160, 320, 640), 3, _FIRST_15),
-        _coco("bbob-boxed", (2, 3, 5, 10, 20, 40), 5, _INSTANCES_2021),
+        _coco("bbob", (2, 3, 5, 10, 20, 40), 5, _BBOB_YEARS, 2021),
+        _coco("bbob-largescale", (20, 40, 80, 160, 320, 640), 3, {2009: _FIRST_15}, 2009),
+        _coco("bbob-boxed", (2, 3, 5, 10, 20, 40), 5, {2023: _BBOB_YEARS[2023]}, 2023),
     )
 }
 

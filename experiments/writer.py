@@ -15,7 +15,8 @@ from filelock import FileLock, Timeout
 
 from bbobkit.solvers.errors import BbobkitError, InputError
 
-from .records import MANIFEST_FILE, RECORD_FILE, Invocation, Manifest, RunRecord
+from .manifest import MANIFEST_FILE, Invocation, Manifest
+from .records import RECORD_FILE, RunRecord
 from .settings import RunKey, Settings
 from .store import DamagedRunError, Experiment, PathLike, is_experiment
 

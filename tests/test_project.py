@@ -39,6 +39,14 @@ def test_make_bbob_runs_the_papers_three_algorithms_and_make_postprocess_reports
     assert all(name in (folder / "ppdata/index.html").read_text() for name in names)
 
 
+def test_make_takes_the_year_from_its_command_line_alone(make, folder):
+    small = ["bbob", "ALG=random-search", "DIMS=2", "FUNCS=1", "BUDGET=1", "JOBS=1"]
+    make(*small, "NAME=asked", "YEAR=2018")
+    make(*small, "NAME=default", env=os.environ | {"YEAR": "2018"})
+    for name, last in [("asked", 80), ("default", 100)]:
+        assert max(Experiment.open(folder / "exdata" / name).survey().records).instance == last
+
+
 def test_make_passes_text_as_text(make, folder):
     text = "x';`touch a`;$(shell touch b);$(touch c)"
     assert repr(text) in make("bbob", "ALG=r-shade", f"NAME={text}", status=2)

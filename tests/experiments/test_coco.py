@@ -98,3 +98,26 @@ def test_a_log_that_was_cut_short_is_noticed(suffix, tmp_path):
     file.write_bytes(file.read_bytes()[:-1])
     with pytest.raises(StorageError, match=file.name):
         coco.collect_logs(tmp_path, key, 1)
+
+
+def instances_in_cocoex(suite, choice):
+    problems = cocoex.Suite(suite, choice, "function_indices: 1 dimensions: 20")
+    return tuple(dict.fromkeys(problem.id_instance for problem in problems))
+
+
+@pytest.mark.parametrize(
+    ("suite", "years"),
+    [("bbob", range(2009, 2027)), ("bbob-largescale", [2019, 2026]), ("bbob-boxed", [2023])],
+)
+def test_a_year_gives_the_instances_that_it_gives_in_cocoex(suite, years):
+    for year in years:
+        [plan] = plan_experiments("r-shade", suite=suite, year=str(year))
+        assert plan.instances == instances_in_cocoex(suite, f"year: {year}")
+
+
+@pytest.mark.parametrize(
+    ("suite", "choice"), [("bbob", "year: 2021"), ("bbob-largescale", ""), ("bbob-boxed", "")]
+)
+def test_the_default_instances_are_a_set_of_cocoex(suite, choice):
+    [plan] = plan_experiments("r-shade", suite=suite)
+    assert plan.instances == instances_in_cocoex(suite, choice)

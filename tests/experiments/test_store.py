@@ -113,6 +113,28 @@ def test_an_unreadable_manifest_is_named_and_left_alone(copy, content, message):
     assert stamps(copy) == before
 
 
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ('"budget": 50.0', '"budget": null', "settings.budget must be a number.*not null"),
+        ('"budget": 50.0', '"budget": NaN', "settings.budget must be a number.*not NaN"),
+        ('"budget": 50.0', '"budget": "50"', "settings.budget must be a number"),
+        ('"budget": 50.0', '"budget": 0', "settings.budget must be a number, at least 1"),
+        ('"budget": 50.0,', "", "lacks the key settings.budget"),
+        ('"seed": 1', '"seed": true', "settings.seed must be a whole number"),
+        ('"seed": 1', '"seed": 1, "sead": 2', "sead"),
+        ('"memory_size": 11', '"memory_size": Infinity', "settings.options.memory_size must"),
+        ('"instances": [1, 2]', '"instances": "1-2"', r"invocations\[0\].instances must"),
+        ("[[1, 2],", "[[1],", r"invocations\[0\].problems must be a list of pairs"),
+    ],
+)
+def test_a_wrong_value_in_a_manifest_is_named_with_its_key(copy, old, new, message):
+    file = copy / "manifest.json"
+    file.write_text(file.read_text().replace(old, new))
+    with pytest.raises(InputError, match=rf"mine/manifest\.json: .*{message}"):
+        Experiment.open(copy)
+
+
 def test_an_experiment_of_format_1_opens_whole(repository):
     experiment = Experiment.open(repository / "tests/experiments/format-1")
     survey = experiment.survey()
