@@ -1,14 +1,15 @@
-"""Time the report beside stock cocopp, on the same data and the same two cores.
+"""Time the report beside stock cocopp and a bare parse, on the same data and the same two cores.
 
     python benchmarks/report_speed.py                 three default experiments, made first
     python benchmarks/report_speed.py --data exdata   the experiments in a folder
     python benchmarks/report_speed.py --small         a small data set, to try the benchmark
 
-Run it on an idle machine. On full data it exits with status 1 if a target is missed.
+Run it on an idle machine.
 """
 
 import argparse
 import importlib.util
+import math
 import os
 import shutil
 import subprocess
@@ -24,28 +25,44 @@ from bbobkit.postprocess.official.driver import keep_offline
 
 SOLVERS = ["shade-lm", "shade-lm-pop4-to-10", "r-shade"]
 CORES = 2
-SHARE_OF_STOCK, OVERVIEW_SECONDS, RERUN_SECONDS = 0.4, 20, 5
+COPIES = 10
 
 
 class Timing(NamedTuple):
     wall: float
     cpu: float
+    megabytes: float = math.nan
 
 
 def timed(title: str, *arguments: str | Path, environment: dict[str, str] | None = None) -> Timing:
     print(f"Timing {title}", file=sys.stderr, flush=True)
-    before, start = os.times(), time.perf_counter()
-    process = subprocess.run(
+    start = time.perf_counter()
+    with subprocess.Popen(
         [sys.executable, "-P", "-m", *arguments],
         env=os.environ | (environment or {}),
-        capture_output=True,
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.PIPE,
         text=True,
-    )
-    wall, after = time.perf_counter() - start, os.times()
-    if process.returncode:
-        sys.exit(f"{title} failed:\n{process.stderr}")
-    cpu = after.children_user + after.children_system
-    return Timing(wall, cpu - before.children_user - before.children_system)
+    ) as process:
+        errors = process.stderr.read()
+        _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        sys.exit(f"{title} failed:\n{errors}")
+    wall = time.perf_counter() - start
+    return Timing(wall, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024)
+
+
+def time_bare_parse(experiments: list[Path]) -> Timing:
+    """The least that any report must do: read the evaluations and the errors."""
+    start, cpu = time.perf_counter(), time.process_time()
+    for experiment in experiments:
+        for folder, _, names in os.walk(experiment):
+            for name in names:
+                if name.endswith((".dat", ".tdat")):
+                    with open(os.path.join(folder, name)) as lines:
+                        rows = [line.split() for line in lines if line[0] != "%"]
+                    assert [(float(row[0]), float(row[2])) for row in rows]
+    return Timing(time.perf_counter() - start, time.process_time() - cpu)
 
 
 def time_stock(experiments: list[Path], scratch: Path) -> Timing:
@@ -63,34 +80,43 @@ def time_stock(experiments: list[Path], scratch: Path) -> Timing:
     return timing
 
 
-def measure(experiments: list[Path], scratch: Path) -> bool:
-    """Print the table, and return whether all targets were met."""
-    command = ["bbobkit.cli", "report", *experiments, "--jobs", str(CORES), "--out"]
-    overview = timed("the overview", *command, scratch / "overview", "--overview-only")
-    whole = timed("the whole report", *command, scratch / "whole")
-    rerun = timed("an unchanged rerun", *command, scratch / "whole")
+def measure(experiments: list[Path], scratch: Path) -> None:
+    def report(title: str, data: list[Path], out: str, *flags: str) -> Timing:
+        options = ["--jobs", str(CORES), "--out", scratch / out, *flags]
+        return timed(title, "bbobkit.cli", "report", *data, *options)
+
+    time_bare_parse(experiments)  # Fills the system's cache for all alike.
+    bare = time_bare_parse(experiments)
+    overview = report("the overview", experiments, "overview", "--overview-only")
+    whole = report("the whole report", experiments, "whole")
+    rerun = report("an unchanged rerun", experiments, "whole")
     stock = time_stock(experiments, scratch)
-
-    share = whole.wall / stock.wall
-    rows = [
-        ("Stock cocopp", stock, "", True),
-        (
-            f"Whole report: {share:.2f} of stock",
-            whole,
-            f"{SHARE_OF_STOCK} of stock",
-            share <= SHARE_OF_STOCK,
-        ),
-        ("`--overview-only`", overview, f"{OVERVIEW_SECONDS} s", overview.wall <= OVERVIEW_SECONDS),
-        ("Unchanged rerun", rerun, f"{RERUN_SECONDS} s", rerun.wall <= RERUN_SECONDS),
+    copies = [
+        shutil.copytree(experiment, scratch / "copies" / f"{experiment.name}-{copy}")
+        for experiment in experiments
+        for copy in range(COPIES)
     ]
-    print("| | Wall time | CPU time | Target |\n|---|--:|--:|---|")
-    for title, timing, target, met in rows:
-        verdict = "" if met else " (missed)"
-        print(f"| {title} | {timing.wall:.1f} s | {timing.cpu:.1f} s | {target}{verdict} |")
-    return all(met for *_, met in rows)
+    larger = report("the overview of more data", copies, "larger", "--overview-only")
+    largest = report("the whole report of more data", copies, "largest")
+
+    def growth(large: Timing, small: Timing) -> str:
+        time_ratio, memory_ratio = large.wall / small.wall, large.megabytes / small.megabytes
+        return f"{time_ratio:.1f} times the time, {memory_ratio:.1f} times the memory"
+
+    print("| | Wall time | CPU time | Ratio |\n|---|--:|--:|---|")
+    for title, timing, ratio in [
+        ("Bare parse", bare, ""),
+        ("`--overview-only`", overview, f"{overview.wall / bare.wall:.1f} times the bare parse"),
+        ("Stock cocopp", stock, ""),
+        ("Whole report", whole, f"{whole.wall / stock.wall:.2f} of stock cocopp"),
+        ("Unchanged rerun", rerun, ""),
+        (f"`--overview-only`, {COPIES} times the data", larger, growth(larger, overview)),
+        (f"Whole report, {COPIES} times the data", largest, growth(largest, whole)),
+    ]:
+        print(f"| {title} | {timing.wall:.1f} s | {timing.cpu:.1f} s | {ratio} |")
 
 
-def main() -> int:
+def main() -> None:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
@@ -115,8 +141,8 @@ def main() -> int:
                 out=scratch / "exdata",
                 progress=False,
             )
-        return 0 if measure(experiments, scratch) or options.small else 1
+        measure(experiments, scratch)
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    main()

@@ -17,8 +17,9 @@ def report_command(
         list[str] | None,
         typer.Argument(
             metavar="[DATA]...",
-            help="Experiments, folders of them, COCO data (a folder, .tgz or .zip), or "
-            "archive:NAME from COCO's online archive. Default: every experiment in exdata.",
+            help="Experiments, folders of them, COCO's or IOHprofiler's data (a folder, .tgz or "
+            ".zip), or archive:NAME from COCO's online archive. Default: the experiments in "
+            "exdata, less those with under half the runs of the others.",
             show_default=False,
         ),
     ] = None,

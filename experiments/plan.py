@@ -10,9 +10,9 @@ from bbobkit.solvers.options import Rule
 
 from .code import SolverCode, find_solvers
 from .inspection import MOST_EXPERIMENTS, OptionSet, describe
+from .manifest import Invocation
 from .naming import DEFAULT_BUDGET, DEFAULT_SEED, DEFAULT_SUITE, experiment_names, name_parts
 from .parsing import Ids, format_ids, format_value, parse_amount, parse_ids
-from .manifest import Invocation
 from .settings import RunKey, Settings
 from .suites import INSTANCES, Suite, find_suite
 from .versions import all_versions

@@ -23,7 +23,8 @@ def report(
     """Compare algorithms and write `<out>/index.html`.
 
     `data` is one or several of: an experiment, a folder of experiments, a folder, `.tgz` or `.zip`
-    of COCO data, and `"archive:NAME"`. The default is every experiment in `exdata`.
+    of COCO's or IOHprofiler's data, and `"archive:NAME"`. The default is every experiment in
+    `exdata`, though none is ranked where it has less than half the runs of the others.
     `overview_only` skips cocopp's figures, `pdf` adds their PDF and LaTeX, and `jobs` limits the
     number of processes (default: one per core).
 

@@ -4,10 +4,7 @@ import csv
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-import numpy as np
-
 from .analysis.study import Study
-from .model import TARGETS
 
 Row = tuple[object, ...]
 
@@ -26,13 +23,13 @@ def write_exports(study: Study, folder: Path) -> None:
 
 
 def _ert(study: Study) -> Iterator[Row]:
-    for algorithm in study.algorithms:
-        for problem in sorted(algorithm.outcomes, key=lambda p: (p.dimension, p.function)):
-            outcome = algorithm.outcomes[problem]
-            successes = np.isfinite([trial.runtimes for trial in outcome.trials]).sum(axis=0)
-            where = algorithm.name, problem.dimension, problem.function
-            for target, ert, count in zip(TARGETS, outcome.ert, successes, strict=True):
-                yield *where, f"{target:.6g}", f"{ert:.10g}", count, len(outcome.trials)
+    targets = [f"{target:.6g}" for target in study.suite.targets]
+    for competitor in study.competitors:
+        for problem in sorted(competitor.outcomes, key=lambda p: (p.dimension, p.function)):
+            outcome = competitor.outcomes[problem]
+            where = competitor.name, problem.dimension, problem.function
+            for target, ert, count in zip(targets, outcome.ert, outcome.successes, strict=True):
+                yield *where, target, f"{ert:.10g}", count, len(outcome.trials)
 
 
 def _ecdf(study: Study) -> Iterator[Row]:

@@ -6,15 +6,16 @@ from collections.abc import Iterable
 from importlib.metadata import version
 from pathlib import Path
 
-from .inputs.coco_files import SUFFIXES, walk_files
+from .inputs.files import is_data_file, walk_files
 from .inputs.sources import Source
 
 _PACKAGES = ("bbobkit", "cocopp", "jinja2", "matplotlib", "numpy", "plotly", "scipy")
 
 
-def fingerprint(sources: list[Source], notes: list[str]) -> str:
+def fingerprint(sources: list[Source], notes: list[str], named: bool) -> str:
     """A hash of the data's sizes and times, the report's own code and the libraries."""
-    digest = hashlib.sha256(repr((sources, notes, list(map(version, _PACKAGES)))).encode())
+    request = sources, notes, named, list(map(version, _PACKAGES))
+    digest = hashlib.sha256(repr(request).encode())
     for file in walk_files(Path(__file__).parent):
         if not file.endswith(".pyc"):
             digest.update(Path(file).read_bytes())
@@ -34,5 +35,5 @@ def _files(source: Source) -> Iterable[str]:
     if source.kind == "experiment":
         return walk_files(source.path)
     if source.kind == "folder":
-        return (file for file in walk_files(source.path) if file.endswith(SUFFIXES))
+        return filter(is_data_file, walk_files(source.path))
     return [str(source.path)]

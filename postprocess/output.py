@@ -13,7 +13,7 @@ from filelock import FileLock
 
 from bbobkit.solvers.errors import InputError
 
-from .inputs.coco_files import relative_path
+from .inputs.files import relative_path
 from .results import Standing
 
 RECORD = ".bbobkit-report.json"

@@ -6,20 +6,22 @@ from importlib.resources import files
 from pathlib import Path
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
 
 from . import wording
-from .analysis.ranking import RESAMPLES
 from .analysis.study import Study
-from .official.figures import entry_page
+from .official.figures import Pages
 from .page_data import page_data
 from .palette import style
 
 ASSETS = "assets"
 
 
-def write_page(study: Study, folder: Path, suites: dict[str, str], notes: list[str]) -> None:
-    """`suites` gives the folder of each suite's page, and `notes` are warnings for all of them."""
-    here = suites[study.suite]
+def write_page(
+    study: Study, folder: Path, suites: dict[str, str], warnings: list[str], official: Pages | None
+) -> None:
+    """`suites` gives the folder of each suite's page."""
+    here = suites[study.suite.name]
     if here == ".":
         _write_assets(folder / ASSETS)
     environment = Environment(
@@ -29,10 +31,14 @@ def write_page(study: Study, folder: Path, suites: dict[str, str], notes: list[s
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters.update(number=wording.number, ranges=wording.ranges, counted=wording.count)
+    environment.filters.update(
+        number=wording.number,
+        ranges=wording.ranges,
+        counted=wording.count,
+        listing=wording.listing,
+        power=_power,
+    )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
-    cocopp_page = entry_page(study.algorithms)
-    with_figures = (folder / cocopp_page).exists()
     standings = {
         (standing.algorithm, dimension): standing
         for dimension, findings in study.dimensions.items()
@@ -40,7 +46,7 @@ def write_page(study: Study, folder: Path, suites: dict[str, str], notes: list[s
     }
     html = environment.get_template("index.html").render(
         study=study,
-        warnings=notes + study.warnings,
+        warnings=warnings,
         styles={a.name: style(index) for index, a in enumerate(study.algorithms)},
         standings=standings,
         first_dimension=_first_dimension(study),
@@ -48,13 +54,19 @@ def write_page(study: Study, folder: Path, suites: dict[str, str], notes: list[s
         suites={
             suite: posixpath.relpath(f"{there}/index.html", here) for suite, there in suites.items()
         },
-        cocopp_page=cocopp_page if with_figures else None,
-        has_latex=(folder / "cocopp_commands.tex").exists(),
-        resamples=RESAMPLES,
+        official=official,
         versions={name: version(name) for name in ("bbobkit", "cocopp", "scipy")},
-        data=page_data(study, with_figures),
+        data=page_data(study, official.figures if official else {}),
     )
     (folder / "index.html").write_text(html, encoding="utf-8", errors="replace")
+
+
+def _power(value: float) -> Markup:
+    """`10<sup>−8</sup>`, or plain digits for what is no power of ten."""
+    mantissa, exponent = f"{value:.2e}".split("e")
+    if mantissa != "1.00":
+        return Markup.escape(f"{value:.3g}")
+    return Markup("10<sup>{}</sup>").format(str(int(exponent)).replace("-", "−"))
 
 
 def _first_dimension(study: Study) -> int:
@@ -62,7 +74,7 @@ def _first_dimension(study: Study) -> int:
 
     def breadth(dimension: int) -> tuple[int, int]:
         ground = study.dimensions[dimension].ground
-        return len(ground.algorithms) * len(ground.functions), dimension
+        return len(ground.names) * len(ground.functions), dimension
 
     return max(study.dimensions, key=breadth)
 

@@ -7,42 +7,50 @@ import numpy as np
 
 from .analysis.errors import convergence
 from .analysis.fixed_budget import STATISTICS, FixedBudget
+from .analysis.ground import Ground
 from .analysis.study import Findings, Study
-from .model import FUNCTIONS, GROUPS, TARGETS, Problem
-from .official.figures import figure_of
+from .model import Problem
 from .palette import style
 from .published import published_ecdf, published_ert
 
-# The targets of cocopp's tables, and the final one.
-_TABLE_TARGETS = (1e1, 1e0, 1e-1, 1e-2, 1e-3, 1e-5, 1e-7, 1e-8)
-_COLUMNS = [int(np.argmin(np.abs(np.log(TARGETS / target)))) for target in _TABLE_TARGETS]
 
-
-def page_data(study: Study, with_figures: bool) -> dict[str, Any]:
+def page_data(study: Study, figures: dict[Problem, str]) -> dict[str, Any]:
     """Algorithms are referred to by their place in `algorithms`, never by name."""
+    suite = study.suite
     return {
         "algorithms": [
-            {"name": algorithm.name, **style(index)._asdict()}
+            {
+                "name": algorithm.name,
+                **style(index)._asdict(),
+                "failures": {d: algorithm.failures(d) for d in algorithm.dimensions},
+            }
             for index, algorithm in enumerate(study.algorithms)
         ],
-        "groups": [[group, title] for group, (title, _) in GROUPS.items()],
-        "targets": _TABLE_TARGETS,
+        "groups": [[key, group.title] for key, group in suite.groups.items()],
+        "targets": _table_targets(study),
+        "finalTarget": _numbers(suite.targets[-1]),
         "statistics": STATISTICS,
         "dimensions": {
-            dimension: _dimension(study, findings, with_figures)
+            dimension: _dimension(study, findings, figures)
             for dimension, findings in study.dimensions.items()
         },
     }
 
 
-def _dimension(study: Study, findings: Findings, with_figures: bool) -> dict[str, Any]:
-    ground = findings.ground
+def _table_targets(study: Study) -> list[float]:
+    targets: list[float] = _numbers(study.suite.targets[study.suite.table_targets])
+    return targets
+
+
+def _dimension(study: Study, findings: Findings, figures: dict[Problem, str]) -> dict[str, Any]:
+    ground, is_bbob = findings.ground, study.suite.name == "bbob"
     places = {algorithm.name: index for index, algorithm in enumerate(study.algorithms)}
-    whole_suite = study.suite == "bbob" and ground.functions == list(FUNCTIONS)
+    whole_suite = is_bbob and ground.functions == list(study.suite.function_names)
     references = published_ecdf(ground.dimension) if whole_suite else {}
-    tables = published_ert() if study.suite == "bbob" else {}
-    functions = sorted({f for a in ground.algorithms for f in a.functions(ground.dimension)})
-    problems = [Problem(function, ground.dimension) for function in functions]
+    tables = published_ert() if is_bbob else {}
+    targets = _table_targets(study)
+    ran = {problem for competitor in ground.competitors for problem in competitor.outcomes}
+    problems = sorted(problem for problem in ran if problem.dimension == ground.dimension)
     return {
         "members": [places[name] for name in ground.names],
         "common": ground.functions,
@@ -64,37 +72,39 @@ def _dimension(study: Study, findings: Findings, with_figures: bool) -> dict[str
             {
                 "name": name,
                 "functions": {
-                    p.function: _numbers([table[p].get(t, math.nan) for t in _TABLE_TARGETS])
+                    p.function: _numbers([table[p].get(t, math.nan) for t in targets])
                     for p in problems
                 },
             }
             for name, table in tables.items()
             if all(problem in table for problem in problems)
         ],
-        "functions": [_function(study, problem, with_figures) for problem in problems],
+        "functions": [_function(ground, p, places, figures.get(p)) for p in problems],
         "fixed": [_fixed_budget(result) for result in findings.fixed_budgets],
     }
 
 
-def _function(study: Study, problem: Problem, with_figures: bool) -> dict[str, Any]:
-    reference = study.facts.reference_ert.get(problem)
+def _function(
+    ground: Ground, problem: Problem, places: dict[str, int], figure: str | None
+) -> dict[str, Any]:
+    suite, columns = ground.suite, ground.suite.table_targets
+    reference = suite.reference_ert.get(problem)
     results = {}
-    for index, algorithm in enumerate(study.algorithms):
-        if outcome := algorithm.outcomes.get(problem):
-            runtimes = np.array([trial.runtimes[_COLUMNS] for trial in outcome.trials])
-            curve = convergence(outcome.trials, problem.dimension)
-            results[index] = {
-                "ert": _numbers(outcome.ert[_COLUMNS]),
-                "successes": np.isfinite(runtimes).sum(axis=0).tolist(),
+    for competitor in ground.competitors:
+        if outcome := competitor.outcomes.get(problem):
+            curve = convergence(competitor.runs[problem], problem.dimension, suite)
+            results[places[competitor.name]] = {
+                "ert": _numbers(outcome.ert[columns]),
+                "successes": np.take(outcome.successes, columns).tolist(),
                 "trials": len(outcome.trials),
                 "budgets": _numbers(curve.budgets, digits=4),
                 "quartiles": _numbers(curve.quartiles, digits=3),
             }
     return {
         "id": problem.function,
-        "name": study.facts.function_names[problem.function],
-        "figure": figure_of(problem, study.algorithms) if with_figures else None,
-        "reference": None if reference is None else _numbers(reference[_COLUMNS]),
+        "name": suite.function_names[problem.function],
+        "figure": figure,
+        "reference": None if reference is None else _numbers(reference[columns]),
         "results": results,
     }
 
@@ -104,11 +114,10 @@ def _fixed_budget(result: FixedBudget) -> dict[str, Any]:
         name: None if values is None else _numbers(values)
         for name, values in vars(result.comparison).items()
     }
-    means = result.errors[:, :, STATISTICS.index("mean")]
     return {
         "budget": result.budget,
         "errors": _numbers(result.errors),
-        "lowest": (means == means.min(axis=1, keepdims=True)).tolist(),
+        "lowest": result.lowest.tolist(),
         "comparison": comparison,
         "runs": result.runs,
         "inexactRuns": result.inexact_runs,

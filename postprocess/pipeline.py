@@ -2,7 +2,7 @@
 
 import tempfile
 from collections import Counter
-from concurrent.futures import as_completed
+from dataclasses import dataclass, replace
 from enum import IntEnum
 from functools import partial
 from pathlib import Path
@@ -13,13 +13,13 @@ from bbobkit.experiments.runner import JOBS
 from bbobkit.experiments.suites import COCO_SUITES
 from bbobkit.solvers.errors import InputError
 
+from .analysis.leftovers import find_leftovers
 from .fingerprint import fingerprint
+from .inputs.bbob import coco_suite
+from .inputs.reading import read_source
 from .inputs.sources import HOW_TO_MAKE_DATA, Source, find_sources
 from .model import Algorithm
-from .official.driver import describe_suite
-from .official.figures import make_figures
-from .official.labels import make_labels
-from .official.loading import load
+from .official.figures import Drawing, drawable, undrawn_dimensions
 from .official.workers import Workers
 from .output import Record, check_free, list_files, publish, read_record
 from .progress import Steps
@@ -29,6 +29,8 @@ from .wording import listing
 MAX_ALGORITHMS = 50
 # Each worker holds all the data in memory.
 MAX_WORKERS = 16
+# Further ones start only if there is enough to draw.
+_EARLY_WORKERS = 2
 
 
 class Extent(IntEnum):
@@ -54,12 +56,15 @@ def make_report(
                 )
         record = read_record(out)
         check_free(out, ["index.html", "ert.csv", "ecdf.csv"], record)
-        state = fingerprint(sources, notes)
+        state = fingerprint(sources, notes, named=bool(arguments))
         if record.fingerprint != state or record.extent < extent or not record.is_whole(out):
             with tempfile.TemporaryDirectory(prefix="bbobkit-report-") as name:
                 scratch = Path(name)
                 with Workers(processes, scratch) as workers, Steps(progress) as steps:
-                    ranking, notes = _build(sources, notes, extent, scratch, workers, steps)
+                    workers.start_early(_EARLY_WORKERS if extent >= Extent.FIGURES else 0)
+                    algorithms = _read(sources, notes, steps)
+                    builder = _Builder(extent, bool(arguments), scratch, workers, steps)
+                    ranking, notes = builder.build(algorithms, notes)
                 built = scratch / "built"
                 record = Record(list_files(built), state, extent, tuple(ranking), tuple(notes))
                 publish(built, out, record)
@@ -77,70 +82,91 @@ def _check_count(algorithms: int) -> None:
         )
 
 
-def _build(
-    sources: list[Source],
-    notes: list[str],
-    extent: Extent,
-    scratch: Path,
-    workers: Workers,
-    steps: Steps,
-) -> tuple[list[Standing], list[str]]:
-    """Write the whole report into `scratch/built`; return its ranking and its warnings."""
-    loading = [
-        workers.submit(load, source, scratch / f"source-{index}")
-        for index, source in enumerate(sources)
-    ]
-    # These take a second to import: an unchanged report is spared it, and the workers are busy.
-    from .analysis.study import analyse
-    from .exports import write_exports
-    from .page import write_page
-
-    steps.show("Reading the data", 0, len(loading))
-    facts = {}
-    for done, future in enumerate(as_completed(loading), start=1):
-        for algorithm in future.result()[0]:
-            if algorithm.suite not in facts:
-                facts[algorithm.suite] = workers.submit(describe_suite, algorithm.suite)
-        steps.show("Reading the data", done, len(loading))
-    algorithms = [algorithm for future in loading for algorithm in future.result()[0]]
-    notes = notes + [note for future in loading for note in future.result()[1]]
+def _read(sources: list[Source], notes: list[str], steps: Steps) -> list[Algorithm]:
+    algorithms = []
+    for done, source in enumerate(sources):
+        steps.show("Reading the data", done, len(sources))
+        found, warnings = read_source(source)
+        algorithms += found
+        notes += warnings
+        _check_count(len(algorithms))
+    steps.show("Reading the data", len(sources), len(sources))
     if not algorithms:
         raise InputError(f"there is no finished run in {sources[0].origin}; {HOW_TO_MAKE_DATA}")
-    _check_count(len(algorithms))
+    return algorithms
 
-    suites = [suite for suite in COCO_SUITES if suite in facts]
-    folders = {suite: suite if index else "." for index, suite in enumerate(suites)}
-    if len(suites) > 1:
-        notes.append(f"{listing(suites)} cannot be compared, so each suite has its own page.")
-    ranking, warnings = [], list(notes)
-    for suite in suites:
-        members = [algorithm for algorithm in algorithms if algorithm.suite == suite]
-        _name_apart(members)
-        folder = scratch / "built" / folders[suite]
+
+@dataclass(frozen=True)
+class _Builder:
+    """Writes the whole report into `scratch/built`."""
+
+    extent: Extent
+    data_were_named: bool
+    scratch: Path
+    workers: Workers
+    steps: Steps
+
+    def build(
+        self, algorithms: list[Algorithm], notes: list[str]
+    ) -> tuple[list[Standing], list[str]]:
+        """Return the ranking and the warnings."""
+        by_suite = {s: own for s in COCO_SUITES if (own := [a for a in algorithms if a.suite == s])}
+        folders = {suite: suite if index else "." for index, suite in enumerate(by_suite)}
+        if several := len(by_suite) > 1:
+            notes = [
+                *notes,
+                f"{listing(by_suite)} cannot be compared, so each suite has its own page.",
+            ]
+        ranking, warnings = [], list(notes)
+        for suite, members in by_suite.items():
+            standings, said = self._build_suite(_named_apart(members), folders, notes)
+            ranking += standings
+            warnings += [f"{suite}: {text}" if several else text for text in said]
+        return ranking, warnings
+
+    def _build_suite(
+        self, algorithms: list[Algorithm], folders: dict[str, str], notes: list[str]
+    ) -> tuple[list[Standing], list[str]]:
+        suite = algorithms[0].suite
+        folder = self.scratch / "built" / folders[suite]
         folder.mkdir(parents=True)
-        if extent >= Extent.FIGURES:
-            show = partial(steps.show, f"Drawing cocopp's figures for {suite}")
-            make_figures(members, folder, scratch / suite, workers, extent >= Extent.PDF, show)
-        steps.show(f"Writing the overview of {suite}", 0, 1)
-        study = analyse(members, facts[suite].result())
+        left_out, warnings = ({}, []) if self.data_were_named else find_leftovers(algorithms)
+        drawing = None
+        if self.extent >= Extent.FIGURES:
+            warnings += undrawn_dimensions(algorithms)
+            shown = [drawable(a, left_out.get(a.name, ())) for a in algorithms]
+            if any(algorithm.trials for algorithm in shown):
+                pdf = self.extent >= Extent.PDF
+                drawing = Drawing(shown, self.scratch / suite, self.workers, pdf)
+
+        self.steps.show(f"Writing the overview of {suite}", 0, 1)
+        # An unchanged report is spared these imports, and the workers are busy by now.
+        from .analysis.study import analyse
+        from .exports import write_exports
+        from .page import write_page
+
+        study = analyse(algorithms, coco_suite(suite), left_out)
+        warnings += study.warnings
         write_exports(study, folder)
-        write_page(study, folder, folders, notes)
-        steps.show(f"Writing the overview of {suite}", 1, 1)
-        ranking += [s for found in study.dimensions.values() for s in found.ranking.standings]
-        warnings += [f"{suite}: {text}" if len(suites) > 1 else text for text in study.warnings]
-    return ranking, warnings
+        write_page(study, folder, folders, notes + warnings, drawing.pages if drawing else None)
+        self.steps.show(f"Writing the overview of {suite}", 1, 1)
+        if drawing:
+            drawing.finish(
+                folder, partial(self.steps.show, f"Drawing cocopp's figures for {suite}")
+            )
+        return [s for found in study.dimensions.values() for s in found.ranking.standings], warnings
 
 
-def _name_apart(algorithms: list[Algorithm]) -> None:
-    """Give namesakes the folder that they came from, or a number, and everyone a label."""
+def _named_apart(algorithms: list[Algorithm]) -> list[Algorithm]:
+    """Give namesakes the folder that they came from, or a number."""
     uses = Counter(algorithm.name for algorithm in algorithms)
     taken = {name for name in uses if uses[name] == 1}
+    renamed = []
     for algorithm in algorithms:
         if uses[name := algorithm.name] > 1:
             marks = [Path(algorithm.origin).parent.name, *map(str, range(1, len(algorithms) + 1))]
-            names = (f"{name} ({mark})" for mark in marks if mark)
-            algorithm.name = next(name for name in names if name not in taken)
-            taken.add(algorithm.name)
-    labels = make_labels([algorithm.name for algorithm in algorithms])
-    for algorithm, label in zip(algorithms, labels, strict=True):
-        algorithm.label = label
+            names = (f"{algorithm.name} ({mark})" for mark in marks if mark)
+            name = next(name for name in names if name not in taken)
+            taken.add(name)
+        renamed.append(replace(algorithm, name=name))
+    return renamed

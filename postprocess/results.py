@@ -21,7 +21,7 @@ class Standing:
     area: float
     """The area under the ECDF, between 0 and 1."""
     interval: tuple[float, float] | None
-    """The 95% bootstrap interval of `area`; None if a function has only one instance."""
+    """The 95% confidence interval of `area`; None if a function has only one run."""
 
 
 @dataclass(frozen=True)

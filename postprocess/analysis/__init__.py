@@ -1,1 +1,1 @@
-"""The numbers of the overview page, computed from what cocopp loaded."""
+"""The numbers of the overview, computed from the model's trials in NumPy and SciPy."""

@@ -3,23 +3,21 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 
-from ..model import Algorithm, Problem
+from ..model import Problem
 from ..wording import listing, number, ranges
-from .ground import Ground, budget_of, instances
+from .ground import Ground
 
 # An estimated budget may be off by this factor without being another budget.
 _SAME_BUDGET = 1.02
 
 
-def differences(algorithms: list[Algorithm], grounds: list[Ground]) -> list[str]:
+def differences(grounds: list[Ground]) -> list[str]:
     """One sentence for each difference, said once for all the dimensions in which it holds."""
     notes = []
-    dimensions = {
-        a.name: _dimensions([g.dimension for g in grounds if a.name in g.names]) for a in algorithms
-    }
-    if len(set(dimensions.values())) > 1:
+    ran = {c.name: _dimensions(c.algorithm.dimensions) for g in grounds for c in g.competitors}
+    if len(set(ran.values())) > 1:
         notes.append(
-            f"The dimensions differ: {_who_has(dimensions)}. "
+            f"The dimensions differ: {_who_has(ran)}. "
             "Each dimension ranks the algorithms that ran in it."
         )
     where = defaultdict(list)
@@ -31,7 +29,7 @@ def differences(algorithms: list[Algorithm], grounds: list[Ground]) -> list[str]
 
 
 def _functions(ground: Ground) -> Iterator[str]:
-    run = {a.name: ranges(a.functions(ground.dimension), "f") for a in ground.algorithms}
+    run = {c.name: ranges(c.algorithm.functions(ground.dimension), "f") for c in ground.competitors}
     if len(set(run.values())) > 1:
         used = f"uses {ranges(ground.functions, 'f')}" if ground.functions else "is left out"
         yield f"the functions differ: {_who_has(run)}. The ranking {used}."
@@ -40,15 +38,12 @@ def _functions(ground: Ground) -> Iterator[str]:
 def _instances(ground: Ground) -> Iterator[str]:
     uneven: list[int] = []
     disjoint: list[int] = []
-    for function in ground.functions:
-        sets = [instances(a, Problem(function, ground.dimension)) for a in ground.algorithms]
-        if any(other != sets[0] for other in sets):
-            (uneven if set.intersection(*sets) else disjoint).append(function)
+    for function, shared in ground.instances.items():
+        problem = Problem(function, ground.dimension)
+        if any(set(c.runs[problem].instances) != shared for c in ground.competitors):
+            (uneven if shared else disjoint).append(function)
     if uneven:
-        used = {
-            ranges({trial.instance for trial in ground.trials[ground.names[0]][function]})
-            for function in uneven
-        }
+        used = {ranges(ground.instances[function]) for function in uneven}
         which = f"instances {used.pop()}" if len(used) == 1 else "the instances"
         yield (
             f"the instances differ on {ranges(uneven, 'f')}. The ranking uses {which} that all ran."
@@ -65,10 +60,10 @@ def _budgets(grounds: list[Ground]) -> Iterator[str]:
     estimated = set()
     uneven = []
     for ground in grounds:
-        budgets = {a.name: b for a in ground.algorithms if (b := budget_of(a, ground.dimension))}
+        budgets = {c.name: b for c in ground.competitors if (b := c.budgets[ground.dimension])}
         if max(budgets.values(), default=0) > ground.budget * _SAME_BUDGET:
             uneven.append(ground)
-            estimated |= {a.name for a in ground.algorithms if not a.provenance}
+            estimated |= {c.name for c in ground.competitors if not c.algorithm.provenance}
             for name, budget in budgets.items():
                 found[name].append(budget)
     if uneven:

@@ -4,12 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..model import GROUPS, TARGETS, Floats, Trial
-from .ground import Ground, evaluations_within, weights
+from ..model import Floats
+from .competitor import Competitor
+from .ground import Ground, evaluations_within
+from .restarts import simulate
+from .runtimes import Outcome
 
 # Evaluations per dimension: the range of cocopp's figures, twenty points to a decade.
 _BUDGETS: Floats = 10 ** (np.arange(141) / 20)
-_SIMULATED_RUNS = 300
 
 
 @dataclass(frozen=True)
@@ -18,50 +20,53 @@ class Curve:
     fractions: Floats
     measured: int
     """How many points lie within the algorithm's budget. Simulated restarts give the rest."""
+    area: float
+    """The mean height on a log axis, from one evaluation per dimension to the common budget."""
+
+    def at(self, budgets: list[float]) -> Floats:
+        return self.fractions[np.searchsorted(self.budgets, budgets)]
 
 
-def curves(ground: Ground, name: str) -> dict[str, Curve]:
+def curves(ground: Ground, competitor: Competitor) -> dict[str, Curve]:
     """One algorithm's ECDF for each group that has a common function."""
-    end = ground.ends[name]
-    budgets = np.union1d(_BUDGETS, [end, ground.budget])
+    end = ground.ends[competitor.name]
+    budgets = np.union1d(_BUDGETS, [end, *ground.checkpoints])
     measured = int(np.sum(budgets <= end))
     evaluations = evaluations_within(budgets, ground.dimension)
-    by_function = {}
-    for function, trials in ground.trials[name].items():
-        within = weights(trials) @ reached(trials, evaluations[:measured])
-        rng = np.random.default_rng([function, ground.dimension])
-        beyond = _with_restarts(trials, evaluations[measured:], rng)
-        by_function[function] = np.concatenate([within, np.maximum(beyond, within[-1])])
+    fractions, areas = {}, {}
+    for function, outcome in ground.part_of(competitor.outcomes).items():
+        fractions[function] = outcome.weights @ reached(outcome, evaluations)
+        areas[function] = outcome.weights @ area_parts(outcome.runtimes, ground).mean(axis=1)
+        # Within its budget, an algorithm gets no restart that it did not make.
+        first = 0 if competitor.algorithm.restarts_are_trials else measured
+        for times, chance in simulate(outcome, np.random.default_rng([function, ground.dimension])):
+            times.sort()
+            fractions[function][first:] += chance * times.searchsorted(evaluations[first:], "right")
+            if competitor.algorithm.restarts_are_trials:
+                areas[function] += chance * area_parts(times, ground).sum()
     return {
-        group: Curve(budgets, np.mean(rows, axis=0), measured)
-        for group, (_, members) in GROUPS.items()
-        if (rows := [by_function[function] for function in members if function in by_function])
+        key: Curve(
+            budgets,
+            np.mean([fractions[function] for function in members], axis=0),
+            measured,
+            float(np.mean([areas[function] for function in members])),
+        )
+        for key, group in ground.suite.groups.items()
+        if (members := [function for function in group.functions if function in fractions])
     }
 
 
-def reached(trials: list[Trial], evaluations: Floats) -> Floats:
+def area_parts(runtimes: Floats, ground: Ground) -> Floats:
+    """On a log axis from 1 to the common budget, the part that lies right of each run time."""
+    if ground.budget <= 1:
+        return np.asarray(runtimes <= evaluations_within([ground.budget], ground.dimension), float)
+    return np.asarray(
+        np.clip(1 - np.log(runtimes / ground.dimension) / np.log(ground.budget), 0, 1)
+    )
+
+
+def reached(outcome: Outcome, evaluations: Floats) -> Floats:
     """The share of targets that each trial (rows) reached within each of `evaluations`."""
     # Harder targets take longer, so a trial's run times are sorted.
-    counts = [np.searchsorted(trial.runtimes, evaluations, side="right") for trial in trials]
-    return np.array(counts, dtype=np.float64) / len(TARGETS)
-
-
-def _with_restarts(trials: list[Trial], evaluations: Floats, rng: np.random.Generator) -> Floats:
-    """COCO's simulated restarts: a failed run is followed by others, drawn until one succeeds."""
-    runtimes = np.array([trial.runtimes for trial in trials])
-    failed = np.isinf(runtimes)
-    cost = np.where(failed, np.array([[trial.evaluations] for trial in trials]), runtimes)
-    chance = weights(trials)
-    # Every trial comes first equally often, so only the restarts add noise.
-    repeats = -(-_SIMULATED_RUNS // len(trials))
-    first = np.repeat(np.arange(len(trials)), repeats)
-    total = np.where(failed.all(axis=0), np.inf, cost[first])
-    rows, targets = np.nonzero(failed[first] & np.isfinite(total))
-    while len(rows):
-        drawn = rng.choice(len(trials), size=len(rows), p=chance)
-        total[rows, targets] += cost[drawn, targets]
-        again = failed[drawn, targets]
-        rows, targets = rows[again], targets[again]
-    mass = np.repeat(chance[first], total.shape[1]) / (repeats * total.shape[1])
-    bins = np.searchsorted(evaluations, total.ravel(), side="left")
-    return np.cumsum(np.bincount(bins, mass, len(evaluations) + 1), dtype=float)[:-1]
+    counts = [row.searchsorted(evaluations, side="right") for row in outcome.runtimes]
+    return np.array(counts, dtype=np.float64) / len(outcome.runtimes[0])

@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..model import FINAL_TARGET, Floats, Trial
+from ..model import Ending, Floats, Suite, Trial
 from .ground import evaluations_within
+from .runtimes import Outcome
 
 
 @dataclass(frozen=True)
@@ -15,25 +16,42 @@ class Convergence:
     """Three rows: the lower quartile, the median and the upper quartile of the error."""
 
 
-def errors_at(trial: Trial, evaluations: Floats) -> tuple[Floats, Floats]:
-    """The last error logged within each of `evaluations`, and how many evaluations before it was.
+def errors_at(trial: Trial, evaluations: Floats, suite: Suite) -> Floats:
+    """The last error logged within each of `evaluations`.
 
     Runs stop at the final target, so errors below it say nothing and count as zero.
     """
-    last = np.searchsorted(trial.logged_at, evaluations, side="right") - 1
-    errors = np.where(last < 0, np.inf, trial.errors[last])
-    settled = (errors <= FINAL_TARGET) | (trial.finished & (evaluations >= trial.logged_at[-1]))
-    age = np.where(settled, 0, evaluations - np.where(last < 0, 0, trial.logged_at[last]))
-    return np.where(errors <= FINAL_TARGET, 0, errors), age
+    logged_at, best = trial.history
+    errors = np.concatenate([[np.inf], best])[logged_at.searchsorted(evaluations, side="right")]
+    errors[errors <= suite.targets[-1]] = 0
+    return errors
 
 
-def convergence(trials: list[Trial], dimension: int) -> Convergence:
+def ages_at(trial: Trial, evaluations: Floats) -> Floats:
+    """For how many evaluations each error of `errors_at` may be out of date."""
+    if trial.samples is None:
+        return np.zeros(len(evaluations))
+    logged_at, _ = trial.history
+    if trial.ending is not Ending.BROKE_OFF:
+        evaluations = np.minimum(evaluations, logged_at[-1])
+    last = np.concatenate([[0], logged_at])[logged_at.searchsorted(evaluations, side="right")]
+    return np.asarray(evaluations - last)
+
+
+def convergence(runs: Outcome, dimension: int, suite: Suite) -> Convergence:
     """From the first evaluation to the end of the longest run."""
-    first = max(trial.logged_at[0] for trial in trials)
-    last = max(first, *(trial.evaluations for trial in trials))
+    first = max(trial.hits[0, 0] for trial in runs.trials)
+    last = max(first, runs.spent.max())
     # COCO logs at these counts, whatever the dimension.
     logged = np.floor(10 ** (np.arange(np.log10(last) * 10) / 10))
     budgets = np.union1d(logged[logged > first], [first, last]) / dimension
-    errors = [errors_at(trial, evaluations_within(budgets, dimension))[0] for trial in trials]
-    with np.errstate(invalid="ignore"):
-        return Convergence(budgets, np.percentile(errors, [25, 50, 75], axis=0))
+    evaluations = evaluations_within(budgets, dimension)
+    errors = np.sort([errors_at(trial, evaluations, suite) for trial in runs.trials], axis=0)
+    return Convergence(budgets, np.array([_quantile(errors, q) for q in (0.25, 0.5, 0.75)]))
+
+
+def _quantile(rising: Floats, share: float) -> Floats:
+    """NumPy's own gives NaN beside the infinite error of a failed run."""
+    row, rest = divmod(share * (len(rising) - 1), 1)
+    below = rising[int(row)]
+    return np.asarray((1 - rest) * below + rest * rising[int(row) + 1] if rest else below)

@@ -4,10 +4,11 @@ from dataclasses import dataclass
 from itertools import combinations
 
 import numpy as np
-from scipy import stats
+from numpy.typing import NDArray
+from scipy import special  # scipy.stats alone would take a fifth of the overview's time.
 
 from ..model import Floats
-from .errors import errors_at
+from .errors import ages_at, errors_at
 from .ground import Ground, evaluations_within
 
 STATISTICS = ("best", "median", "worst", "mean", "deviation")
@@ -33,6 +34,8 @@ class FixedBudget:
     budget: float
     errors: Floats
     """By function, algorithm and `STATISTICS`."""
+    lowest: NDArray[np.bool_]
+    """By function and algorithm, whether none has a lower mean error."""
     comparison: Comparison | None
     runs: int
     inexact_runs: int
@@ -41,36 +44,56 @@ class FixedBudget:
     """How long before it the oldest line used was written, as a share of the budget."""
 
 
-def fixed_budget(ground: Ground, budget: float) -> FixedBudget:
-    evaluations = np.maximum(evaluations_within([budget], ground.dimension), 1)
-    table = np.empty((len(ground.functions), len(ground.names), len(STATISTICS)))
-    ages: list[float] = []
-    for row, function in enumerate(ground.functions):
-        for column, name in enumerate(ground.names):
-            trials = ground.trials[name][function]
-            errors, age = np.hstack([errors_at(trial, evaluations) for trial in trials])
-            ages.extend(age)
-            errors.sort()  # Equal sets of errors then have equal means.
-            with np.errstate(invalid="ignore"):
-                deviation = np.std(errors, ddof=1) if len(errors) > 1 else np.nan
-            table[row, column] = errors[0], np.median(errors), errors[-1], errors.mean(), deviation
-    means = table[:, :, STATISTICS.index("mean")]
-    return FixedBudget(
-        budget,
-        table,
-        compare(means) if len(ground.names) > 1 else None,
-        runs=len(ages),
-        inexact_runs=int(np.count_nonzero(ages)),
-        largest_gap=float(max(ages) / evaluations[0]),
-    )
+def fixed_budgets(ground: Ground) -> list[FixedBudget]:
+    """The results at each of the ground's checkpoints."""
+    evaluations = np.maximum(evaluations_within(ground.checkpoints, ground.dimension), 1)
+    shape = len(evaluations), len(ground.functions), len(ground.names)
+    tables, keys = np.empty((*shape, len(STATISTICS))), np.empty((*shape, 2))
+    ages = []
+    for column, competitor in enumerate(ground.competitors):
+        for row, runs in enumerate(ground.part_of(competitor.runs).values()):
+            found = np.array([errors_at(trial, evaluations, ground.suite) for trial in runs.trials])
+            ages.append(
+                np.array([ages_at(trial, evaluations) for trial in runs.trials]) * (found > 0)
+            )
+            errors = np.sort(found.T)  # Equal sets of errors then have equal means.
+            tables[:, row, column] = _statistics(errors)
+            # Infinite means are told apart by their share of failed runs, then by the other runs.
+            failed = np.isinf(errors)
+            keys[:, row, column, 0] = failed.mean(axis=1)
+            keys[:, row, column, 1] = np.where(failed, 0, errors).mean(axis=1)
+    results = []
+    for at, age in enumerate(np.concatenate(ages).T):
+        failures, means = (_places(keys[at, :, :, part])[0] for part in (0, 1))
+        order = failures * (len(ground.names) + 1.0) + means
+        results.append(
+            FixedBudget(
+                ground.checkpoints[at],
+                tables[at],
+                lowest=order == order.min(axis=1, keepdims=True),
+                comparison=compare(order) if len(ground.names) > 1 else None,
+                runs=len(age),
+                inexact_runs=int(np.count_nonzero(age)),
+                largest_gap=float(age.max() / evaluations[at]),
+            )
+        )
+    return results
+
+
+def _statistics(rising: Floats) -> Floats:
+    """`STATISTICS` of each row."""
+    with np.errstate(invalid="ignore", over="ignore"):
+        spread = rising.std(axis=1, ddof=1) if rising.shape[1] > 1 else rising[:, 0] * np.nan
+        middle, mean = np.median(rising, axis=1), rising.mean(axis=1)
+    return np.column_stack([rising[:, 0], middle, rising[:, -1], mean, spread])
 
 
 def compare(errors: Floats) -> Comparison:
     """Compare the columns (algorithms) of `errors` over its rows (functions)."""
     functions, algorithms = errors.shape
-    first = stats.rankdata(errors, method="min", axis=1).astype(int)
-    last = stats.rankdata(errors, method="max", axis=1).astype(int)
-    mean_ranks = ((first + last) / 2).mean(axis=0)
+    first, last = _places(errors)
+    ranks = (first + last) / 2
+    mean_ranks = ranks.mean(axis=0)
     # Tied algorithms share the points of the places that they fill.
     awarded = np.cumsum([0, *FORMULA_ONE_POINTS, *[0] * algorithms])
     points = ((awarded[last] - awarded[first - 1]) / (last - first + 1)).sum(axis=0)
@@ -84,15 +107,22 @@ def compare(errors: Floats) -> Comparison:
     elif algorithms == 2:
         # For two algorithms Friedman's test is the sign test, which has an exact form.
         losses = (first == 2).sum(axis=0)
-        p_value = stats.binomtest(int(losses[0]), int(losses.sum())).pvalue
+        p_value = min(1.0, 2 * special.bdtr(losses.min(), losses.sum(), 0.5))
         raw = np.array([p_value])
     else:
-        p_value = stats.friedmanchisquare(*first.T).pvalue
-        spread = np.sqrt(algorithms * (algorithms + 1) / (6 * functions))
-        raw = 2 * stats.norm.sf(np.abs(mean_ranks[pairs[0]] - mean_ranks[pairs[1]]) / spread)
+        # The variance of the ranks as they are, which corrects both tests for ties.
+        scores = ranks.sum(axis=0) / np.sqrt(ranks.var(axis=1, ddof=1).sum())
+        p_value = special.chdtrc(algorithms - 1, algorithms * scores.var())
+        raw = special.erfc(np.abs(scores[pairs[0]] - scores[pairs[1]]) / 2)
     pairwise = np.full((algorithms, algorithms), np.nan)
     pairwise[pairs[0], pairs[1]] = pairwise[pairs[1], pairs[0]] = holm(raw)
     return Comparison(mean_ranks, points, wins, float(p_value), pairwise)
+
+
+def _places(values: Floats) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+    """Within each row, the first and the last place of each value and those that equal it."""
+    others, own = values[:, None, :], values[:, :, None]
+    return 1 + (others < own).sum(axis=2), (others <= own).sum(axis=2)
 
 
 def holm(p_values: Floats) -> Floats:

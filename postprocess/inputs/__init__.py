@@ -1,1 +1,1 @@
-"""Finding, fetching, unpacking and checking the data that a report is asked for."""
+"""Finding, fetching and reading the data of a report. Every format becomes the model's trials."""

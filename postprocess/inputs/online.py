@@ -11,9 +11,11 @@ from pathlib import Path, PurePosixPath
 
 from platformdirs import user_cache_path
 
+from bbobkit.experiments.suites import COCO_SUITES
 from bbobkit.solvers.errors import InputError
 
 from ..results import ReportError
+from .files import DamagedFile, read_text
 from .unpack import MAX_BYTES, stem
 
 DEFAULT_URL = "https://numbbo.github.io/data-archive/data-archive"
@@ -52,11 +54,15 @@ def fetch(name: str) -> Path:
 
 
 def _read_index(file: Path) -> dict[str, str]:
+    """The checksum of each data set on a suite that the report reads."""
     try:
-        rows = ast.literal_eval(file.read_text(encoding="utf-8"))
-        return {str(row[0]): str(row[1]) for row in rows if row[0] != "_url_"}
-    except (OSError, ValueError, SyntaxError, TypeError, LookupError):
+        rows = ast.literal_eval(read_text(file).strip())
+        entries = {str(row[0]): str(row[1]) for row in rows if row[0] != "_url_"}
+    except (DamagedFile, ValueError, SyntaxError, TypeError, LookupError):
         return {}
+    # The mirror of a single suite has no folders of suites.
+    readable = {entry: entries[entry] for entry in entries if entry.split("/")[0] in COCO_SUITES}
+    return readable or entries
 
 
 def _matches(name: str, entries: dict[str, str]) -> list[str]:
@@ -71,7 +77,8 @@ def _matches(name: str, entries: dict[str, str]) -> list[str]:
 
 def _only_match(name: str, matches: list[str]) -> str:
     if not matches:
-        raise InputError(f"COCO's archive has no data set named {name!r}")
+        suites = ", ".join(COCO_SUITES)
+        raise InputError(f"COCO's archive has no data set named {name!r} on the suites {suites}")
     if len(matches) > 1:
         more = ", ..." if len(matches) > MAX_LISTED else ""
         raise InputError(

@@ -7,11 +7,13 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
+from bbobkit.experiments.records import FAILURES_FOLDER, RECORD_FILE
+from bbobkit.experiments.settings import RunKey
 from bbobkit.experiments.store import Experiment, find_experiments, is_experiment
 from bbobkit.solvers.errors import InputError
 
-from . import online
-from .coco_files import find_info_files
+from . import coco, ioh, online
+from .files import walk_files
 from .unpack import PACKED_SUFFIXES, is_packed, stem
 
 DEFAULT_FOLDER = "exdata"
@@ -70,14 +72,28 @@ def _expand(argument: str, notes: list[str]) -> Iterator[Source]:
         notes.extend(
             f"{other} is not a bbobkit experiment and was left out; name it to include it."
             for other in _visible(path)
-            if is_packed(other) or (not is_experiment(other) and any(find_info_files(other)))
+            if is_packed(other) or (not is_experiment(other) and _holds_data(other))
         )
-    elif any(find_info_files(path)):
+    elif _holds_data(path):
         yield Source("folder", path.resolve(), Path(os.path.abspath(path)).name, str(path))
     elif packed := [file for file in _visible(path) if is_packed(file)]:
         yield from map(_packed, packed)
     else:
         raise InputError(f"there is no data in {path}; {HOW_TO_MAKE_DATA}")
+
+
+def _holds_data(folder: Path) -> bool:
+    files = walk_files(folder)
+    return any(coco.is_index(f) or ioh.is_index(f) or experiment_of(f) for f in files)
+
+
+def experiment_of(file: str) -> str | None:
+    """The folder of the experiment of which `file` records a run or a failure, if it does."""
+    if not file.endswith((RECORD_FILE, ".txt")):
+        return None
+    folder, inner = os.path.split(os.path.dirname(file))
+    run = os.path.basename(file).removesuffix(".txt") if inner == FAILURES_FOLDER else inner
+    return folder if RunKey.from_name(run) and is_experiment(folder) else None
 
 
 def _numbers_in_order(experiment: Experiment) -> str:
@@ -101,7 +117,9 @@ def _experiments(experiments: list[Experiment], notes: list[str]) -> Iterator[So
             path = Path(experiment.path)
             yield Source("experiment", path.resolve(), experiment.name, str(path))
         else:
-            notes.append(
-                f"{experiment.name} was left out: it ran on {experiment.settings.suite}, "
-                "which has no COCO data."
-            )
+            notes.append(without_coco_data(experiment))
+
+
+def without_coco_data(experiment: Experiment) -> str:
+    suite = experiment.settings.suite
+    return f"{experiment.name} was left out: it ran on {suite}, which has no COCO data."

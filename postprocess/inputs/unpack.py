@@ -1,4 +1,4 @@
-"""Extract the COCO files of a tar or zip file, and nothing else, into a scratch folder."""
+"""Extract the data files of a tar or zip file, and nothing else, into a scratch folder."""
 
 import lzma
 import shutil
@@ -12,7 +12,7 @@ from typing import IO
 
 from bbobkit.solvers.errors import InputError
 
-from .coco_files import SUFFIXES, relative_path
+from .files import is_data_file, relative_path
 
 PACKED_SUFFIXES = (".tgz", ".tar.gz", ".tar", ".zip")
 MAX_BYTES = 4 * 2**30
@@ -48,7 +48,7 @@ def unpack(file: Path, folder: Path, origin: str) -> None:
                 )
             if (path := relative_path(name)) is None:
                 raise InputError(f"{origin} holds {name!r}, which points outside it")
-            if path.suffix in SUFFIXES and open_member and (stream := open_member()):
+            if is_data_file(str(path)) and open_member and (stream := open_member()):
                 target = folder / path
                 target.parent.mkdir(parents=True, exist_ok=True)
                 with stream, target.open("wb") as copy:

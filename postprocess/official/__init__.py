@@ -1,1 +1,1 @@
-"""cocopp, the source of the official numbers and figures, run in child processes."""
+"""cocopp's official pages, drawn from the model's trials in child processes."""

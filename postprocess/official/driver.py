@@ -1,5 +1,6 @@
 """The only module that imports cocopp. It patches cocopp freely, so only workers `call` it."""
 
+import gc
 import os
 import shutil
 import tempfile
@@ -14,15 +15,15 @@ from unittest.mock import patch
 import numpy as np
 import platformdirs
 
+from ..inputs.bbob import GROUPS
 from ..inputs.online import DEFAULT_URL, INDEX
-from ..model import GROUPS, TARGETS, Floats, Problem, SuiteFacts
+from ..model import Floats
 from ..results import ReportError
 from .job import FOLDER, Job
 from .labels import MAX_LENGTH
+from .shortcuts import cache_text_sizes, copies, plain_minor_ticks, restarted_runtimes
 
 _SUITE_SUFFIXES = ("", "-noisy", "-biobj", "-largescale", "-mixint", "-constrained", "-boxed")
-# cocopp compares its own rounding of a target with ours.
-_TARGETS = list(TARGETS * (1 + 1e-12))
 
 cocopp: Any = None
 plt: Any = None
@@ -47,6 +48,10 @@ def _start(home: Path) -> None:
         import cocopp
     import matplotlib.pyplot as plt
 
+    cache_text_sizes()
+    # Every figure is thousands of objects, and each full collection visits all the data.
+    gc.freeze()
+    gc.set_threshold(100_000)
     load_reference = cocopp.bestalg.load_reference_algorithm
 
     def load_reference_from_copy(name: str) -> Any:
@@ -58,6 +63,10 @@ def _start(home: Path) -> None:
             return load_reference(name and str(copy), relative_load=False)
 
     cocopp.bestalg.load_reference_algorithm = load_reference_from_copy
+
+
+def warm_up() -> None:
+    """Nothing: to `call` it starts a worker and imports cocopp."""
 
 
 def keep_offline(cache: Path) -> None:
@@ -75,35 +84,6 @@ def _select_suite(suite: str) -> Any:
     return cocopp.testbedsettings.current_testbed
 
 
-def read_runtimes(folder: Path, suite: str) -> Iterator[tuple[Problem, Floats, Floats, Floats]]:
-    """For each problem: the evaluations and the run times of each trial, and the ERT."""
-    _select_suite(suite)
-    with chdir(folder):  # cocopp takes any path with ".tar" or ".zip" in it for a packed file.
-        data_sets = cocopp.pproc.DataSetList("runs.info")
-    for data in data_sets:
-        # Further columns are copies, with which cocopp evens out repeated instances.
-        trials = len(data.instancenumbers)
-        runtimes = np.array(data.detEvals(_TARGETS)).T[:trials]
-        yield (
-            Problem(data.funcId, data.dim),
-            data.maxevals[:trials],
-            np.where(np.isnan(runtimes), np.inf, runtimes),
-            np.array(data.detERT(_TARGETS), dtype=float),
-        )
-
-
-def describe_suite(suite: str) -> SuiteFacts:
-    testbed = _select_suite(suite)
-    reference = cocopp.bestalg.load_reference_algorithm(testbed.reference_algorithm_filename) or {}
-    return SuiteFacts(
-        function_names=dict(testbed.short_names),
-        reference_ert={
-            Problem(function, dimension): np.array(data.detERT(_TARGETS), dtype=float)
-            for (dimension, function), data in reference.items()
-        },
-    )
-
-
 def draw(job: Job, share: int) -> None:
     """Run all of cocopp, but draw only the figures that no other worker has claimed.
 
@@ -119,7 +99,7 @@ def draw(job: Job, share: int) -> None:
     plt.rcdefaults()
     plt.rcParams.update({"svg.hashsalt": "bbobkit", "pdf.fonttype": 42})
     many, tables = cocopp.compall.pprldmany, cocopp.compall.pptables
-    data_set = cocopp.pproc.DataSet
+    data_set, scatter = cocopp.pproc.DataSet, cocopp.comp2.ppscatter
     replacements = [
         (settings, "figure_file_formats", ["svg", "pdf"] if job.pdf else ["svg"]),
         (settings, "isTab", share == 0),
@@ -138,8 +118,10 @@ def draw(job: Job, share: int) -> None:
         (cocopp.pprldistr, "evalfmax", None),
         (cocopp.pprldistr, "comp", _comparing_common_functions(cocopp.pprldistr.comp)),
         (many, "main", figures.claiming_ecdf(many.main)),
+        (scatter, "main", _naming_axes(scatter.main)),
         (plt, "savefig", _save_with_labels),
-        (cocopp.toolsstats, "drawSP", _skipping_needless_draws(cocopp.toolsstats.drawSP)),
+        (cocopp.toolsstats, "drawSP", _draw_runtimes),
+        (data_set, "instance_multipliers", property(lambda data: copies(*data.instancenumbers))),
     ]
     save = figures.claiming_save(cocopp.ppfig.save_figure)
     for module in (
@@ -147,7 +129,7 @@ def draw(job: Job, share: int) -> None:
         cocopp.pplogloss,
         cocopp.pprldistr,
         cocopp.comp2.pprldistr2,
-        cocopp.comp2.ppscatter,
+        scatter,
         cocopp.compall.ppfigs,
     ):
         replacements.append((module, "save_figure", save))
@@ -185,7 +167,8 @@ class _Figures:
             name = f"ecdf_{info}"
             if (data := _on_common_functions(data)) and self._job.claim(name):
                 _seed(name)
-                with patch.object(self, "_in_ecdf", True):
+                alpha = cocopp.genericsettings.minor_grid_alpha_in_pprldmany
+                with patch.object(self, "_in_ecdf", True), plain_minor_ticks(alpha):
                     main(data, info=info, **options)
             _seed(f"after {name}")
 
@@ -257,18 +240,32 @@ def _naming_table_rows(main: Callable[..., None]) -> Callable[..., None]:
     return write_tables
 
 
-def _skipping_needless_draws(simulate: Callable[..., Any]) -> Callable[..., Any]:
-    """If no run failed, cocopp's slow sampling only repeats each run time equally often."""
+def _naming_axes(main: Callable[..., None]) -> Callable[..., None]:
+    """cocopp's scatter plots keep 18 letters of each name. Write the names out."""
 
-    def sample(succeeded: Floats, failed: Floats, percentiles: list[int], samplesize: int) -> Any:
-        repeats, rest = divmod(int(samplesize), len(succeeded))
-        if len(failed) or rest:
-            return simulate(succeeded, failed, percentiles, samplesize)
-        runtimes = np.repeat(np.sort(succeeded), repeats).tolist()
-        values = cocopp.toolsstats.prctile(runtimes, percentiles, issorted=True, ignore_nan=False)
-        return values, runtimes
+    def draw_scatter(across: Any, up: Any, *rest: Any) -> None:
+        save = cocopp.comp2.ppscatter.save_figure
+        names = across[0].algId, up[0].algId
 
-    return sample
+        def save_figure(*arguments: Any, **options: Any) -> None:
+            for axis, name in zip((plt.gca().xaxis, plt.gca().yaxis), names, strict=True):
+                size = axis.label.get_size() * min(1, 24 / max(map(len, names)))
+                axis.set_label_text(f"log10(ERT of {name})", fontsize=size)
+            save(*arguments, **options)
+
+        with patch.object(cocopp.comp2.ppscatter, "save_figure", save_figure):
+            main(across, up, *rest)
+
+    return draw_scatter
+
+
+def _draw_runtimes(
+    succeeded: Floats, failed: Floats, percentiles: list[int], samplesize: int | None = None
+) -> tuple[list[float], list[float]]:
+    size = samplesize or cocopp.genericsettings.simulated_runlength_bootstrap_sample_size
+    runtimes = restarted_runtimes(succeeded, failed, int(size)).tolist()
+    values = cocopp.toolsstats.prctile(runtimes, percentiles, issorted=True, ignore_nan=False)
+    return values, runtimes
 
 
 def _save_with_labels(file: str, *, bbox_inches: Any, **options: Any) -> None:
@@ -278,7 +275,9 @@ def _save_with_labels(file: str, *, bbox_inches: Any, **options: Any) -> None:
     figure = plt.gcf()
     if os.path.basename(file).startswith("pprldmany"):
         # The curves' labels run over the right edge unless the canvas grows with them.
-        right = max(text.get_window_extent().x1 for text in figure.gca().texts) / figure.dpi
+        # Left to itself, a text measures in the units of the last file that it was saved to.
+        renderer = figure.canvas.get_renderer()
+        right = max(text.get_window_extent(renderer).x1 for text in figure.gca().texts) / figure.dpi
         width, height = figure.get_size_inches()
         if right > width:
             bbox_inches = Bbox.from_extents(0, 0, right + 0.1, height)

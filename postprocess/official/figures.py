@@ -1,76 +1,117 @@
 """Have the workers make cocopp's pages, and put their shares together."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from concurrent.futures import FIRST_EXCEPTION, wait
+from dataclasses import dataclass, replace
 from pathlib import Path
 
-from ..model import GROUPS, Algorithm, Problem
+from bbobkit.experiments.suites import COCO_SUITES
+
+from ..inputs.bbob import GROUPS
+from ..model import Algorithm, Problem
 from ..palette import style
 from ..results import ReportError
+from ..wording import listing
 from . import driver
 from .job import FOLDER, Job
+from .labels import make_labels
 from .repair import repair_latex, repair_pages
+from .staging import ceilings, stage
 from .workers import Workers
 
 # Every share loads all the data, which pays only if it then has enough to draw.
 _FIGURES_PER_SHARE = 8
 
 
-def entry_page(algorithms: list[Algorithm]) -> str:
-    return f"{FOLDER}/{'index.html' if len(algorithms) > 1 else 'index1.html'}"
+@dataclass(frozen=True)
+class Pages:
+    """Where the overview finds cocopp's pages."""
+
+    entry: str
+    figures: dict[Problem, str]
+    """The ECDF on each problem."""
+    labels: dict[str, str]
+    """By name."""
+    latex: bool
 
 
-def figure_of(problem: Problem, algorithms: list[Algorithm]) -> str:
-    """cocopp's ECDF for one function. One algorithm gets one figure for all dimensions."""
-    dimension = f"_{problem.dimension:02}D" if len(algorithms) > 1 else ""
-    return f"{FOLDER}/pprldmany-single-functions/pprldmany_f{problem.function:03}{dimension}.svg"
+def drawable(algorithm: Algorithm, left_out: Collection[int]) -> Algorithm:
+    """Without the dimensions `left_out`, and those that cocopp does not know for the suite."""
+    dimensions = set(COCO_SUITES[algorithm.suite].all_dimensions).difference(left_out)
+    trials = {p: trials for p, trials in algorithm.trials.items() if p.dimension in dimensions}
+    return replace(algorithm, trials=trials)
 
 
-def make_figures(
-    algorithms: list[Algorithm],
-    folder: Path,
-    scratch: Path,
-    workers: Workers,
-    pdf: bool,
-    show: Callable[[int, int], None],
-) -> None:
-    """Write cocopp's pages into `folder`, telling `show` how many figures of how many are done."""
-    problems = {problem for algorithm in algorithms for problem in algorithm.outcomes}
-    job = Job(
-        scratch,
-        styles={algorithm.label: style(index) for index, algorithm in enumerate(algorithms)},
-        functions=sorted({problem.function for problem in problems}),
-        dimensions=sorted({problem.dimension for problem in problems}),
-        pdf=pdf,
-    )
-    job.data.mkdir(parents=True)
-    job.claims.mkdir()
-    for algorithm in algorithms:
-        algorithm.staged.rename(job.data / algorithm.label)
+def undrawn_dimensions(algorithms: list[Algorithm]) -> list[str]:
+    """A warning, if there are dimensions that cocopp does not know for the suite."""
+    suite = COCO_SUITES[algorithms[0].suite]
+    odd = sorted({d for a in algorithms for d in a.dimensions}.difference(suite.all_dimensions))
+    if not odd:
+        return []
+    return [
+        f"cocopp's pages leave out {listing(map(str, odd))}-D, which COCO's {suite.name} lacks."
+    ]
 
-    total = _estimate(problems, len(algorithms))
-    shares = range(max(1, min(workers.jobs, total // _FIGURES_PER_SHARE)))
-    pending = {workers.submit(driver.draw, job, share) for share in shares}
-    while pending:
-        show(min(len(os.listdir(job.claims)), total - 1), total)
-        done, pending = wait(pending, timeout=0.25, return_when=FIRST_EXCEPTION)
-        for future in done:
-            future.result()
-    show(total, total)
 
-    for share in shares:
-        _merge(job.output(share), folder, pdf)
-    for name in [entry_page(algorithms), *(figure_of(p, algorithms) for p in problems)]:
-        if not (folder / name).is_file():
-            raise ReportError(f"cocopp did not write {name}")
-    workers.submit(
-        driver.write_index, folder / entry_page(algorithms), algorithms[0].suite
-    ).result()
-    # The overview takes the place of cocopp's home page, so the links "Home" lead to it.
-    (folder / "index.html").unlink()
-    repair_pages(folder / FOLDER, job.dimensions)
-    repair_latex(folder / FOLDER)
+class Drawing:
+    """cocopp's pages for one suite. The workers start at once, and `finish` waits for them."""
+
+    def __init__(
+        self, everyone: list[Algorithm], scratch: Path, workers: Workers, pdf: bool
+    ) -> None:
+        algorithms = [algorithm for algorithm in everyone if algorithm.trials]
+        names = [algorithm.name for algorithm in algorithms]
+        labels = dict(zip(names, make_labels(names), strict=True))
+        problems = {problem for algorithm in algorithms for problem in algorithm.trials}
+        self._suite, self._workers = algorithms[0].suite, workers
+        self._job = job = Job(
+            scratch,
+            styles={labels[a.name]: style(index) for index, a in enumerate(everyone) if a.trials},
+            functions=sorted({problem.function for problem in problems}),
+            dimensions=sorted({problem.dimension for problem in problems}),
+            pdf=pdf,
+        )
+        ceiling = ceilings(algorithms)
+        for algorithm in algorithms:
+            stage(algorithm, job.data / labels[algorithm.name], ceiling)
+        job.claims.mkdir()
+        self._total = _estimate(problems, len(algorithms))
+        shares = max(1, min(workers.jobs, self._total // _FIGURES_PER_SHARE))
+        self._shares = [workers.submit(driver.draw, job, share) for share in range(shares)]
+        self.pages = _pages(problems, labels, pdf)
+
+    def finish(self, folder: Path, show: Callable[[int, int], None]) -> None:
+        """Put the pages into `folder`, telling `show` how many figures of how many are done."""
+        job, pending = self._job, set(self._shares)
+        while pending:
+            show(min(len(os.listdir(job.claims)), self._total - 1), self._total)
+            done, pending = wait(pending, timeout=0.25, return_when=FIRST_EXCEPTION)
+            for future in done:
+                future.result()
+        show(self._total, self._total)
+
+        pages = job.scratch / "pages"
+        for share in range(len(self._shares)):
+            _merge(job.output(share), pages, job.pdf)
+        for name in [self.pages.entry, *self.pages.figures.values()]:
+            if not (pages / name).is_file():
+                raise ReportError(f"cocopp did not write {name}")
+        self._workers.submit(driver.write_index, pages / self.pages.entry, self._suite).result()
+        repair_pages(pages / FOLDER, job.dimensions)
+        repair_latex(pages / FOLDER)
+        # The overview takes the place of cocopp's home page, so the links "Home" lead to it.
+        (pages / "index.html").unlink()
+        for part in list(pages.iterdir()):
+            part.rename(folder / part.name)
+
+
+def _pages(problems: set[Problem], labels: dict[str, str], pdf: bool) -> Pages:
+    """A single algorithm has its own entry page, and one figure for all dimensions."""
+    several = len(labels) > 1
+    stem = f"{FOLDER}/pprldmany-single-functions/pprldmany"
+    figures = {p: f"{stem}_f{p.function:03}{f'_{p.dimension:02}D' * several}.svg" for p in problems}
+    return Pages(f"{FOLDER}/{'index.html' if several else 'index1.html'}", figures, labels, pdf)
 
 
 def _merge(share: Path, folder: Path, pdf: bool) -> None:

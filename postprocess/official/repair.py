@@ -30,8 +30,6 @@ def _repair_page(page: Path, folder: Path, figures: set[Path]) -> None:
     def link(match: re.Match[str]) -> str:
         path, anchor, text, line_break = match.groups(default="")
         target = Path(os.path.normpath(page.parent / path))
-        if target == folder.parent / "index.html":  # The overview, which is written later.
-            return match[0]
         if not target.is_file():
             return ""
         if anchor and f'NAME="{anchor[1:]}"' not in target.read_text(encoding="latin-1"):

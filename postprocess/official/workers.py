@@ -36,6 +36,11 @@ class Workers:
             process.close()
         self._threads.shutdown(cancel_futures=True)
 
+    def start_early(self, count: int) -> None:
+        """Have so many import cocopp now, while this process does something else."""
+        for _ in range(min(count, self.jobs)):
+            self.submit(driver.warm_up)
+
     def submit(self, function: Callable[..., Reply], *arguments: object) -> Future[Reply]:
         return self._threads.submit(self._call, function, *arguments)
 

@@ -2,20 +2,19 @@
 
 import math
 import statistics
-import tempfile
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 
 from bbobkit.experiments.plan import Plan, plan_experiments
 from bbobkit.experiments.runner import Result
 
+from ..analysis.runtimes import Outcome, measure
+from ..inputs.bbob import TARGETS, coco_suite
+from ..inputs.reading import read_source
 from ..inputs.sources import find_sources
-from ..model import TARGETS, Outcome, Problem
-from ..official.loading import load
-from ..official.workers import Workers
+from ..model import Problem
 from ..published import published_ert
 from .base import Comparison, Paper, Protocol, Table, Verdict
 
@@ -91,12 +90,12 @@ def _compare(protocol: Protocol, results: Sequence[Result]) -> Comparison:
     return Comparison([*tables, Table("In sum", header, sums)], verdicts, [note])
 
 
-def _outcomes(results: Sequence[Result]) -> list[dict[Problem, Outcome]]:
-    """The ERT as the report has it, from cocopp."""
-    sources, _ = find_sources([str(result.path) for result in results])
-    with tempfile.TemporaryDirectory(prefix="bbobkit-") as name, Workers(1, Path(name)) as workers:
-        loading = [workers.submit(load, s, Path(name, str(i))) for i, s in enumerate(sources)]
-        return [future.result()[0][0].outcomes for future in loading]
+def _outcomes(results: Sequence[Result]) -> Iterator[dict[Problem, Outcome]]:
+    """The ERT as the report has it."""
+    suite = coco_suite("bbob")
+    for source in find_sources([str(result.path) for result in results])[0]:
+        [algorithm], _ = read_source(source)
+        yield {problem: measure(trials, suite) for problem, trials in algorithm.trials.items()}
 
 
 def _cells(
@@ -108,7 +107,7 @@ def _cells(
     cells = []
     for problem in sorted(problem for problem in published if problem.dimension == dimension):
         outcome = outcomes[problem]
-        spent = sum(trial.evaluations for trial in outcome.trials)
+        spent = float(outcome.spent.sum())
         for target, theirs in published[problem].items():
             ert = float(outcome.ert[np.abs(np.log(TARGETS / target)).argmin()])
             reached, counts = math.isfinite(ert), 10 * dimension <= theirs <= budget / 2

@@ -21,11 +21,14 @@ function element(tag, properties = {}, ...children) {
   return node;
 }
 
-function named({ name, colour, glyph }) {
+function named({ name, colour, glyph, failures }) {
   const mark = element("span", { className: "mark", ariaHidden: "true" }, glyph);
   mark.style.color = colour;
   // A long name breaks after its underscores, not at the hyphen of "r-shade".
-  return [mark, ...name.split(/(?<=_)/).map((part) => element("span", { className: "part" }, part))];
+  const parts = name.split(/(?<=_)/).map((part) => element("span", { className: "part" }, part));
+  const failed = failures?.[state.dimension];
+  const badge = failed ? [" ", element("span", { className: "failures" }, `${plain(failed)} failed`)] : [];
+  return [mark, ...parts, ...badge];
 }
 
 // Keeps the reader's choice if it is still on offer.

@@ -89,13 +89,15 @@ function drawEcdf() {
 function drawConvergence() {
   const { results } = current().functions.find(({ id }) => id === Number(byId("function").value));
   const shown = Object.keys(results).map(Number).filter((index) => !state.hidden.has(index));
+  // Failed runs have an infinite error. Their band ends with the highest finite one.
+  const top = Math.max(data.finalTarget, ...shown.flatMap((index) => results[index].quartiles.flat()).filter(Number.isFinite));
   const bands = [];
   const medians = [];
   for (const index of shown) {
     const { budgets, quartiles } = results[index];
-    const [lower, median, upper] = quartiles.map((row) => row.map((error) => Math.max(error ?? Infinity, 1e-8)));
+    const [lower, median, upper] = quartiles.map((row) => row.map((error) => Math.max(error, data.finalTarget)));
     bands.push({
-      x: [...budgets, ...[...budgets].reverse()], y: [...upper, ...[...lower].reverse()],
+      x: [...budgets, ...[...budgets].reverse()], y: [...upper, ...[...lower].reverse()].map((y) => Math.min(y, top)),
       fill: "toself", fillcolor: data.algorithms[index].colour, opacity: shown.length > 5 ? 0.07 : 0.16,
       mode: "none", hoverinfo: "skip",
     });

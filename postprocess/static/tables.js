@@ -128,9 +128,8 @@ function drawErrors({ errors, lowest }) {
 }
 
 function exactness({ runs, inexactRuns, largestGap }) {
-  const start = "COCO logs the error only at intervals.";
-  if (!inexactRuns) return `${start} Here all ${plain(runs)} runs have a line at this very evaluation or had ended, so the errors are exact.`;
-  return `${start} For ${plain(inexactRuns)} of ${plain(runs)} runs the error is an upper bound, logged up to ` +
+  if (!inexactRuns) return `The errors of all ${plain(runs)} runs are exact at this very evaluation.`;
+  return `Some logs have the error only at intervals. For ${plain(inexactRuns)} of ${plain(runs)} runs the error is an upper bound, logged up to ` +
     `${plain(100 * largestGap, 2)}% of the budget earlier; the others are exact.`;
 }
 

@@ -1,12 +1,20 @@
 """Small data sets for the tests of the report."""
 
 import csv
+import json
+import os
+import re
+import subprocess
+import sys
 from collections import defaultdict
 from html.parser import HTMLParser
 from pathlib import Path
+from types import SimpleNamespace
 from urllib.parse import unquote, urlsplit
 
 import pytest
+
+from bbobkit.postprocess import report
 
 # Instance 1 reaches the final target, instance 2 stalls at an error of 0.5.
 TWO_RUNS = {
@@ -21,17 +29,18 @@ def write_coco():
 
     def write(folder, problems=((1, 2),), runs=TWO_RUNS, name="ALG", comment="", suite=None):
         entries = defaultdict(list)
+        runs = list(runs.items()) if isinstance(runs, dict) else runs
         for function, dimension in problems:
             data = folder / f"data_f{function}" / f"exp_f{function}_DIM{dimension}.dat"
             data.parent.mkdir(parents=True, exist_ok=True)
             text = "".join(
                 "% function evaluation | noise-free fitness - Fopt | best\n"
                 + "".join(f"{n} {e:+.9e} {e:+.9e} +1.0e+00 +1.0e+00 +1.5 -2.5\n" for n, e in lines)
-                for lines in runs.values()
+                for _, lines in runs
             )
             data.write_text(text)
             data.with_suffix(".tdat").write_text(text)
-            listed = ", ".join(f"{i}:{run[-1][0]}|{run[-1][1]:.1e}" for i, run in runs.items())
+            listed = ", ".join(f"{i}:{run[-1][0]}|{run[-1][1]:.1e}" for i, run in runs)
             entries[function].append(
                 (f"suite = '{suite}', " if suite else "")
                 + f"funcId = {function}, DIM = {dimension}, Precision = 1.000e-08, "
@@ -58,6 +67,67 @@ def contents():
 @pytest.fixture(scope="session")
 def read_csv():
     return lambda file: list(csv.DictReader(Path(file).read_text("utf-8").splitlines()))
+
+
+@pytest.fixture(scope="session")
+def overview():
+    """Makes the overview of some data, and returns the report with its ERT table and sentences."""
+
+    def make(data=None, **options):
+        result = report(data, overview_only=True, progress=False, **options)
+        page = result.page.read_text("utf-8")
+        rows = csv.DictReader(result.page.with_name("ert.csv").read_text("utf-8").splitlines())
+        return SimpleNamespace(
+            **vars(result),
+            html=page,
+            data=json.loads(re.search(r'application/json">(.*?)</script>', page)[1]),
+            verdicts=re.findall(r'class="verdict"[^>]*>(.*?)</p>', page),
+            areas={(s.algorithm, s.dimension): s.area for s in result.ranking},
+            ert={
+                (row["algorithm"], int(row["function"]), int(row["dimension"]), row["target"]): (
+                    float(row["ert"]),
+                    int(row["successes"]),
+                    int(row["trials"]),
+                )
+                for row in rows
+            },
+        )
+
+    return make
+
+
+@pytest.fixture(scope="session")
+def ask_cocopp(tmp_path_factory):
+    """Runs code that sets `answer` beside stock cocopp. Only its downloads are taken out."""
+    cache = tmp_path_factory.mktemp("cache")
+    program = (
+        "import json, sys, urllib.request\n"
+        "def refuse(*_): raise OSError('offline')\n"
+        "urllib.request.urlretrieve = refuse\n"
+        "import cocopp, numpy as np\n"
+        "targets = list(10 ** (np.arange(10, -41, -1) / 5) * (1 + 1e-12))\n"
+        "{}\n"
+        "print('\\n' + json.dumps(answer))"
+    )
+
+    def ask(code, *arguments):
+        command = [sys.executable, "-P", "-c", program.format(code), *map(str, arguments)]
+        environment = os.environ | {"XDG_CACHE_HOME": str(cache)}
+        done = subprocess.run(command, env=environment, capture_output=True, text=True)
+        assert done.returncode == 0, done.stderr
+        return json.loads(done.stdout.splitlines()[-1])
+
+    return ask
+
+
+@pytest.fixture(scope="session")
+def convert_line_ends():
+    def convert(folder, ending=b"\r\n"):
+        for file in filter(Path.is_file, Path(folder).rglob("*")):
+            file.write_bytes(file.read_bytes().replace(b"\n", ending))
+        return folder
+
+    return convert
 
 
 class _Links(HTMLParser):

@@ -1,27 +1,28 @@
 """The statistics, on runs whose right results can be worked out by hand."""
 
 import math
-from pathlib import Path
+from dataclasses import replace
 
 import numpy as np
 import pytest
 from scipy import stats
 
-from bbobkit.postprocess.analysis.coverage import differences
-from bbobkit.postprocess.analysis.ecdf import curves
 from bbobkit.postprocess.analysis.errors import convergence
-from bbobkit.postprocess.analysis.fixed_budget import compare, fixed_budget, holm
-from bbobkit.postprocess.analysis.ground import common_ground
-from bbobkit.postprocess.analysis.ranking import rank
-from bbobkit.postprocess.model import TARGETS, Algorithm, Outcome, Problem, Trial
+from bbobkit.postprocess.analysis.fixed_budget import compare, holm
+from bbobkit.postprocess.analysis.runtimes import measure
+from bbobkit.postprocess.analysis.study import analyse
+from bbobkit.postprocess.exports import write_exports
+from bbobkit.postprocess.inputs.bbob import coco_suite
+from bbobkit.postprocess.model import NO_LINES, Algorithm, Ending, Group, Problem, Suite, Trial
+from bbobkit.postprocess.page import write_page
 
 START = (1, 1e3)
+BBOB = coco_suite("bbob")
 
 
-def trial(instance, *lines, finished=True):
-    at, errors = np.array([START, *lines], dtype=float).T
-    runtimes = np.array([min(at[errors <= target], default=np.inf) for target in TARGETS])
-    return Trial(instance, at[-1], runtimes, at, errors, finished)
+def trial(instance, *lines, ending=Ending.FINISHED):
+    log = np.array([START, *lines], dtype=float)
+    return Trial(instance, log[-1, 0], log, NO_LINES, ending)
 
 
 def solves(instance, evaluations):
@@ -33,21 +34,20 @@ def fails(instance, evaluations=2000):
 
 
 def algorithm(name, by_function, dimensions=(2,)):
-    outcomes = {
-        Problem(function, dimension): Outcome(trials, np.empty(0))
-        for function, trials in by_function.items()
-        for dimension in dimensions
-    }
-    return Algorithm(name, "bbob", name, Path(), outcomes)
+    trials = {Problem(f, d): own for f, own in by_function.items() for d in dimensions}
+    return Algorithm(name, "bbob", name, trials)
+
+
+def findings(*algorithms):
+    return analyse(list(algorithms), BBOB, {}).dimensions[2]
 
 
 def areas(*algorithms):
-    return {s.algorithm: s.area for s in rank(common_ground(list(algorithms), 2)).standings}
+    return {s.algorithm: s.area for s in findings(*algorithms).ranking.standings}
 
 
 def warnings_of(*algorithms):
-    dimensions = sorted({problem.dimension for a in algorithms for problem in a.outcomes})
-    return differences(algorithms, [common_ground(algorithms, d) for d in dimensions])
+    return analyse(list(algorithms), BBOB, {}).warnings
 
 
 def test_the_area_is_the_mean_height_of_the_ecdf_on_a_log_axis():
@@ -59,7 +59,7 @@ def test_functions_weigh_alike_and_a_repeated_instance_counts_once():
     runs = {1: [solves(1, 2), solves(1, 2), solves(1, 2), fails(2)], 2: [fails(1)]}
     competitor = algorithm("a", runs)
     assert areas(competitor) == {"a": pytest.approx(1 / 4)}
-    curve = curves(common_ground([competitor], 2), "a")["all"]
+    curve = findings(competitor).curves["a"]["all"]
     assert curve.fractions[curve.measured - 1] == pytest.approx(1 / 4)
 
 
@@ -68,7 +68,7 @@ def test_work_that_only_one_did_cannot_change_the_ranking():
     more = algorithm(
         "more", {1: [shared[0], solves(2, 9000), solves(3, 2), fails(4, 10**5)], 2: [solves(1, 2)]}
     )
-    ranking = rank(common_ground([algorithm("less", {1: shared}), more], 2))
+    ranking = findings(algorithm("less", {1: shared}), more).ranking
     assert [(s.rank, s.area) for s in ranking.standings] == [(1, pytest.approx(1 / 3))] * 2
 
 
@@ -102,13 +102,13 @@ def test_algorithms_that_share_no_function_are_not_ranked():
 
 def test_the_interval_has_the_width_that_the_binomial_law_gives():
     runs = [solves(i, 2) if i % 2 else fails(i) for i in range(400)]
-    [standing] = rank(common_ground([algorithm("a", {1: runs})], 2)).standings
+    [standing] = findings(algorithm("a", {1: runs})).ranking.standings
     margin = 1.96 * math.sqrt(0.25 / 400)
-    assert standing.interval == pytest.approx((0.5 - margin, 0.5 + margin), abs=0.006)
+    assert standing.interval == pytest.approx((0.5 - margin, 0.5 + margin), abs=0.001)
 
 
 def test_one_instance_gives_no_interval():
-    [standing] = rank(common_ground([algorithm("a", {1: [fails(1)]})], 2)).standings
+    [standing] = findings(algorithm("a", {1: [fails(1)]})).ranking.standings
     assert standing.interval is None
 
 
@@ -117,21 +117,39 @@ def test_the_verdict_names_a_leader_only_where_the_lead_is_clear():
     sprinter = algorithm("sprinter", {1: [trial(i, (5, 1), (2000, 1)) for i in instances]})
     late = [trial(i, (150, 1), (1000, 0)) for i in instances]
     late[0] = trial(0, (150, 0.1), (1000, 0))  # Ahead at 100·D, but on one instance only.
-    assert rank(common_ground([sprinter, algorithm("stayer", {1: late})], 2)).verdict == (
+    assert findings(sprinter, algorithm("stayer", {1: late})).verdict == (
         "In 2-D, sprinter leads at 10·D evaluations; sprinter and stayer share the lead at 100·D; "
-        "stayer leads at 1,000·D."
+        "stayer leads at 1,000·D. Lowest mean error, ties included: at 10·D, sprinter on 1 of 1 "
+        "function; at 1,000·D, stayer on 1 of 1 function."
     )
 
 
+def test_the_verdict_says_when_another_is_ahead_on_more_functions():
+    def runs(error):
+        return [trial(i, (10, error), (20, error)) for i in range(15)]
+
+    deep = algorithm("deep", {1: runs(0), 2: runs(2.0), 3: runs(2.0), 4: runs(1.0)})
+    broad = algorithm("broad", {1: runs(5.0), 2: runs(1.0), 3: runs(1.0), 4: runs(1.0)})
+    assert findings(deep, broad).verdict == (
+        "In 2-D, deep leads at 10·D evaluations. Lowest mean error, ties included: at 10·D, "
+        "deep on 2 of 4 functions, but broad on 3."
+    )
+
+
+@pytest.mark.parametrize(("runs", "clear"), [(1, False), (5, False), (6, True)])
+def test_even_a_sweeping_win_takes_six_runs(runs, clear):
+    good = algorithm("good", {1: [solves(i, 20) for i in range(runs)]})
+    verdict = findings(good, algorithm("bad", {1: [fails(i, 20) for i in range(runs)]})).verdict
+    assert ("good leads" in verdict, "too few" in verdict) == (clear, not clear)
+
+
 def test_nobody_leads_before_a_target_is_reached():
-    pair = [algorithm(name, {1: [fails(1, 20), fails(2, 20)]}) for name in "ab"]
-    verdict = rank(common_ground(pair, 2)).verdict
-    assert verdict == "In 2-D, none has reached a target at 10·D evaluations."
+    pair = [algorithm(name, {1: [fails(i, 20) for i in range(15)]}) for name in "ab"]
+    assert findings(*pair).verdict == "In 2-D, none has reached a target at 10·D evaluations."
 
 
 def test_simulated_restarts_begin_after_the_budget_and_follow_the_geometric_law():
-    ground = common_ground([algorithm("a", {1: [solves(1, 200), fails(2, 200)]})], 2)
-    curve = curves(ground, "a")["all"]
+    curve = findings(algorithm("a", {1: [solves(1, 200), fails(2, 200)]})).curves["a"]["all"]
     assert (curve.budgets[curve.measured - 1], curve.fractions[curve.measured - 1]) == (100, 0.5)
     tries = curve.budgets[curve.measured :] // 100
     assert curve.fractions[curve.measured :] == pytest.approx(1 - 0.5**tries, abs=0.01)
@@ -144,21 +162,61 @@ def test_fixed_budget_statistics_and_their_exactness():
         trial(3, (15, 9.0), (200, 0.1)),  # Its last line is a quarter of the budget old.
         trial(4, (12, 5e-9)),
     ]
-    result = fixed_budget(common_ground([algorithm("a", {1: runs})], 2), 10)
+    result = findings(algorithm("a", {1: runs})).fixed_budgets[0]
     assert result.errors[0, 0] == pytest.approx([0, 1.5, 9, 3, math.sqrt(50 / 3)])
     assert (result.runs, result.inexact_runs, result.largest_gap) == (4, 1, 0.25)
 
 
 def test_a_run_that_broke_off_is_not_called_exact():
-    runs = [trial(1, (10, 1.0), finished=False), trial(2, (10, 1.0)), fails(3, 20)]
-    assert fixed_budget(common_ground([algorithm("a", {1: runs})], 2), 10).inexact_runs == 1
+    runs = [trial(1, (10, 1.0), ending=Ending.BROKE_OFF), trial(2, (10, 1.0)), fails(3, 20)]
+    assert findings(algorithm("a", {1: runs})).fixed_budgets[0].inexact_runs == 1
 
 
 def test_convergence_gives_the_quartiles_and_keeps_a_finished_run():
-    curve = convergence([trial(i, (10 * i, float(i))) for i in range(1, 6)], dimension=2)
+    runs = measure([trial(i, (10 * i, float(i))) for i in range(1, 6)], BBOB)
+    curve = convergence(runs, 2, BBOB)
     assert (curve.budgets[0], curve.budgets[-1]) == (0.5, 25)
     assert curve.quartiles[:, 0].tolist() == [1e3] * 3
     assert curve.quartiles[:, -1].tolist() == [2, 3, 4]
+
+
+def test_a_failed_run_has_an_infinite_error_and_more_failures_rank_lower():
+    def with_failures(name, failures, error):
+        healthy = [trial(i, (20, error)) for i in range(failures, 5)]
+        return algorithm(name, {1: [*(Trial.failed(i, 20) for i in range(failures)), *healthy]})
+
+    rivals = with_failures("a", 0, 9.0), with_failures("b", 1, 5.0), with_failures("c", 2, 1.0)
+    [result] = findings(*rivals, with_failures("d", 2, 2.0)).fixed_budgets
+    assert result.errors[0, 1, :4].tolist() == [5, 5, math.inf, math.inf]
+    assert result.comparison.mean_ranks.tolist() == [1, 2, 3, 4]
+    curve = convergence(measure(rivals[2].trials[1, 2], BBOB), 2, BBOB)
+    assert curve.quartiles[:, -1].tolist() == [1, 1, math.inf]
+
+
+def test_restarts_are_joined_and_go_on_where_coco_stopped_repeating():
+    first = [trial(1, (10, 5.0)), trial(1, (10, 7.0)), trial(1, (6, 0.0)), trial(2, (10, 5.0))]
+    hopeless = [fails(i, 100) for i in (1, 2) for _ in range(20)]
+    found = findings(replace(algorithm("a", {1: first, 2: hopeless}), restarts_are_trials=True))
+    assert found.ground.budget == 1000
+    runs = found.ground.competitors[0].runs[1, 2]
+    assert runs.runtimes[0, [6, -1]].tolist() == [10, 26]
+    assert runs.runtimes[1, -1] % 10 == 6
+    assert found.fixed_budgets[0].errors[0, 0, 2] == 5
+    assert found.fixed_budgets[-1].errors[0, 0, 2] == 0
+
+
+def test_another_suite_needs_nothing_of_coco(tmp_path, read_csv):
+    names = {101: "reactor", 205: "fit"}
+    suite = Suite("mine", names, {"all": Group("All", [101, 205])}, np.array([50, 2.5]), [0, 1])
+    trials = {Problem(f, 7): [trial(1, (7, 30.0), (70, 2.0)), fails(2, 70)] for f in names}
+    study = analyse([Algorithm("a", "mine", "here", trials)], suite, {})
+    [standing] = study.dimensions[7].ranking.standings
+    assert (standing.suite, standing.area) == ("mine", 0.25)
+    write_exports(study, tmp_path)
+    found = [(row["function"], row["target"], row["ert"]) for row in read_csv(tmp_path / "ert.csv")]
+    assert found[:2] == [("101", "50", "77"), ("101", "2.5", "140")]
+    write_page(study, tmp_path, {"mine": "."}, [], None)
+    assert "2 targets, from 50 down to 2.5" in (tmp_path / "index.html").read_text()
 
 
 def test_friedman_ranks_points_and_pairwise_tests():
@@ -168,9 +226,27 @@ def test_friedman_ranks_points_and_pairwise_tests():
     assert result.points == pytest.approx([9 * 25 + 21.5, 9 * 18 + 21.5, 150])
     assert result.wins.tolist() == [10, 1, 0]
     assert result.p_value == pytest.approx(stats.friedmanchisquare(*errors.T).pvalue)
-    raw = [math.erfc(gap / math.sqrt(0.2) / math.sqrt(2)) for gap in (1.95, 1.05, 0.9)]
+    # The ranks have the variance 1 on nine functions, and 0.75 on the tenth.
+    raw = [math.erfc(gap / math.sqrt(0.195) / math.sqrt(2)) for gap in (1.95, 1.05, 0.9)]
     found = [result.pairwise[0, 2], result.pairwise[2, 1], result.pairwise[0, 1]]
     assert found == pytest.approx([3 * raw[0], 2 * raw[1], raw[2]])
+
+
+def test_functions_on_which_all_tie_change_no_p_value():
+    telling = [[1.0, 2, 3]] * 6
+    alone, diluted = compare(np.array(telling)), compare(np.array(telling + [[0, 0, 0]] * 18))
+    assert diluted.p_value == pytest.approx(alone.p_value) == pytest.approx(0.0025, abs=5e-5)
+    assert diluted.pairwise == pytest.approx(alone.pairwise, nan_ok=True)
+    assert diluted.pairwise[0, 2] == pytest.approx(0.0016, abs=5e-5)
+
+
+def test_friedmans_test_is_scipys_with_any_ties():
+    rng = np.random.default_rng(1)
+    for algorithms in (3, 4, 9):
+        errors = rng.integers(3, size=(12, algorithms)).astype(float)
+        result = compare(errors)
+        assert result.p_value == pytest.approx(stats.friedmanchisquare(*errors.T).pvalue)
+        assert result.mean_ranks == pytest.approx(stats.rankdata(errors, axis=1).mean(axis=0))
 
 
 def test_two_algorithms_get_the_exact_sign_test():

@@ -10,7 +10,7 @@ from urllib.parse import unquote, urlsplit
 import pytest
 from playwright.sync_api import sync_playwright
 
-from bbobkit.experiments import run
+from bbobkit.experiments import FailedRunsError, run
 from bbobkit.postprocess import report
 
 ODD_NAME = "=1+1 <b>&#"
@@ -157,7 +157,9 @@ def test_partial_data_and_an_odd_name(folder, write_coco, visit, broken_links):
     look_at_cocopp_pages(visit, folder / "ppdata")
     with visit(result.page) as page:
         assert page.locator("#warnings li:visible").all_inner_texts() == list(result.warnings)
-        assert f"{ODD_NAME} leads" in page.locator(".verdict:visible").inner_text()
+        assert (
+            f"{ODD_NAME} and other share the lead" in page.locator(".verdict:visible").inner_text()
+        )
         for place in (".ranking:visible", "#heat", "#friedman", "#errors", ".legend"):
             assert ODD_NAME in page.locator(place).first.text_content()
         page.locator("#ecdf .nsewdrag").hover(position={"x": 100, "y": 200}, force=True)
@@ -166,3 +168,23 @@ def test_partial_data_and_an_odd_name(folder, write_coco, visit, broken_links):
         use_every_control(page)
         page.get_by_role("button", name="2-D").click()
         assert "there is no ranking" in page.locator(".verdict:visible").inner_text()
+
+
+def test_failures_stand_beside_the_name(folder, visit):
+    def brittle(f, lower, upper, budget, rng):
+        f(lower)
+        if len(lower) == 3 and rng.random() < 0.5:
+            raise RuntimeError("diverged")
+        f(rng.uniform(lower, upper, (budget - 1, len(lower))))
+
+    with pytest.raises(FailedRunsError):
+        run([brittle, "random-search"], dimensions="2,3", functions="1,2", budget=10, jobs=1)
+    failures = len(list(folder.glob("exdata/*/failed/*")))
+    with visit(report(overview_only=True).page) as page:
+        for place in (".ranking:visible", "#heat", "#friedman", "#errors", ".legend"):
+            badges = page.locator(place).first.locator(".failures")
+            assert badges.all_inner_texts() == [f"{failures} failed"]
+        assert "∞" in page.locator("#errors").inner_text()
+        use_every_control(page)
+        page.get_by_role("button", name="2-D").click()
+        assert page.locator(".ranking:visible .failures, #heat .failures").count() == 0

@@ -6,15 +6,19 @@ import os
 import pickle
 import re
 import shutil
-import subprocess
-import sys
+from contextlib import nullcontext
 from pathlib import Path
 
+import numpy as np
 import pytest
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from scipy import stats
 
 from bbobkit.postprocess import ReportError, report
 from bbobkit.postprocess.official import driver
 from bbobkit.postprocess.official.job import Job
+from bbobkit.postprocess.official.shortcuts import copies, plain_minor_ticks, restarted_runtimes
 from bbobkit.postprocess.official.workers import Workers
 from bbobkit.postprocess.palette import style
 
@@ -109,6 +113,14 @@ def test_the_canvas_grows_with_the_labels(study):
     assert float(re.search(r'width="([\d.]+)pt"', svg)[1]) > float(left) + 135
 
 
+def test_the_pdf_is_as_wide_as_the_svg(study):
+    for name in ("pprldmany_05D_noiselessall", "pprldmany-single-functions/pprldmany_f001_02D"):
+        figure = study.out / "cocopp" / name
+        box = re.search(rb"/MediaBox \[ 0 0 ([\d.]+)", figure.with_suffix(".pdf").read_bytes())
+        width = re.search(r'width="([\d.]+)pt"', figure.with_suffix(".svg").read_text())
+        assert float(box[1]) == pytest.approx(float(width[1]), abs=0.01)
+
+
 def test_a_function_that_one_did_not_run_is_not_counted_as_unsolved(study):
     assert "bbob f1, f6, 5-D" in texts(study.out / "cocopp/pprldmany_05D_noiselessall.svg")
     assert any("the functions differ" in warning for warning in study.result.warnings)
@@ -174,16 +186,38 @@ def test_a_figure_is_the_same_whether_or_not_its_worker_made_the_tables(tmp_path
     assert [name for name in figures[0] if figures[0][name] != figures[1][name]] == []
 
 
-def test_the_shortcut_for_runs_that_all_succeeded_gives_what_cocopp_samples(tmp_path):
-    script = """
-import pathlib, numpy as np
-from bbobkit.postprocess.official import driver
-driver.call(pathlib.Path.cwd(), int)
-stock = driver.cocopp.toolsstats.drawSP
-arguments = np.array([9.0, 2, 5, 2, 70]), np.empty(0), [10, 50, 90], 30
-print(driver._skipping_needless_draws(None)(*arguments) == stock(*arguments))
+def test_our_simulated_restarts_follow_the_law_of_cocopps(ask_cocopp):
+    succeeded, failed = [9.0, 2, 5], [30.0, 70, 70, 200]
+    code = f"""
+np.random.seed(1)
+answer = [cocopp.toolsstats.drawSP({succeeded}, f, [50], 21_000)[1] for f in ([], {failed})]
 """
-    assert subprocess.check_output([sys.executable, "-c", script], cwd=tmp_path) == b"True\n"
+    certain, restarted = ask_cocopp(code)
+    np.random.seed(2)  # noqa: NPY002
+    assert restarted_runtimes(succeeded, [], 21_000).tolist() == certain
+    assert stats.ks_2samp(restarted_runtimes(succeeded, failed, 21_000), restarted).pvalue > 0.01
+
+
+def test_copies_even_out_repeats_as_in_cocopp_until_they_would_be_too_many():
+    assert copies(1, 1, 2, 3, 3, 3) == (3, 3, 6, 2, 2, 2)
+    instances = [instance for instance in range(1, 21) for _ in range(instance)]
+    assert np.bincount(instances, copies(*instances))[1:] == pytest.approx([120] * 20, rel=0.07)
+
+
+def test_quick_minor_ticks_look_like_matplotlibs():
+    def picture(ticks):
+        axes = Figure().add_subplot(xscale="log", xlim=(1, 1e3))
+        with ticks:
+            axes.set_xticks([i * 10**d for d in range(3) for i in range(2, 10)], minor=True)
+            axes.set_yticks(np.linspace(0, 1, 21), minor=True)
+        axes.tick_params(top=True, right=True, which="both")
+        axes.grid(True, alpha=0.5, which="minor")
+        canvas = FigureCanvasAgg(axes.figure)
+        canvas.draw()
+        return np.asarray(canvas.buffer_rgba(), dtype=float)
+
+    stock = picture(nullcontext())
+    assert np.abs(picture(plain_minor_ticks(0.5)) - stock).sum() < 0.03 * (255 - stock).sum()
 
 
 def test_cocopp_giving_up_silently_is_an_error(tmp_path):

@@ -2,6 +2,7 @@
 
 import codecs
 import io
+import os
 import shutil
 import tarfile
 import zipfile
@@ -20,19 +21,19 @@ DAT = Path("data_f1", "exp_f1_DIM2.dat")
 
 
 @pytest.fixture
-def read(tmp_path):
-    """The runs of each algorithm in a path, by name, and the warnings."""
+def read():
+    """The trials of each algorithm in a path, by name, and the warnings."""
 
     def read(path):
         [source], _ = find_sources([str(path)])
-        readings, notes = read_source(source, tmp_path / "scratch")
-        shutil.rmtree(tmp_path / "scratch", ignore_errors=True)
+        algorithms, notes = read_source(source)
         return {
-            reading.name: [
-                (run.problem, run.instance, run.at_targets.tolist(), run.at_intervals.tolist())
-                for run in reading.runs
+            algorithm.name: [
+                (problem, trial.instance, trial.hits.tolist(), trial.evaluations)
+                for problem, trials in sorted(algorithm.trials.items())
+                for trial in trials
             ]
-            for reading in readings
+            for algorithm in algorithms
         }, notes
 
     return read
@@ -98,6 +99,7 @@ def test_one_line_of_an_old_info_file_may_name_several_data_files(folder, write_
     data = write_coco(folder / "alg")
     for suffix in (".dat", ".tdat"):
         shutil.copy(data / DAT.with_suffix(suffix), data / f"size=2{suffix}")
+
     info = data / "exp_f1.info"
     info.write_text(info.read_text().rstrip() + ", size=2.dat, 3:40|0, 4:200|0.5\n")
     assert [run[1] for run in read(data)[0]["alg"]] == [1, 2, 3, 4]
@@ -113,25 +115,137 @@ def without_last_lines(count):
         (DAT, lambda data: data[:-30], "cut short"),
         (DAT, lambda data: data + b"\0" * 64, "NUL bytes"),
         (DAT, lambda data: b"", "holds 0 runs"),
-        (DAT, without_last_lines(4), "holds 1 runs"),
-        (DAT, lambda data: data * 2, "holds 4 runs"),
-        (DAT, without_last_lines(2), "lacks targets"),
-        (DAT, lambda data: data.replace(b"+5.000000000e+00", b"+5,0"), "in run 1"),
-        (DAT.with_suffix(".tdat"), None, "cannot be read"),
-        ("exp_f1.info", lambda data: data[:40], "names no .dat"),
+        (DAT, without_last_lines(4), "holds 1 run,"),
         ("exp_f1.info", lambda data: data[:-10], "in place of a run"),
-        ("exp_f1.info", lambda data: codecs.BOM_UTF8, "COCO header"),
-        ("exp_f1.info", lambda data: data.replace(b"data_f1", b"../other"), "points outside"),
     ],
 )
-def test_a_damaged_file_is_named(folder, write_coco, read, name, damage, reason):
+def test_a_file_that_cocopp_cannot_read_either_is_refused_by_name(
+    folder, write_coco, read, name, damage, reason
+):
     file = write_coco(folder / "alg") / name
-    if damage:
-        file.write_bytes(damage(file.read_bytes()))
-    else:
-        file.unlink()
+    file.write_bytes(damage(file.read_bytes()))
     with pytest.raises(InputError, match=f"^alg/{name} is damaged: .*{reason}"):
         read("alg")
+
+
+INFO, TDAT = "exp_f1.info", DAT.with_suffix(".tdat")
+
+
+@pytest.mark.parametrize("ending", [b"\n", b"\r\n", b"\r"])
+@pytest.mark.parametrize(
+    ("name", "flaw", "warning", "runs"),
+    [
+        (DAT, lambda data: data * 2, "DIM2.dat: it holds 4 runs, and exp_f1.info lists 2", 2),
+        (DAT, without_last_lines(2), "DIM2.dat: its last run lacks targets", 2),
+        (DAT, lambda data: data.replace(b"+5.000000000e+00", b"+5,0"), "line '10 +5,0", 2),
+        (DAT, None, "DIM2.dat: it is missing", 0),
+        (TDAT, None, "DIM2.tdat: it is missing", 2),
+        (TDAT, without_last_lines(4), "DIM2.tdat: it holds 1 run", 2),
+        (INFO, lambda data: b"", "exp_f1.info: it is empty", 0),
+        (INFO, lambda data: codecs.BOM_UTF8 + b"\n", "exp_f1.info: it is empty", 0),
+        (INFO, lambda data: data + b"\0\0", "exp_f1.info: it holds NUL bytes", 0),
+        (INFO, lambda data: data[:40], "exp_f1.info: the header in line 1 was skipped", 0),
+        (INFO, lambda data: data + b":77|3.0e-02, 4", "exp_f1.info: line 4 was skipped", 2),
+        (INFO, lambda data: b"notes\n" + data, "exp_f1.info: line 1 was skipped", 2),
+        (INFO, lambda data: data.replace(b"data_f1", b"../other"), "lies outside the data", 0),
+        (INFO, lambda data: data.replace(b"DIM = 2", b"DIM = 5"), "name contradicts", 0),
+        (INFO, lambda data: data.replace(b"funcId = 1", b"funcId = 11"), "name contradicts", 0),
+    ],
+)
+def test_a_flaw_gets_a_warning_and_costs_only_what_it_touches(
+    folder, write_coco, read, convert_line_ends, ending, name, flaw, warning, runs
+):
+    file = write_coco(folder / "alg", [(1, 2), (2, 2)]) / name
+    clean = read("alg")[0]["alg"]
+    file.write_bytes(flaw(file.read_bytes())) if flaw else file.unlink()
+    convert_line_ends("alg", ending)
+    found, notes = read("alg")
+    assert warning in notes[0]
+    kept = [(problem, instance, evaluations) for problem, instance, _, evaluations in found["alg"]]
+    assert kept == [(problem, i, evaluations) for problem, i, _, evaluations in clean[2 - runs :]]
+
+
+@pytest.mark.parametrize("ending", [b"\n", b"\r\n"])
+@pytest.mark.parametrize("dimensions", [(2, 5), (10, 40)])
+def test_a_run_is_never_filed_under_the_header_before_its_own(
+    folder, write_coco, read, convert_line_ends, dimensions, ending
+):
+    info = write_coco(folder / "alg", [(1, dimension) for dimension in dimensions]) / INFO
+    clean, _ = read("alg")
+    lines = info.read_text().splitlines()
+
+    info.write_text("\n".join([*lines[:2], lines[2] + lines[3], *lines[4:]]))
+    assert read(convert_line_ends("alg", ending)) == (clean, [])
+
+    for headless in ([*lines[:3], lines[5]], [*lines[:3], *lines[4:]]):
+        info.write_text("\n".join(headless))
+        found, notes = read(convert_line_ends("alg", ending))
+        assert found == {"alg": clean["alg"][:2]}
+        assert f"exp_f1_DIM{dimensions[1]}.dat" in notes[0]
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        ("funcId = 1, DIM = 2", "function = 1, dim = 2"),
+        ("algId = 'ALG'", "algId = 'DE/rand/1, CR = 0.9'"),
+        ("'ALG'\n% \ndata_f1/", "'ALG', folder = 'data_f1'\n% \n"),
+        ("data_f1/", "./data_f1/../data_f1/"),
+        (".dat,", ".tdat, size = 4,"),
+        ("% \n", ""),
+    ],
+)
+def test_other_spellings_of_an_info_file_read_alike(folder, write_coco, read, old, new):
+    info = write_coco(folder / "alg") / INFO
+    clean = read("alg")
+    assert old in info.read_text()
+    info.write_text(info.read_text().replace(old, new))
+    assert read("alg") == clean
+
+
+def test_data_without_one_readable_run_are_refused_with_the_cause(folder, write_coco, read):
+    (write_coco(folder / "alg") / INFO).write_text("")
+    with pytest.raises(
+        InputError, match=r"no data that can be read: alg/exp_f1\.info: it is empty"
+    ):
+        read("alg")
+
+
+def test_batches_that_repeat_runs_are_one_algorithm_only_when_packed(
+    folder, write_coco, contents, read
+):
+    for batch, evaluations in [("batch1", 20), ("batch2", 30)]:
+        write_coco(folder / "alg" / batch, runs={1: [(1, 50.0), (evaluations, 0.0)]})
+    found, [note] = read("alg")
+    assert list(found) == ["batch1", "batch2"]
+    assert "To merge them into one algorithm, pack them" in note
+    found, [note] = read(pack(folder / "alg.tgz", contents("alg")))
+    assert [trial[3] for trial in found["alg"]] == [20, 30]
+    assert "count as one algorithm" in note
+
+
+def test_a_copy_of_a_batch_is_no_further_trial(folder, write_coco, contents, read):
+    shutil.copytree(write_coco(folder / "alg" / "a"), folder / "alg" / "backup")
+    found, notes = read(pack(folder / "alg.zip", contents("alg")))
+    assert len(found["alg"]) == 2
+    assert f"backup/{DAT}: it is a copy of {folder}/alg.zip/a/{DAT}" in notes[-1]
+
+
+def test_all_files_are_seen_without_inodes_and_once_in_a_loop_of_links(
+    folder, write_coco, read, monkeypatch
+):
+    for function in range(1, 4):
+        write_coco(folder / "alg" / f"batch{function}", [(function, 2)])
+    (folder / "alg/batch1/up").symlink_to(folder / "alg")
+    real = os.stat
+
+    def stat(*arguments, **options):
+        status = real(*arguments, **options)
+        return os.stat_result((status.st_mode, 0, *status[2:]))
+
+    monkeypatch.setattr(os, "stat", stat)
+    found, notes = read("alg")
+    assert (len(found["alg"]), notes) == (6, [])
 
 
 def test_a_run_that_broke_off_is_kept_with_a_warning(folder, write_coco, read):
@@ -183,7 +297,7 @@ def test_the_size_limit_is_met_before_anything_is_extracted(folder):
     [
         ({"suite": "bbob-mixint"}, "suite 'bbob-mixint'"),
         ({"problems": [(101, 2)]}, "suite 'bbob-noisy'"),
-        ({"problems": [(1, 7)]}, "f1 in 7-D, which bbob lacks"),
+        ({"problems": [(25, 2)]}, "f25 in 2-D, which bbob lacks"),
     ],
 )
 def test_other_suites_are_refused_by_name(folder, write_coco, read, data, message):

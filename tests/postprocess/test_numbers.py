@@ -1,33 +1,43 @@
 """The report's numbers, against hand calculation, stock cocopp and published tables."""
 
-import json
 import math
-import os
 import shutil
-import subprocess
-import sys
 
+import numpy as np
 import pytest
 
 from bbobkit.experiments import run
 from bbobkit.postprocess import report
+from bbobkit.postprocess.inputs.bbob import TARGETS, coco_suite
+from bbobkit.postprocess.inputs.reading import read_source
+from bbobkit.postprocess.inputs.sources import find_sources
 from bbobkit.postprocess.model import Problem
+from bbobkit.postprocess.official.staging import ceilings, stage
 from bbobkit.postprocess.published import published_ecdf, published_ert
 
 QUICK = {"overview_only": True, "progress": False, "jobs": 1}
-
-# Reads the experiment's own folder. Only the look-up of the online archive is taken out.
 STOCK_ERT = """
-import json, sys, urllib.request
-def refuse(*_): raise OSError("offline")
-urllib.request.urlretrieve = refuse
-import cocopp
-targets = [1e1, 1e0, 1e-1, 1e-3, 1e-5, 1e-8]
-rows = [[data.funcId, data.dim, target, ert]
-        for data in cocopp.pproc.DataSetList(sys.argv[1])
-        for target, ert in zip(targets, data.detERT(targets))]
-print("\\n" + json.dumps(rows))
+answer = [[folder, data.funcId, data.dim, data.detERT(targets)]
+          for folder in sys.argv[1:] for data in cocopp.pproc.DataSetList(folder)]
 """
+
+
+@pytest.fixture
+def check_against_cocopp(overview, ask_cocopp):
+    """Our ERT is stock cocopp's on all 51 targets, for the data and for our copy for its pages."""
+
+    def check(folder, problems):
+        result = overview(folder)
+        [algorithm], _ = read_source(find_sources([str(folder)])[0][0])
+        stage(algorithm, folder.with_name("staged"), ceilings([algorithm]))
+        stock = ask_cocopp(STOCK_ERT, folder, folder.with_name("staged"))
+        assert len(stock) == 2 * problems
+        for _, function, dimension, expected in stock:
+            ours = [result.ert[folder.name, function, dimension, f"{t:.6g}"][0] for t in TARGETS]
+            assert ours == pytest.approx(expected, rel=1e-9)
+        return result
+
+    return check
 
 
 def ert_table(rows, name):
@@ -68,30 +78,58 @@ def test_the_exports_hold_what_a_hand_calculation_gives(folder, write_coco, read
     assert ecdf["1e+07"] == (1, "1")
 
 
-def test_the_ert_is_that_of_stock_cocopp_and_unsound_runs_are_left_out(folder, read_csv):
+def test_the_ert_is_that_of_cocopp_in_the_new_format(folder, check_against_cocopp):
     [path] = run(
-        "r-shade", dimensions="2,3", functions="1,8,21", instances="1-4", budget=300, jobs=1
+        "r-shade", dimensions="2,3", functions="1,5,8,21", instances="1-4", budget=300, jobs=1
     )
+    check_against_cocopp(path.resolve(), problems=8)
+
+
+def test_the_ert_is_that_of_cocopp_in_the_old_format(folder, write_coco, check_against_cocopp):
+    """With errors on and just above targets, below zero, and with uneven repeats."""
+    rng = np.random.default_rng(1)
+    awkward = [*TARGETS[::5], *(TARGETS[-6:] + 5e-13), *(TARGETS[-3:] + 3e-12), 0, -1e-14]
+
+    def one_run():
+        errors = [*10 ** rng.uniform(-9, 4, rng.integers(6)), *rng.choice(awkward, rng.integers(4))]
+        errors = [10 ** rng.uniform(1, 5), *sorted(errors, reverse=True)]
+        counts = np.cumsum([1, *rng.integers(1, 500, len(errors))])
+        return list(zip(counts, np.minimum.accumulate([*errors, errors[-1]]), strict=True))
+
+    for function in range(1, 25):
+        for dimension in (2, 3, 5, 10):
+            instances = sorted(rng.integers(1, 5, rng.integers(1, 7)))
+            runs = [(instance, one_run()) for instance in instances]
+            write_coco(folder / "alg" / str(dimension), [(function, dimension)], runs)
+    check_against_cocopp(folder / "alg", problems=96)
+
+
+def test_the_reference_and_the_names_are_cocopps(folder, ask_cocopp):
+    code = """
+import shutil
+testbed = cocopp.testbedsettings.load_current_testbed("bbob", cocopp.pproc.TargetValues)
+copy = shutil.copy(cocopp.toolsdivers.path_in_package(testbed.reference_algorithm_filename), ".")
+best = cocopp.bestalg.load_reference_algorithm(copy, relative_load=False)
+answer = testbed.short_names, [[f, d, data.detERT(targets)] for (d, f), data in best.items()]
+"""
+    names, rows = ask_cocopp(code)
+    suite = coco_suite("bbob")
+    assert suite.function_names == {int(function): name for function, name in names.items()}
+    assert len(rows) == 24 * 6
+    assert {(f, d): ert for f, d, ert in rows} == {
+        problem: ert.tolist() for problem, ert in suite.reference_ert.items()
+    }
+
+
+def test_missing_and_damaged_runs_are_left_out(folder, overview):
+    [path] = run("r-shade", dimensions="2,3", functions="8,21", instances="1-4", budget=50, jobs=1)
     shutil.rmtree(path / "f008_d02_i01")
     damaged = next((path / "f021_d03_i02").rglob("*.dat"))
     damaged.write_bytes(damaged.read_bytes()[:-200])
-    result = report(**QUICK)
-    assert "unfinished: it has 22 of 24 runs (1 missing, 1 damaged)" in result.warnings[0]
+    result = overview()
+    assert "unfinished: it has 14 of 16 runs (1 missing, 1 damaged)" in result.warnings[0]
     assert "f021_d03_i02/data_f21/bbobexp_f21_DIM3.dat" in result.warnings[1]
-
-    shutil.rmtree(path / "f021_d03_i02")
-    stock = subprocess.run(
-        [sys.executable, "-P", "-c", STOCK_ERT, path],
-        env=os.environ | {"XDG_CACHE_HOME": str(folder / "cache")},
-        capture_output=True,
-        text=True,
-        check=True,
-    )
-    expected = {tuple(row[:3]): row[3] for row in json.loads(stock.stdout.splitlines()[-1])}
-    ours = ert_table(read_csv("ppdata/ert.csv"), path.name)
-    assert len(expected) == 36
-    assert {key: float(ours[key]["ert"]) for key in expected} == pytest.approx(expected, rel=1e-9)
-    assert ours[21, 3, 1.0]["trials"] == "3"
+    assert [result.ert[path.name, f, d, "1"][2] for f in (8, 21) for d in (2, 3)] == [3, 4, 4, 3]
 
 
 def test_archived_data_report_with_ours_and_give_the_published_ert(folder, repository, read_csv):
@@ -111,6 +149,14 @@ def test_archived_data_report_with_ours_and_give_the_published_ert(folder, repos
     }
     assert len(cells) == 2 * 24 * 7
     assert {key: float(found[key]["ert"]) for key in cells} == pytest.approx(cells, rel=5e-4)
+
+
+def test_the_ert_of_archived_data_is_that_of_cocopp(folder, repository, check_against_cocopp):
+    packed = repository.parent / "shared" / "archive" / "BrentSTEPqi_Posik.tgz"
+    if not packed.is_file():
+        pytest.skip("needs BrentSTEPqi of COCO's archive in ../shared/archive")
+    shutil.unpack_archive(packed, folder, filter="data")
+    check_against_cocopp(folder / "BrentSTEPqi", problems=118)
 
 
 def test_the_published_tables_are_read():

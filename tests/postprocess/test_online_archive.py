@@ -82,3 +82,19 @@ def test_a_wrong_checksum_is_refused_and_not_kept(server, folder):
     with pytest.raises(ReportError, match="wrong checksum"):
         online.fetch("2010/CMA")
     assert not list((folder / "cache").rglob("*.tgz"))
+
+
+@pytest.mark.parametrize("ending", ["\n", "\r\n"])
+def test_only_suites_that_the_report_reads_are_matched(server, folder, ending):
+    index = folder / "site" / online.INDEX
+    others = [
+        "bbob-noisy/2009/BFGS_ros_noisy.tgz",
+        "bbob-mixint/2019/BFGS.tgz",
+        "bbob-biobj/MO.tgz",
+    ]
+    rows = "".join(f"{(entry, '0', 1)},{ending}" for entry in others)
+    index.write_text(f"[{ending}{rows}{index.read_text()[1:]}", newline="")
+    for name in ("BFGS_ros", "BFGS"):
+        assert online.fetch(name).name == "BFGS_ros_noiseless.tgz"
+    with pytest.raises(InputError, match="no data set named 'MO' on the suites bbob, "):
+        online.fetch("MO")

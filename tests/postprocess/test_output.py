@@ -108,8 +108,4 @@ def test_a_rerun_works_only_after_a_change_and_a_failure_changes_nothing(
     file.write_text(text[:-30])
     with pytest.raises(InputError, match=r"DIM2\.dat is damaged"):
         works()
-    # Well-formed, but cocopp fails on an error that is not a number.
-    write_coco(data, runs={1: [(1, float("nan"))]})
-    with pytest.raises(InputError, match="cocopp cannot read alg"):
-        works()
     assert contents("ppdata") == before

@@ -1,0 +1,54 @@
+"""An algorithm with its run times and budgets."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..model import Algorithm, Problem, Suite
+from .restarts import join
+from .runtimes import Outcome, measure
+
+
+@dataclass(frozen=True, eq=False)
+class Competitor:
+    algorithm: Algorithm
+    outcomes: dict[Problem, Outcome]
+    """Of its trials."""
+    runs: dict[Problem, Outcome]
+    """Of its independent runs: the same, unless its restarts are trials."""
+    budgets: dict[int, float | None]
+    """By dimension, in evaluations per dimension; None if no run met a budget."""
+
+    @property
+    def name(self) -> str:
+        return self.algorithm.name
+
+
+def enter(algorithm: Algorithm, suite: Suite) -> Competitor:
+    outcomes = {problem: measure(trials, suite) for problem, trials in algorithm.trials.items()}
+    budgets = {d: _budget(algorithm, outcomes, d) for d in algorithm.dimensions}
+    if not algorithm.restarts_are_trials:
+        return Competitor(algorithm, outcomes, outcomes, budgets)
+    runs = {}
+    for problem, outcome in outcomes.items():
+        evaluations = (budgets[problem.dimension] or math.inf) * problem.dimension
+        runs[problem] = join(outcome, suite, evaluations, np.random.default_rng(problem))
+    return Competitor(algorithm, outcomes, runs, budgets)
+
+
+def _budget(algorithm: Algorithm, outcomes: dict[Problem, Outcome], dimension: int) -> float | None:
+    """Only our own experiments store their budget. For other data the longest run stands in."""
+    if algorithm.provenance:
+        return algorithm.provenance.budgets[dimension]
+    own = [outcome for problem, outcome in outcomes.items() if problem.dimension == dimension]
+    if algorithm.restarts_are_trials:
+        # COCO repeats all instances of a function alike, until enough trials have succeeded or
+        # the instances have spent the budget on average.
+        met = any(outcome.solved <= len(outcome.instances) / 2 for outcome in own)
+        longest = max(outcome.spent.sum() / len(outcome.instances) for outcome in own)
+    else:
+        met = any(outcome.solved < len(outcome.trials) for outcome in own)
+        longest = max(outcome.spent.max() for outcome in own)
+    # Runs often pass their budget by part of a generation.
+    return float(f"{longest / dimension:.3g}") if met else None

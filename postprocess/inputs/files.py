@@ -1,0 +1,98 @@
+"""Walking and reading other people's files, from any system."""
+
+import codecs
+import os
+import re
+from collections.abc import Iterator
+from pathlib import Path, PureWindowsPath
+
+from bbobkit.experiments.records import FAILURES_FOLDER
+
+_DATA_FILE = re.compile(rf"\.(info|[trm]?dat|json)$|(^|[/\\]){FAILURES_FOLDER}[/\\][^/\\]+\.txt$")
+
+
+class DamagedFile(Exception):
+    def __init__(self, file: Path, reason: str) -> None:
+        super().__init__(f"{file}: {reason}")
+        self.file = file
+        self.reason = reason
+
+
+class Notes(list[str]):
+    """Warnings about the files below `root`, which the user knows as `origin`."""
+
+    def __init__(self, root: Path, origin: str) -> None:
+        self.root = root
+        self.origin = origin
+
+    def shown(self, file: Path) -> Path:
+        return Path(self.origin, file.relative_to(self.root))
+
+    def warn(self, file: Path, reason: str) -> None:
+        self.append(f"{self.shown(file)}: {reason}.")
+
+
+def is_data_file(path: str) -> bool:
+    """Whether a report may read the file."""
+    return _DATA_FILE.search(path) is not None
+
+
+def relative_path(text: str) -> Path | None:
+    """A path with either kind of slash; None if it leads out of the folder that it starts in."""
+    path = PureWindowsPath(text)
+    return None if path.anchor or ".." in path.parts else Path(*path.parts)
+
+
+def named_file(index_file: Path, text: str, root: Path) -> Path | None:
+    """The file that `index_file` names, with either kind of slash; None if it is outside `root`."""
+    if PureWindowsPath(text).anchor:
+        return None
+    file = os.path.normpath(os.path.join(os.path.dirname(index_file), text.replace("\\", "/")))
+    return Path(file) if file.startswith(os.path.join(root, "")) else None
+
+
+def walk_files(folder: Path) -> Iterator[str]:
+    """The files below `folder` in a fixed order, less what tools and macOS leave there.
+
+    A folder that cannot be listed stands for its files, with a final slash.
+    Strings, not paths: even an unchanged report walks tens of thousands of them.
+    """
+    # Links may form a loop. Real paths tell, where inodes cannot: some file systems have none.
+    seen = set()
+    waiting = [(str(folder), os.path.realpath(folder))]
+    while waiting:
+        path, real = waiting.pop()
+        if real in seen:
+            continue
+        seen.add(real)
+        try:
+            with os.scandir(path) as listing:
+                entries = sorted(listing, key=lambda entry: entry.name)
+        except OSError:
+            yield os.path.join(path, "")
+            continue
+        folders = []
+        for entry in entries:
+            if entry.name.startswith(".") or entry.name == "__MACOSX":
+                continue
+            if entry.is_dir(follow_symlinks=False):
+                folders.append((entry.path, os.path.join(real, entry.name)))
+            elif entry.is_symlink() and os.path.isdir(entry):
+                folders.append((entry.path, os.path.realpath(entry)))
+            else:
+                yield entry.path
+        waiting += reversed(folders)
+
+
+def read_text(file: Path) -> str:
+    try:
+        with open(file, "rb", buffering=0) as stream:
+            raw = stream.readall()
+    except OSError as error:
+        raise DamagedFile(file, f"it cannot be read ({error.strerror})") from None
+    wide = raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    text = raw.decode("utf-16" if wide else "utf-8", errors="replace").removeprefix("\ufeff")
+    if "\0" in text:
+        raise DamagedFile(file, "it holds NUL bytes")
+    # Line ends that were converted twice have two carriage returns.
+    return re.sub(r"\r+\n|\r", "\n", text) if "\r" in text else text

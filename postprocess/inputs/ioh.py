@@ -1,0 +1,136 @@
+"""IOHprofiler's logs of the bbob functions, as the `ioh` package writes them since 0.3.3.
+
+A JSON file lists the runs on a function. For each dimension a `.dat` file has a line whenever a
+run improves, and one for its last evaluation. `raw_y` is the error.
+"""
+
+import json
+import os
+import re
+from functools import partial
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..model import NO_LINES, Log, Problem, Trial, best_so_far
+from .files import DamagedFile, Notes, named_file, read_text
+from .logs import Entry, Listed, contradiction, miscount, read_table
+
+# Other suites use the same numbers, and most logs name no suite.
+_BBOB_FUNCTIONS = """Sphere Ellipsoid Rastrigin BuecheRastrigin LinearSlope AttractiveSector
+    StepEllipsoid Rosenbrock RosenbrockRotated EllipsoidRotated Discus BentCigar SharpRidge
+    DifferentPowers RastriginRotated Weierstrass Schaffers10 Schaffers1000 GriewankRosenbrock
+    Schwefel Gallagher101 Gallagher21 Katsuura LunacekBiRastrigin"""
+_NAMES = dict(enumerate(_BBOB_FUNCTIONS.split(), start=1))
+_SUITES = {"unknown_suite": "bbob", "BBOB": "bbob", "SBOX": "bbob-boxed"}
+_INDEX_NAME = re.compile(r"IOHprofiler_.*\.json")
+_ALGORITHM = re.compile(r'\{"name": "(?P<name>.*?)", "info": "(?P<info>.*?)"\}(?=,\n)', re.DOTALL)
+_NOT_FINITE = re.compile(r"(?<=[ \[])-?(?:inf|nan)(?=[,\]}])")
+# The logs have ten decimals, and skip smaller improvements.
+_PRECISION = 1e-9
+
+
+def is_index(file: str) -> bool:
+    return file.endswith(".json") and _INDEX_NAME.fullmatch(os.path.basename(file)) is not None
+
+
+def read_index(file: Path, notes: Notes) -> list[Entry]:
+    try:
+        return _entries(file, _load(read_text(file)), notes)
+    except DamagedFile as damage:
+        reason = damage.reason
+    except KeyError as error:
+        reason = f"it lacks the key {error}"
+    except (ValueError, TypeError, AttributeError, OverflowError) as error:
+        reason = f"it is not as ioh writes it ({error})"
+    notes.warn(file, f"{reason}, so it was skipped")
+    return []
+
+
+def _load(text: str) -> Any:
+    """ioh's JSON is not always JSON: it escapes nothing in names, and writes `inf` and `nan`."""
+    try:
+        return json.loads(text)
+    except ValueError:
+        text = _NOT_FINITE.sub("Infinity", text)
+        return json.loads(
+            _ALGORITHM.sub(lambda found: json.dumps(found.groupdict()), text, count=1)
+        )
+
+
+def _entries(file: Path, index: dict[str, Any], notes: Notes) -> list[Entry]:
+    function, title = int(index["function_id"]), index["function_name"]
+    suite = _SUITES.get(index["suite"])
+    if suite is None or _NAMES.get(function) != title or index["maximization"]:
+        raise DamagedFile(file, f"{title} of the suite {index['suite']} is no function of bbob")
+    name, comment = str(index["algorithm"]["name"]), str(index["algorithm"].get("info", ""))
+    entries = []
+    for scenario in index["scenarios"]:
+        problem = Problem(function, int(scenario["dimension"]))
+        runs = [
+            Listed(int(run["instance"]), int(run["evals"]), _line(run["best"]))
+            for run in scenario["runs"]
+        ]
+        if (dat := named_file(file, scenario["path"], notes.root)) is None:
+            notes.warn(
+                file,
+                f"{scenario['path']} lies outside the data that were named, so it was left out",
+            )
+        elif reason := contradiction(dat, problem):
+            notes.warn(file, reason)
+        else:
+            entries.append(Entry(file, suite, name, comment, problem, dat, runs))
+    return entries
+
+
+def _line(best: dict[str, Any]) -> Log:
+    return np.array([[best["evals"], best["y"]]], dtype=float)
+
+
+def read_trials(dat: Path, runs: list[Listed], index: str, notes: Notes) -> list[Trial]:
+    """`index` is the name of the file that lists the `runs`."""
+    tables = _read_tables(dat, notes)
+    if len(tables) > len(runs):
+        notes.warn(dat, f"{miscount(tables, len(runs), index)}; the others were left out")
+        # ioh also omits runs in the middle, so find each by its best line.
+        waiting = iter(tables)
+        tables = [t for run in runs for t in islice(filter(partial(_holds, run), waiting), 1)]
+    if len(tables) < len(runs):
+        raise DamagedFile(dat, f"it lacks runs that {index} lists")
+    trials = []
+    for number, (run, table) in enumerate(zip(runs, tables, strict=True), start=1):
+        if table[:, 0].max(initial=0) > (evaluations := run.evaluations or 0):
+            raise DamagedFile(dat, f"run {number} is longer than {index} says")
+        if not (whole := _holds(run, table) and table[0, 0] == 1):
+            table = np.concatenate([table, run.best])
+            table = table[table[:, 0].argsort(kind="stable")]
+        best = best_so_far(table)
+        improvements = table[np.append(True, best[1:] < best[:-1])]
+        trials.append(Trial(run.instance, evaluations, improvements, None if whole else NO_LINES))
+    if any(trial.samples is not None for trial in trials):
+        notes.warn(dat, "it does not hold every improvement, so its run times may be too long")
+    return trials
+
+
+def _holds(run: Listed, table: Log) -> bool:
+    """Whether the table has the run's best error, no later than the index says."""
+    [[evaluations, error]] = run.best
+    errors = table[table[:, 0] <= evaluations, 1]
+    return bool(np.isclose(errors, error, rtol=_PRECISION, atol=_PRECISION).any())
+
+
+def _read_tables(file: Path, notes: Notes) -> list[Log]:
+    """One table for each run in the file. A line of column names starts the next."""
+    text = read_text(file).replace("None", "nan")
+    # A run that is under way may end in the middle of a line.
+    _, *blocks = re.split(r"^(?=evaluations\b)", text[: text.rfind("\n")], flags=re.MULTILINE)
+    tables = []
+    for run, block in enumerate(blocks, start=1):
+        names, *lines = block.strip().split("\n")
+        if "raw_y" not in (columns := names.split()):
+            raise DamagedFile(file, f"run {run} has no column raw_y")
+        wanted = 0, columns.index("raw_y")
+        tables.append(read_table(lines, wanted, file, run, notes) if lines else NO_LINES)
+    return tables

@@ -1,0 +1,81 @@
+"""What COCO's and IOHprofiler's formats share: an index lists runs, and data files hold tables."""
+
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from ..model import NO_LINES, Log, Problem
+from ..wording import count
+from .files import DamagedFile, Notes
+
+_FUNCTION_IN_NAME = re.compile(r"(?:^|[_-])f(\d+)_(?:.*_)?DIM\d")
+_DIMENSION_IN_NAME = re.compile(r"DIM(\d+)")
+
+
+class Listed(NamedTuple):
+    """A run, as its index knows it."""
+
+    instance: int
+    evaluations: int | None
+    """None if the run broke off."""
+    best: Log = NO_LINES
+
+
+@dataclass(frozen=True)
+class Entry:
+    """Some runs on one problem, in one data file."""
+
+    index_file: Path
+    suite: str
+    algorithm: str
+    comment: str
+    problem: Problem
+    data_file: Path
+    runs: list[Listed]
+
+
+def contradiction(data_file: Path, problem: Problem) -> str | None:
+    """A reason to leave out a data file whose name is that of another problem than its header."""
+    in_folder = re.findall(r"^data_f(\d+)(?:_|$)", data_file.parent.name)
+    functions = _FUNCTION_IN_NAME.findall(data_file.name) or in_folder or [problem.function]
+    dimensions = _DIMENSION_IN_NAME.findall(data_file.name) or [problem.dimension]
+    if (int(functions[-1]), int(dimensions[-1])) == problem:
+        return None
+    return (
+        f"it lists {data_file.name} under f{problem.function} in {problem.dimension}-D, "
+        "which the file's name contradicts; its runs were left out"
+    )
+
+
+def read_table(lines: list[str], columns: Sequence[int], file: Path, run: int, notes: Notes) -> Log:
+    """The two `columns` of a run's lines. A line without a number in both is skipped."""
+    if len(lines[-1].split()) < max(len(lines[0].split()), max(columns) + 1):
+        raise DamagedFile(file, f"in run {run}, a line is cut short")
+    try:
+        table: Log = np.loadtxt(lines, usecols=columns, ndmin=2, comments=None)
+        if math.isfinite(table[:, 0].sum()) and table[0, 0] >= 1:
+            return table
+    except ValueError:
+        pass
+    rows = []
+    for line in filter(str.strip, lines):
+        try:
+            evaluations, error = (float(line.split()[column]) for column in columns)
+        except (ValueError, IndexError):
+            evaluations = error = math.nan
+        if 1 <= evaluations < math.inf:
+            rows.append((evaluations, error))
+        else:
+            notes.warn(file, f"in run {run}, the line {line.strip()[:40]!r} was skipped")
+    if not rows:
+        raise DamagedFile(file, f"in run {run}, no line can be read")
+    return np.array(rows)
+
+
+def miscount(tables: list[Log], listed: int, index: str) -> str:
+    return f"it holds {count(len(tables), 'run')}, and {index} lists {listed}"

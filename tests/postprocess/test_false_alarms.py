@@ -1,0 +1,86 @@
+"""By simulation: how often two seeds of one solver are called different, and intervals miss."""
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from bbobkit.postprocess.analysis.fixed_budget import compare
+from bbobkit.postprocess.analysis.significance import is_ahead, margin
+from bbobkit.postprocess.analysis.study import analyse
+from bbobkit.postprocess.inputs.bbob import coco_suite
+from bbobkit.postprocess.model import Algorithm, Problem, Trial
+
+
+def assert_rare(events, rate=0.05):
+    """The count is what chance allows at that rate."""
+    assert sum(events) <= stats.binom.ppf(0.99, len(events), rate)
+
+
+def shares(rng, functions, runs, skill=0.0):
+    """Shares of targets at three budgets. On every other function, a run may solve it or stall."""
+    tables = []
+    for function in range(functions):
+        table = rng.binomial(15, 0.3 + skill, (runs, 3)).cumsum(axis=1) / 51
+        table[:, -1] = np.where(rng.random(runs) < 0.5 * (function % 2), 1, table[:, -1])
+        tables.append(table)
+    return tables
+
+
+@pytest.mark.parametrize(
+    ("functions", "ours", "theirs"), [(12, 1, 1), (6, 2, 2), (2, 15, 15), (4, 5, 15), (1, 6, 6)]
+)
+def test_one_solver_is_rarely_ahead_of_itself_at_any_budget(functions, ours, theirs):
+    rng = np.random.default_rng(functions)
+    alarms = []
+    for _ in range(250):
+        a, b = shares(rng, functions, ours), shares(rng, functions, theirs)
+        alarms.append(any(is_ahead(a, b, 0.05) + is_ahead(b, a, 0.05)))
+    assert_rare(alarms)
+
+
+def test_a_better_solver_is_found_though_it_loses_badly_on_one_function():
+    rng = np.random.default_rng(1)
+    for _ in range(20):
+        better, worse = shares(rng, 24, 15, skill=0.1), shares(rng, 24, 15)
+        better[0], worse[0] = better[0] / 10, worse[0] + 0.2
+        assert is_ahead(better, worse, 0.05)[:2] == [True, True]
+        assert is_ahead(worse, better, 0.05) == [False] * 3
+
+
+@pytest.mark.parametrize(("functions", "runs"), [(24, 15), (24, 2), (4, 3), (1, 3)])
+def test_an_interval_misses_the_true_mean_about_once_in_twenty(functions, runs):
+    rng = np.random.default_rng(runs)
+    spreads = np.linspace(0.01, 0.1, functions)[:, None]
+    samples = [rng.normal(0, spreads, (functions, runs)) for _ in range(1000)]
+    misses = [abs(sample.mean()) > margin(list(sample)) for sample in samples]
+    assert_rare(misses)
+    assert sum(misses) > 15
+
+
+@pytest.mark.parametrize(("functions", "algorithms"), [(24, 2), (24, 3), (8, 3), (24, 8)])
+def test_the_rank_tests_hold_their_level_with_ties(functions, algorithms):
+    rng = np.random.default_rng(algorithms)
+    solved = np.linspace(0, 1.5, functions)[:, None]
+    results = [
+        compare(np.maximum(rng.random((functions, algorithms)), solved)) for _ in range(1000)
+    ]
+    assert_rare([result.p_value < 0.05 for result in results])
+    assert_rare([np.nanmin(result.pairwise) < 0.05 for result in results])
+
+
+@pytest.mark.parametrize("restarts", [False, True])
+def test_the_verdict_rarely_names_one_of_two_seeds(restarts):
+    rng, suite = np.random.default_rng(1), coco_suite("bbob")
+
+    def trial(instance):
+        end = rng.integers(100, 200)
+        error = 0 if rng.random() < 0.15 else 10 ** rng.uniform(-2, 1)
+        return Trial(instance, end, np.array([[1, 500], [rng.integers(2, 40), 20], [end, error]]))
+
+    def seed(name):
+        instances = np.arange(8).repeat(3 if restarts else 1)
+        trials = {Problem(function, 2): list(map(trial, instances)) for function in (1, 2)}
+        return Algorithm(name, "bbob", name, trials, restarts)
+
+    studies = [analyse([seed("a"), seed("b")], suite, {}) for _ in range(200)]
+    assert_rare([" leads " in study.dimensions[2].verdict for study in studies])
