@@ -26,6 +26,7 @@ from bbobkit.postprocess.official.driver import keep_offline
 SOLVERS = ["shade-lm", "shade-lm-pop4-to-10", "r-shade"]
 CORES = 2
 COPIES = 10
+ROUNDS = 5
 
 
 class Timing(NamedTuple):
@@ -85,9 +86,15 @@ def measure(experiments: list[Path], scratch: Path) -> None:
         options = ["--jobs", str(CORES), "--out", scratch / out, *flags]
         return timed(title, "bbobkit.cli", "report", *data, *options)
 
-    time_bare_parse(experiments)  # Fills the system's cache for all alike.
-    bare = time_bare_parse(experiments)
-    overview = report("the overview", experiments, "overview", "--overview-only")
+    # These two are short, and the first round also fills the system's cache: take medians.
+    rounds = [
+        (
+            time_bare_parse(experiments),
+            report("the overview", experiments, f"{n}", "--overview-only"),
+        )
+        for n in range(ROUNDS)
+    ]
+    bare, overview = (sorted(timings)[ROUNDS // 2] for timings in zip(*rounds, strict=True))
     whole = report("the whole report", experiments, "whole")
     rerun = report("an unchanged rerun", experiments, "whole")
     stock = time_stock(experiments, scratch)

@@ -138,6 +138,13 @@ def _names_in(folder: PathLike) -> set[str]:
         return set()
 
 
-def read_file(file: str) -> bytes:
-    with open(file, "rb", buffering=0) as stream:
-        return stream.readall()
+def read_file(file: PathLike) -> bytes:
+    """With half the system calls of `open`, which tells on the many small files of experiments."""
+    descriptor = os.open(file, os.O_RDONLY | getattr(os, "O_BINARY", 0))
+    try:
+        chunks = []
+        while chunk := os.read(descriptor, 2**16):
+            chunks.append(chunk)
+        return b"".join(chunks)
+    finally:
+        os.close(descriptor)

@@ -43,7 +43,8 @@ def report(
         raise InputError("the list of data is empty")
 
     # Imported here, so that importing the package stays cheap.
-    from .pipeline import Extent, make_report
+    from .building import Extent
+    from .pipeline import make_report
 
     extent = Extent.OVERVIEW if overview_only else Extent.PDF if pdf else Extent.FIGURES
     arguments = [os.fspath(item) for item in data]

@@ -26,8 +26,8 @@ def fingerprint(sources: list[Source], notes: list[str], named: bool) -> str:
             except OSError:  # Reading will say what is wrong with it.
                 continue
             # Unlike the time of modification, no copying tool can set ctime back.
-            facts = file, status.st_size, status.st_mtime_ns, status.st_ctime_ns
-            digest.update(repr(facts).encode())
+            facts = f"{file}\0{status.st_size} {status.st_mtime_ns} {status.st_ctime_ns}\0"
+            digest.update(os.fsencode(facts))
     return digest.hexdigest()
 
 

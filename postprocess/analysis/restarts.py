@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from ..model import NO_LINES, Floats, Log, Suite, Trial
 from .runtimes import Outcome, measure
 
-SIMULATED_RUNS = 1000
+SIMULATED_RUNS = 500
 _LOG_QUANTILES = np.log((np.arange(SIMULATED_RUNS) + 0.5) / SIMULATED_RUNS)
 
 

@@ -119,9 +119,14 @@ def read_trials(dat: Path, runs: list[Listed], index: str, notes: Notes) -> list
     _drop_unlisted(hits, len(runs), dat, index, notes)
 
     tdat = dat.with_suffix(".tdat")
-    samples = _read_tables(tdat, cut_off, notes) if (exists := tdat.exists()) else []
+    try:
+        samples = _read_tables(tdat, cut_off, notes)
+    except DamagedFile:
+        if tdat.exists():
+            raise
+        samples = []
     if len(samples) < len(hits) - cut_off:
-        lack = miscount(samples, len(runs), index) if exists else "it is missing"
+        lack = miscount(samples, len(runs), index) if tdat.exists() else "it is missing"
         notes.warn(tdat, f"{lack}, so errors at a fixed budget come from {dat.name}")
     _drop_unlisted(samples, len(runs), tdat, index, notes)
 

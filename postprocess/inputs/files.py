@@ -3,11 +3,14 @@
 import codecs
 import os
 import re
+from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path, PureWindowsPath
 
 from bbobkit.experiments.records import FAILURES_FOLDER
+from bbobkit.experiments.store import read_file
 
+_MOST_PER_FILE = 20
 _DATA_FILE = re.compile(rf"\.(info|[trm]?dat|json)$|(^|[/\\]){FAILURES_FOLDER}[/\\][^/\\]+\.txt$")
 
 
@@ -24,12 +27,17 @@ class Notes(list[str]):
     def __init__(self, root: Path, origin: str) -> None:
         self.root = root
         self.origin = origin
+        self._flaws: Counter[Path] = Counter()
 
     def shown(self, file: Path) -> Path:
         return Path(self.origin, file.relative_to(self.root))
 
     def warn(self, file: Path, reason: str) -> None:
-        self.append(f"{self.shown(file)}: {reason}.")
+        self._flaws[file] += 1
+        if self._flaws[file] <= _MOST_PER_FILE:
+            self.append(f"{self.shown(file)}: {reason}.")
+        elif self._flaws[file] == _MOST_PER_FILE + 1:
+            self.append(f"{self.shown(file)}: it has further flaws, which are not listed.")
 
 
 def is_data_file(path: str) -> bool:
@@ -86,8 +94,7 @@ def walk_files(folder: Path) -> Iterator[str]:
 
 def read_text(file: Path) -> str:
     try:
-        with open(file, "rb", buffering=0) as stream:
-            raw = stream.readall()
+        raw = read_file(file)
     except OSError as error:
         raise DamagedFile(file, f"it cannot be read ({error.strerror})") from None
     wide = raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))

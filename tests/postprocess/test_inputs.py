@@ -203,6 +203,14 @@ def test_other_spellings_of_an_info_file_read_alike(folder, write_coco, read, ol
     assert read("alg") == clean
 
 
+def test_a_file_full_of_flaws_does_not_flood_the_report(folder, write_coco, read):
+    info = write_coco(folder / "alg") / INFO
+    info.write_text(info.read_text() + "stray\n" * 1000)
+    found, notes = read("alg")
+    assert (len(found["alg"]), len(notes)) == (2, 21)
+    assert "further flaws" in notes[-1]
+
+
 def test_data_without_one_readable_run_are_refused_with_the_cause(folder, write_coco, read):
     (write_coco(folder / "alg") / INFO).write_text("")
     with pytest.raises(

@@ -83,7 +83,8 @@ def test_budgets_add_up_and_both_ways_of_logging_are_level(
     first, second = result.ranking
     assert first.interval[0] < second.area <= first.area < second.interval[1]
     assert "The repeated trials of repeated are restarts" in result.html
-    assert budgets(overview("exdata/repeated"))[-1] == pytest.approx(BUDGET, rel=0.1)
+    # The last sweep starts within the budget, and each of its trials may take a whole one.
+    assert BUDGET <= budgets(overview("exdata/repeated"))[-1] < 2 * BUDGET
 
 
 def test_the_ecdf_is_that_of_cocopp(logged_both_ways, folder, overview, read_csv, ask_cocopp):
