@@ -9,7 +9,7 @@ from .flags import Jobs
 from .tables import format_table
 
 if TYPE_CHECKING:
-    from bbobkit.postprocess import Standing
+    from ..postprocess import Standing
 
 
 def report_command(
@@ -33,7 +33,7 @@ def report_command(
     jobs: Jobs = None,
 ) -> None:
     """Compare algorithms in an HTML report. It leads to cocopp's figures and tables."""
-    from bbobkit.postprocess import report
+    from ..postprocess import report
 
     result = report(data or None, out=out, overview_only=overview_only, pdf=pdf, jobs=jobs)
     for warning in result.warnings:

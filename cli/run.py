@@ -48,7 +48,7 @@ def run_command(
     ] = None,
 ) -> None:
     """Benchmark solvers. The same command again does only the runs that are missing."""
-    from bbobkit.experiments import run
+    from ..experiments import run
 
     run(
         solvers,

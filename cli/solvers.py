@@ -14,10 +14,10 @@ def solvers_command(
     ] = None,
 ) -> None:
     """List the solvers with their papers, or the options of one."""
-    from bbobkit.experiments.code import find_solver
-    from bbobkit.experiments.inspection import describe
-    from bbobkit.experiments.parsing import format_value
-    from bbobkit.solvers import InputError, solver_names
+    from ..experiments.code import find_solver
+    from ..experiments.inspection import describe
+    from ..experiments.parsing import format_value
+    from ..solvers import InputError, solver_names
 
     if name is None:
         width = max(map(len, solver_names()))
@@ -49,7 +49,7 @@ def check_command(
     ] = "60",
 ) -> None:
     """Run the solver contract on a solver. It has rules on budget, box, seed and odd values."""
-    from bbobkit.experiments.inspection import check_contract
+    from ..experiments.inspection import check_contract
 
     broken = 0
     for rule, failure in check_contract(solver, options_from(assignments), timeout):

@@ -13,9 +13,8 @@ from pathlib import Path
 
 import cocoex
 
-from bbobkit.solvers.arrays import Floats
-from bbobkit.solvers.errors import BbobkitError
-
+from ..solvers.arrays import Floats
+from ..solvers.errors import BbobkitError
 from .settings import RunKey
 from .store import read_file
 from .writer import StorageError

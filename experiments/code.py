@@ -13,11 +13,10 @@ from pathlib import Path
 
 import numpy as np
 
-from bbobkit.solvers import Solver
-from bbobkit.solvers.errors import InputError, choose
-from bbobkit.solvers.plain import as_solver_class
-from bbobkit.solvers.registry import BUILT_IN, plug_ins, solver_class, solver_names
-
+from ..solvers import Solver
+from ..solvers.errors import InputError, choose
+from ..solvers.plain import as_solver_class
+from ..solvers.registry import BUILT_IN, plug_ins, solver_class, solver_names
 from .fingerprint import Fingerprint
 from .snapshot import LARGEST_SNAPSHOT, Snapshot, imports_of, is_installed
 

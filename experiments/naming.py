@@ -4,9 +4,8 @@ import hashlib
 import re
 from collections.abc import Mapping, Sequence
 
-from bbobkit.solvers.errors import InputError
-from bbobkit.solvers.options import OptionValue
-
+from ..solvers.errors import InputError
+from ..solvers.options import OptionValue
 from .parsing import format_value
 from .settings import Settings
 

@@ -6,9 +6,8 @@ from collections.abc import Callable, Generator, Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from bbobkit.solvers.errors import InputError
-from bbobkit.solvers.options import Rule
-
+from ..solvers.errors import InputError
+from ..solvers.options import Rule
 from . import cluster
 from .local import available_cores, run_locally
 from .parsing import parse_amount

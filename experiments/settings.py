@@ -10,8 +10,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from bbobkit.solvers.options import OptionValue
-
+from ..solvers.options import OptionValue
 from .parsing import format_value
 
 

@@ -8,11 +8,10 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from bbobkit.solvers import Solver
-from bbobkit.solvers.arrays import Floats
-from bbobkit.solvers.plain import as_solver_class
-from bbobkit.solvers.routine import Objective
-
+from ..solvers import Solver
+from ..solvers.arrays import Floats
+from ..solvers.plain import as_solver_class
+from ..solvers.routine import Objective
 from .code import SolverCode, seed_global_generators
 from .records import RunRecord, checksum, next_checkpoint
 from .settings import RunKey, Settings

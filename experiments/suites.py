@@ -6,9 +6,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 
-from bbobkit.solvers.errors import InputError, choose
-from bbobkit.solvers.options import Rule
-
+from ..solvers.errors import InputError, choose
+from ..solvers.options import Rule
 from .parsing import parse_value
 from .testbeds.base import Bed
 

@@ -13,8 +13,7 @@ import traceback
 from dataclasses import dataclass
 from pathlib import Path
 
-from bbobkit.solvers.errors import InputError
-
+from ..solvers.errors import InputError
 from .writer import StorageError
 
 CRASH_FILE = "crash.txt"

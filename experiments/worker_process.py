@@ -18,9 +18,8 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, Self, TypeVar
 
-from bbobkit.solvers.errors import BbobkitError, InputError
-from bbobkit.solvers.options import Rule
-
+from ..solvers.errors import BbobkitError, InputError
+from ..solvers.options import Rule
 from .single_run import FinishedRun, Task, perform, prepare
 from .worker import CRASH_FILE, Failure, failure_from
 from .writer import writing

@@ -11,8 +11,7 @@ from pathlib import Path
 
 from filelock import FileLock
 
-from bbobkit.solvers.errors import InputError
-
+from ..solvers.errors import InputError
 from .inputs.files import relative_path
 from .results import Standing
 

@@ -3,11 +3,10 @@
 import tempfile
 from pathlib import Path
 
-from bbobkit.experiments.local import available_cores
-from bbobkit.experiments.parsing import parse_amount
-from bbobkit.experiments.runner import JOBS
-from bbobkit.solvers.errors import InputError
-
+from ..experiments.local import available_cores
+from ..experiments.parsing import parse_amount
+from ..experiments.runner import JOBS
+from ..solvers.errors import InputError
 from .building import Builder, Extent
 from .fingerprint import fingerprint
 from .inputs.reading import read_source

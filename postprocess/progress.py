@@ -4,7 +4,7 @@ from typing import Self
 
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TaskID, TimeRemainingColumn
 
-from bbobkit.experiments.progress import error_console
+from ..experiments.progress import error_console
 
 _LINES_PER_STEP = 4
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from bbobkit.solvers.errors import BbobkitError
+from ..solvers.errors import BbobkitError
 
 
 class ReportError(BbobkitError):

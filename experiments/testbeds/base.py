@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
-from bbobkit.solvers.arrays import Floats
+from ...solvers.arrays import Floats
 
 
 @dataclass(frozen=True)

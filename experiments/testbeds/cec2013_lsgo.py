@@ -13,9 +13,8 @@ from typing import Any
 
 import numpy as np
 
-from bbobkit.solvers.arrays import Floats
-from bbobkit.solvers.errors import InputError
-
+from ...solvers.arrays import Floats
+from ...solvers.errors import InputError
 from .base import Bed, Problem
 
 FUNCTIONS = range(1, 16)

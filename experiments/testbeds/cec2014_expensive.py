@@ -10,8 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bbobkit.solvers.arrays import Floats
-
+from ...solvers.arrays import Floats
 from . import formulas
 from .base import Bed, Problem
 

@@ -9,8 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bbobkit.solvers.arrays import Floats
-
+from ...solvers.arrays import Floats
 from . import formulas as classic
 from . import lm_formulas as lm
 from .base import Bed, Problem

@@ -9,8 +9,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from bbobkit.solvers.arrays import Floats, Indices
-
+from ...solvers.arrays import Floats, Indices
 from . import formulas, soco_formulas
 from .base import Bed, Problem
 

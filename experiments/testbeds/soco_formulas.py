@@ -7,9 +7,8 @@ optimization problems", University of Granada, 2010.
 
 import math
 
-from bbobkit.solvers.arrays import Floats
-from bbobkit.solvers.jit import jit
-
+from ...solvers.arrays import Floats
+from ...solvers.jit import jit
 from .formulas import rosenbrock
 
 

@@ -11,9 +11,8 @@ from pathlib import Path, PurePosixPath
 
 from platformdirs import user_cache_path
 
-from bbobkit.experiments.suites import COCO_SUITES
-from bbobkit.solvers.errors import InputError
-
+from ...experiments.suites import COCO_SUITES
+from ...solvers.errors import InputError
 from ..results import ReportError
 from .files import DamagedFile, read_text
 from .unpack import MAX_BYTES, stem

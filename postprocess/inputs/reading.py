@@ -5,11 +5,10 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
-from bbobkit.experiments.manifest import MANIFEST_FILE
-from bbobkit.experiments.store import Experiment
-from bbobkit.experiments.suites import COCO_SUITES
-from bbobkit.solvers.errors import InputError
-
+from ...experiments.manifest import MANIFEST_FILE
+from ...experiments.store import Experiment
+from ...experiments.suites import COCO_SUITES
+from ...solvers.errors import InputError
 from ..model import Algorithm
 from ..wording import listing
 from . import coco, ioh

@@ -7,11 +7,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
-from bbobkit.experiments.records import FAILURES_FOLDER, RECORD_FILE
-from bbobkit.experiments.settings import RunKey
-from bbobkit.experiments.store import Experiment, find_experiments, is_experiment
-from bbobkit.solvers.errors import InputError
-
+from ...experiments.records import FAILURES_FOLDER, RECORD_FILE
+from ...experiments.settings import RunKey
+from ...experiments.store import Experiment, find_experiments, is_experiment
+from ...solvers.errors import InputError
 from . import coco, ioh, online
 from .files import walk_files
 from .unpack import PACKED_SUFFIXES, is_packed, stem

@@ -6,9 +6,8 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
 from typing import Self, TypeVar
 
-from bbobkit.experiments.worker import Failure
-from bbobkit.experiments.worker_process import WorkerProcess
-
+from ...experiments.worker import Failure
+from ...experiments.worker_process import WorkerProcess
 from ..results import ReportError
 from . import driver
 

@@ -3,11 +3,10 @@
 import dataclasses
 import importlib
 
-from bbobkit.experiments.api import require_success
-from bbobkit.experiments.progress import Progress
-from bbobkit.experiments.runner import execute
-from bbobkit.solvers.errors import choose
-
+from ...experiments.api import require_success
+from ...experiments.progress import Progress
+from ...experiments.runner import execute
+from ...solvers.errors import choose
 from .base import Comparison, Paper, Protocol
 
 _MODULES = {

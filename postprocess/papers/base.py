@@ -4,8 +4,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from bbobkit.experiments.plan import Plan
-from bbobkit.experiments.runner import Result
+from ...experiments.plan import Plan
+from ...experiments.runner import Result
 
 # quick takes seconds, default minutes, and full is the paper's own protocol.
 Protocol = Literal["quick", "default", "full"]

@@ -3,12 +3,11 @@
 import statistics
 from collections.abc import Sequence
 
-from bbobkit.experiments.parsing import Ids
-from bbobkit.experiments.plan import Plan, plan_experiments
-from bbobkit.experiments.runner import Result
-from bbobkit.experiments.testbeds.soco import BED, DIMENSIONS
-from bbobkit.solvers.path_relinking import EvoPr
-
+from ...experiments.parsing import Ids
+from ...experiments.plan import Plan, plan_experiments
+from ...experiments.runner import Result
+from ...experiments.testbeds.soco import BED, DIMENSIONS
+from ...solvers.path_relinking import EvoPr
 from .base import Comparison, Paper, Protocol, Table, Verdict
 from .medians import published_rows
 

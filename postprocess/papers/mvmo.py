@@ -2,11 +2,10 @@
 
 from collections.abc import Sequence
 
-from bbobkit.experiments.plan import Plan, plan_experiments
-from bbobkit.experiments.runner import Result
-from bbobkit.experiments.testbeds.cec2014_expensive import DIMENSIONS, FUNCTIONS
-from bbobkit.solvers.mvmo import Mvmo
-
+from ...experiments.plan import Plan, plan_experiments
+from ...experiments.runner import Result
+from ...experiments.testbeds.cec2014_expensive import DIMENSIONS, FUNCTIONS
+from ...solvers.mvmo import Mvmo
 from .base import Comparison, Paper, Protocol
 from .medians import Match, published_rows, table_of, verdict_of
 

@@ -7,9 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bbobkit.experiments.plan import Plan, plan_experiments
-from bbobkit.experiments.runner import Result
-
+from ...experiments.plan import Plan, plan_experiments
+from ...experiments.runner import Result
 from ..analysis.runtimes import Outcome, measure
 from ..inputs.bbob import TARGETS, coco_suite
 from ..inputs.reading import read_source

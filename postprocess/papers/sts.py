@@ -4,12 +4,11 @@ import importlib.util
 import statistics
 from collections.abc import Iterable, Sequence
 
-from bbobkit.experiments.plan import Plan, plan_experiments
-from bbobkit.experiments.records import RunRecord
-from bbobkit.experiments.runner import Result
-from bbobkit.experiments.testbeds.lm import FUNCTIONS
-from bbobkit.solvers.scatter_search import ScatterTabuSearch
-
+from ...experiments.plan import Plan, plan_experiments
+from ...experiments.records import RunRecord
+from ...experiments.runner import Result
+from ...experiments.testbeds.lm import FUNCTIONS
+from ...solvers.scatter_search import ScatterTabuSearch
 from .base import Comparison, Paper, Protocol, Table, Verdict
 from .medians import published_rows
 
