@@ -17,7 +17,7 @@ from bbobkit.experiments.plan import plan_experiments
 from bbobkit.experiments.progress import Progress
 from bbobkit.experiments.runner import execute
 from bbobkit.postprocess import report
-from bbobkit.solvers.registry import BUILT_IN
+from bbobkit.solvers.core.registry import BUILT_IN
 from bbobkit.solvers.relay import Relay
 
 TEST_BEDS = {

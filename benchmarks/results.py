@@ -12,7 +12,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from bbobkit.postprocess.published import published_ecdf
-from bbobkit.solvers.registry import BUILT_IN
+from bbobkit.solvers.core.registry import BUILT_IN
 
 BUDGETS = (1e1, 1e2, 1e3, 1e4, 1e5, 1e6)
 SCORED_BUDGETS = BUDGETS[:4]

@@ -19,8 +19,8 @@ from bbobkit.experiments.single_run import Task
 from bbobkit.experiments.worker import Failure
 from bbobkit.experiments.worker_process import WorkerProcess
 from bbobkit.experiments.writer import Writer
-from bbobkit.solvers.errors import InputError, choose
-from bbobkit.solvers.registry import BUILT_IN
+from bbobkit.solvers.core.errors import InputError, choose
+from bbobkit.solvers.core.registry import BUILT_IN
 
 NAMES = [*BUILT_IN, *peers.PEER_NAMES]
 EVALUATIONS = 20_000

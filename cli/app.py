@@ -72,7 +72,7 @@ def _prepare_process() -> None:
 
 
 def _explain(error: Exception) -> tuple[int, str]:
-    from ..solvers.errors import BbobkitError, InputError
+    from ..solvers.core.errors import BbobkitError, InputError
 
     if isinstance(error, typer.TyperException):
         return BAD_INPUT, " ".join(error.format_message().split())

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from ..solvers.errors import BbobkitError
+from ..solvers.core.errors import BbobkitError
 from .naming import DEFAULT_BUDGET, DEFAULT_SEED, DEFAULT_SUITE
 from .parsing import Ids
 from .plan import plan_experiments

@@ -12,7 +12,7 @@ import uuid
 from collections.abc import Callable, Generator, Iterator, Mapping
 from typing import Any
 
-from ..solvers.errors import BbobkitError, InputError
+from ..solvers.core.errors import BbobkitError, InputError
 from .single_run import Task
 from .versions import package_versions, version_differences
 from .worker import failure_from

@@ -13,8 +13,8 @@ from pathlib import Path
 
 import cocoex
 
-from ..solvers.arrays import Floats
-from ..solvers.errors import BbobkitError
+from ..solvers.core.arrays import Floats
+from ..solvers.core.errors import BbobkitError
 from .settings import RunKey
 from .store import read_file
 from .writer import StorageError

@@ -14,9 +14,9 @@ from pathlib import Path
 import numpy as np
 
 from ..solvers import Solver
-from ..solvers.errors import InputError, choose
-from ..solvers.plain import as_solver_class
-from ..solvers.registry import BUILT_IN, plug_ins, solver_class, solver_names
+from ..solvers.core.errors import InputError, choose
+from ..solvers.core.function_solver import as_solver_class
+from ..solvers.core.registry import BUILT_IN, plug_ins, solver_class, solver_names
 from .fingerprint import Fingerprint
 from .snapshot import LARGEST_SNAPSHOT, Snapshot, imports_of, is_installed
 

@@ -7,9 +7,9 @@ import math
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 
-from ..solvers.contract import CHECKS, ContractError
-from ..solvers.errors import InputError, choose
-from ..solvers.options import OptionValue, Rule, rules_of
+from ..solvers.core.contract import CHECKS, ContractError
+from ..solvers.core.errors import InputError, choose
+from ..solvers.core.options import OptionValue, Rule, rules_of
 from .code import SolverCode, find_solver, seed_global_generators
 from .parsing import parse_amount, parse_value, split_list
 from .worker import Failure, failure_from

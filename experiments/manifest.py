@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple, Self
 
-from ..solvers.options import finite_number
+from ..solvers.core.options import finite_number
 from .settings import RunKey, Settings
 
 FORMAT = 1

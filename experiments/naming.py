@@ -4,8 +4,8 @@ import hashlib
 import re
 from collections.abc import Mapping, Sequence
 
-from ..solvers.errors import InputError
-from ..solvers.options import OptionValue
+from ..solvers.core.errors import InputError
+from ..solvers.core.options import OptionValue
 from .parsing import format_value
 from .settings import Settings
 

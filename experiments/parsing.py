@@ -5,8 +5,8 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 
-from ..solvers.errors import InputError
-from ..solvers.options import OptionValue, Rule, finite_number
+from ..solvers.core.errors import InputError
+from ..solvers.core.options import OptionValue, Rule, finite_number
 
 Ids = str | int | Iterable[int]
 

@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
 
-from ..solvers.errors import InputError
-from ..solvers.options import Rule
+from ..solvers.core.errors import InputError
+from ..solvers.core.options import Rule
 from .code import SolverCode, find_solvers
 from .inspection import MOST_EXPERIMENTS, OptionSet, describe
 from .manifest import Invocation

@@ -6,8 +6,8 @@ from collections.abc import Callable, Generator, Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from ..solvers.errors import InputError
-from ..solvers.options import Rule
+from ..solvers.core.errors import InputError
+from ..solvers.core.options import Rule
 from . import cluster
 from .local import available_cores, run_locally
 from .parsing import parse_amount

@@ -10,7 +10,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from ..solvers.options import OptionValue
+from ..solvers.core.options import OptionValue
 from .parsing import format_value
 
 

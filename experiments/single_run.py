@@ -9,9 +9,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from ..solvers import Solver
-from ..solvers.arrays import Floats
-from ..solvers.plain import as_solver_class
-from ..solvers.routine import Objective
+from ..solvers.core.arrays import Floats
+from ..solvers.core.callback_adapter import Objective
+from ..solvers.core.function_solver import as_solver_class
 from .code import SolverCode, seed_global_generators
 from .records import RunRecord, checksum, next_checkpoint
 from .settings import RunKey, Settings

@@ -15,7 +15,7 @@ from dataclasses import dataclass, field
 from importlib.machinery import ModuleSpec, PathFinder
 from pathlib import Path
 
-from ..solvers.errors import InputError
+from ..solvers.core.errors import InputError
 
 LARGEST_SNAPSHOT = 10_000_000  # bytes
 

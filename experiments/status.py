@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from ..solvers.errors import InputError
+from ..solvers.core.errors import InputError
 from .store import Experiment, PathLike, experiment_folders, is_experiment
 
 

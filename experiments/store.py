@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Self
 
-from ..solvers.errors import InputError
+from ..solvers.core.errors import InputError
 from .manifest import MANIFEST_FILE, Manifest
 from .records import FAILURES_FOLDER, RECORD_FILE, RunRecord, checksum
 from .settings import RunKey, Settings

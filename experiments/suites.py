@@ -6,8 +6,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 
-from ..solvers.errors import InputError, choose
-from ..solvers.options import Rule
+from ..solvers.core.errors import InputError, choose
+from ..solvers.core.options import Rule
 from .parsing import parse_value
 from .testbeds.base import Bed
 

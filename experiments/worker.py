@@ -13,7 +13,7 @@ import traceback
 from dataclasses import dataclass
 from pathlib import Path
 
-from ..solvers.errors import InputError
+from ..solvers.core.errors import InputError
 from .writer import StorageError
 
 CRASH_FILE = "crash.txt"

@@ -18,8 +18,8 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, Self, TypeVar
 
-from ..solvers.errors import BbobkitError, InputError
-from ..solvers.options import Rule
+from ..solvers.core.errors import BbobkitError, InputError
+from ..solvers.core.options import Rule
 from .single_run import FinishedRun, Task, perform, prepare
 from .worker import CRASH_FILE, Failure, failure_from
 from .writer import writing

@@ -13,7 +13,7 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from ..solvers.errors import BbobkitError, InputError
+from ..solvers.core.errors import BbobkitError, InputError
 from .manifest import MANIFEST_FILE, Invocation, Manifest
 from .records import RECORD_FILE, RunRecord
 from .settings import RunKey, Settings

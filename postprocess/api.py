@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterable
 from pathlib import Path
 
-from ..solvers.errors import InputError
+from ..solvers.core.errors import InputError
 from .results import Report
 
 PathLike = str | os.PathLike[str]

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from filelock import FileLock
 
-from ..solvers.errors import InputError
+from ..solvers.core.errors import InputError
 from .inputs.files import relative_path
 from .results import Standing
 

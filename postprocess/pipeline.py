@@ -6,7 +6,7 @@ from pathlib import Path
 from ..experiments.local import available_cores
 from ..experiments.parsing import parse_amount
 from ..experiments.runner import JOBS
-from ..solvers.errors import InputError
+from ..solvers.core.errors import InputError
 from .building import Builder, Extent
 from .fingerprint import fingerprint
 from .inputs.reading import read_source

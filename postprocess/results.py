@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from ..solvers.errors import BbobkitError
+from ..solvers.core.errors import BbobkitError
 
 
 class ReportError(BbobkitError):

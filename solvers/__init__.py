@@ -1,10 +1,10 @@
 """Optimisers behind a budget-aware ask/tell interface. Only the names in `__all__` are public."""
 
-from .base import Search, Solver
-from .errors import BbobkitError, InputError, SolverError
+from .core.base import Search, Solver
+from .core.errors import BbobkitError, InputError, SolverError
+from .core.options import Options, option
+from .core.registry import make_solver, solver_names
 from .optimize import minimize
-from .options import Options, option
-from .registry import make_solver, solver_names
 
 __all__ = [
     "BbobkitError",

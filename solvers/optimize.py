@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from .arrays import Floats
-from .base import as_value
-from .errors import InputError
-from .registry import make_solver
+from .core.arrays import Floats
+from .core.base import as_value
+from .core.errors import InputError
+from .core.registry import make_solver
 
 
 def minimize(

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
-from ...solvers.arrays import Floats
+from ...solvers.core.arrays import Floats
 
 
 @dataclass(frozen=True)

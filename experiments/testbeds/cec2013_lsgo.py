@@ -13,8 +13,8 @@ from typing import Any
 
 import numpy as np
 
-from ...solvers.arrays import Floats
-from ...solvers.errors import InputError
+from ...solvers.core.arrays import Floats
+from ...solvers.core.errors import InputError
 from .base import Bed, Problem
 
 FUNCTIONS = range(1, 16)

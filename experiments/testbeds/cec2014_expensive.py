@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...solvers.arrays import Floats
+from ...solvers.core.arrays import Floats
 from . import formulas
 from .base import Bed, Problem
 

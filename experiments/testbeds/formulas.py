@@ -6,8 +6,8 @@ Rosenbrock's function at (1, ..., 1). Shifts, rotations and domains belong to th
 
 import math
 
-from ...solvers.arrays import Floats
-from ...solvers.jit import jit
+from ...solvers.core.arrays import Floats
+from ...solvers.core.jit import jit
 
 
 @jit

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...solvers.arrays import Floats
+from ...solvers.core.arrays import Floats
 from . import formulas as classic
 from . import lm_formulas as lm
 from .base import Bed, Problem

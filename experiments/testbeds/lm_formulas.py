@@ -8,8 +8,8 @@ import math
 
 import numpy as np
 
-from ...solvers.arrays import Floats
-from ...solvers.jit import jit
+from ...solvers.core.arrays import Floats
+from ...solvers.core.jit import jit
 from .formulas import sphere
 
 _HARTMANN_DEPTHS = np.array([1.0, 1.2, 3.0, 3.2])

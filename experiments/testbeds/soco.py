@@ -9,7 +9,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ...solvers.arrays import Floats, Indices
+from ...solvers.core.arrays import Floats, Indices
 from . import formulas, soco_formulas
 from .base import Bed, Problem
 

@@ -7,8 +7,8 @@ optimization problems", University of Granada, 2010.
 
 import math
 
-from ...solvers.arrays import Floats
-from ...solvers.jit import jit
+from ...solvers.core.arrays import Floats
+from ...solvers.core.jit import jit
 from .formulas import rosenbrock
 
 

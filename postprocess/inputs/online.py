@@ -12,7 +12,7 @@ from pathlib import Path, PurePosixPath
 from platformdirs import user_cache_path
 
 from ...experiments.suites import COCO_SUITES
-from ...solvers.errors import InputError
+from ...solvers.core.errors import InputError
 from ..results import ReportError
 from .files import DamagedFile, read_text
 from .unpack import MAX_BYTES, stem

@@ -8,7 +8,7 @@ from pathlib import Path
 from ...experiments.manifest import MANIFEST_FILE
 from ...experiments.store import Experiment
 from ...experiments.suites import COCO_SUITES
-from ...solvers.errors import InputError
+from ...solvers.core.errors import InputError
 from ..model import Algorithm
 from ..wording import listing
 from . import coco, ioh

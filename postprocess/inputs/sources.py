@@ -10,7 +10,7 @@ from typing import Literal
 from ...experiments.records import FAILURES_FOLDER, RECORD_FILE
 from ...experiments.settings import RunKey
 from ...experiments.store import Experiment, find_experiments, is_experiment
-from ...solvers.errors import InputError
+from ...solvers.core.errors import InputError
 from . import coco, ioh, online
 from .files import walk_files
 from .unpack import PACKED_SUFFIXES, is_packed, stem

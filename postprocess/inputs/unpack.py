@@ -10,7 +10,7 @@ from functools import partial
 from pathlib import Path
 from typing import IO
 
-from ...solvers.errors import InputError
+from ...solvers.core.errors import InputError
 from .files import is_data_file, relative_path
 
 PACKED_SUFFIXES = (".tgz", ".tar.gz", ".tar", ".zip")

@@ -6,7 +6,7 @@ import importlib
 from ...experiments.api import require_success
 from ...experiments.progress import Progress
 from ...experiments.runner import execute
-from ...solvers.errors import choose
+from ...solvers.core.errors import choose
 from .base import Comparison, Paper, Protocol
 
 _MODULES = {

@@ -7,7 +7,7 @@ from ...experiments.parsing import Ids
 from ...experiments.plan import Plan, plan_experiments
 from ...experiments.runner import Result
 from ...experiments.testbeds.soco import BED, DIMENSIONS
-from ...solvers.path_relinking import EvoPr
+from ...solvers.reference_set.path_relinking import EvoPr
 from .base import Comparison, Paper, Protocol, Table, Verdict
 from .medians import published_rows
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from ...experiments.plan import Plan, plan_experiments
 from ...experiments.runner import Result
 from ...experiments.testbeds.cec2013_lsgo import DIMENSION, FUNCTIONS
-from ...solvers.shade_ils import ShadeIls
+from ...solvers.shade.shade_ils import ShadeIls
 from .base import Comparison, Paper, Protocol
 from .medians import Match, published_rows, table_of, verdict_of
 

@@ -8,7 +8,7 @@ from ...experiments.plan import Plan, plan_experiments
 from ...experiments.records import RunRecord
 from ...experiments.runner import Result
 from ...experiments.testbeds.lm import FUNCTIONS
-from ...solvers.scatter_search import ScatterTabuSearch
+from ...solvers.reference_set.scatter_search import ScatterTabuSearch
 from .base import Comparison, Paper, Protocol, Table, Verdict
 from .medians import published_rows
 

@@ -11,10 +11,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..arrays import Floats
-from ..base import Steps
-from ..jit import jit
-from ..solution import Solution
+from ..core.arrays import Floats
+from ..core.base import Steps
+from ..core.jit import jit
+from ..local.solution import Solution
 from .tolerances import is_hopeless, rounding_error
 
 _PROBE_SHARE = 1e-4  # of the last gradient's length

@@ -9,10 +9,10 @@ import math
 
 import numpy as np
 
-from ..arrays import Floats
-from ..base import Steps
-from ..jit import jit
-from ..solution import Solution
+from ..core.arrays import Floats
+from ..core.base import Steps
+from ..core.jit import jit
+from ..local.solution import Solution
 from .tolerances import rounding_error
 
 _MOST_ROUNDS = 600

@@ -9,9 +9,9 @@ import math
 
 import numpy as np
 
-from ..arrays import Floats, Indices
-from ..jit import jit
-from ..linear_algebra import factorise, solve_transposed
+from ..core.arrays import Floats, Indices
+from ..core.jit import jit
+from ..shade.linear_algebra import factorise, solve_transposed
 
 _PENALTY = 1.0  # for one deviation outside the cube, in interquartile ranges of the values
 

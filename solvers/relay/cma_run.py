@@ -4,8 +4,8 @@ import math
 from collections import deque
 from collections.abc import Callable
 
-from ..arrays import Floats
-from ..base import Steps
+from ..core.arrays import Floats
+from ..core.base import Steps
 from .cma import Cma
 from .tolerances import is_hopeless, rounding_error
 

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..base import Steps
-from ..solution import Solution, best_of, ranked
+from ..core.base import Steps
+from ..local.solution import Solution, best_of, ranked
 from .tolerances import rounding_error
 
 _SHORTEST_ARM, _LONGEST_ARM = 0.1, 0.2

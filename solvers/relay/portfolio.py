@@ -3,8 +3,8 @@
 import math
 from dataclasses import dataclass, field
 
-from ..arrays import Floats
-from ..base import Steps
+from ..core.arrays import Floats
+from ..core.base import Steps
 
 # A share is multiplied by these for the arm with the best value, the second best, and so on.
 _BY_RANK = (3.0, 1.5, 1.0)

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Floats
-from ..base import Search, Solver, Steps
-from ..box import Box, place_in_bounds
-from ..options import Options, option
-from ..shade_lm import ShadeLmOptions, shade_lm
-from ..solution import Solution
+from ..core.arrays import Floats
+from ..core.base import Search, Solver, Steps
+from ..core.box import Box, place_in_bounds
+from ..core.options import Options, option
+from ..local.solution import Solution
+from ..shade.shade_lm import ShadeLmOptions, shade_lm
 from .bfgs import Bfgs
 from .brent_step import search_axes
 from .cma import Cma, default_population

@@ -8,10 +8,10 @@ import math
 
 import numpy as np
 
-from ..arrays import Floats
-from ..base import Steps
-from ..jit import jit
-from ..models import (
+from ..core.arrays import Floats
+from ..core.base import Steps
+from ..core.jit import jit
+from ..shade.models import (
     FULL,
     LINEAR,
     SEPARABLE,

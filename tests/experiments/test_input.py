@@ -11,7 +11,7 @@ from bbobkit.experiments.parsing import format_ids, format_value, parse_ids, par
 from bbobkit.experiments.plan import plan_experiments
 from bbobkit.experiments.settings import RunKey
 from bbobkit.solvers import InputError, solver_names
-from bbobkit.solvers.options import Rule
+from bbobkit.solvers.core.options import Rule
 
 seeded = settings(derandomize=True, database=None, deadline=None, max_examples=200)
 

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from bbobkit.solvers.local.solution import Solution
 from bbobkit.solvers.relay.bfgs import Bfgs, _update
 from bbobkit.solvers.relay.brent_step import next_place, search_axes
 from bbobkit.solvers.relay.cma import Cma, default_population
@@ -15,7 +16,6 @@ from bbobkit.solvers.relay.cma_run import SLOW, Run
 from bbobkit.solvers.relay.opening import open_with_star
 from bbobkit.solvers.relay.portfolio import Portfolio
 from bbobkit.solvers.relay.surrogate import Allowance, assisted, kendall_tau
-from bbobkit.solvers.solution import Solution
 
 D = 8
 OPTIMUM = np.linspace(0.2, 0.7, D)

@@ -1,0 +1,1 @@
+"""Other people's optimisers, from pycma and SciPy, and random search."""

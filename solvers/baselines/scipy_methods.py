@@ -1,0 +1,136 @@
+"""SciPy's optimisers as baselines, each restarted from random points until the budget is spent.
+
+Virtanen et al., "SciPy 1.0: fundamental algorithms for scientific computing in Python",
+Nature Methods 17, 2020.
+"""
+
+import math
+import sys
+from dataclasses import dataclass
+from typing import ClassVar, Literal
+
+import numpy as np
+from scipy.optimize import Bounds, differential_evolution, minimize
+
+from ..core.arrays import Floats
+from ..core.base import Search, Solver
+from ..core.box import Box
+from ..core.callback_adapter import Objective, steps_of
+from ..core.options import Options, option
+from ..local.quasi_newton import Method, descend
+
+_SIMPLEX_TOLERANCE = 1e-12  # of the range
+# SciPy's 0.01 is relative to the mean value, so an offset in f would end a search at once.
+_POPULATION_TOLERANCE = 1e-13
+
+
+class _QuasiNewton(Solver):
+    method: ClassVar[Method]
+
+    def search(self) -> Search:
+        start = self.box.sample(self.rng, 1)[0]
+        value = yield start
+        yield from descend(self.method, self.box, start, value, sys.maxsize)
+        return "converged" if math.isfinite(value) else "no finite value"
+
+
+class LBfgsB(_QuasiNewton):
+    """SciPy's limited-memory BFGS with bounds, on forward differences, with restarts."""
+
+    paper = (
+        "Byrd, Lu, Nocedal and Zhu 1995, A limited memory algorithm for bound constrained "
+        "optimization"
+    )
+    method = "L-BFGS-B"
+
+
+class Slsqp(_QuasiNewton):
+    """SciPy's sequential least-squares programming, on forward differences, with restarts."""
+
+    paper = "Kraft 1988, A software package for sequential quadratic programming"
+    method = "SLSQP"
+
+
+@dataclass(frozen=True)
+class NelderMeadOptions(Options):
+    initial_step: float = option(
+        0.2, "Edge of the first simplex, as a share of the range", minimum=1e-9, maximum=0.5
+    )
+    adaptive: bool = option(True, "Gao and Han's coefficients, which depend on the dimension")
+
+
+class NelderMead(Solver):
+    """SciPy's Nelder–Mead simplex, with restarts."""
+
+    paper = (
+        "Gao and Han 2012, Implementing the Nelder-Mead simplex algorithm with adaptive parameters"
+    )
+    options: NelderMeadOptions = NelderMeadOptions()
+
+    def search(self) -> Search:
+        return steps_of(self._run)
+
+    def _run(self, f: Objective) -> str:
+        start = self.rng.random(self.box.dimension)
+        edges = np.diag(np.where(start < 0.5, 1, -1) * self.options.initial_step)
+        settings = {
+            "initial_simplex": np.vstack([start, start + edges]),
+            # In one variable, the adaptive shrink would collapse the simplex at once.
+            "adaptive": self.options.adaptive and len(start) > 1,
+            "xatol": _SIMPLEX_TOLERANCE,
+            "fatol": math.inf,
+            "maxiter": math.inf,
+            "maxfev": math.inf,
+        }
+        with np.errstate(all="ignore"):
+            minimize(
+                _finite_value,
+                start,
+                args=(f, self.box),
+                method="Nelder-Mead",
+                bounds=Bounds(0, 1),
+                options=settings,
+            )
+        return "converged"
+
+
+@dataclass(frozen=True)
+class DifferentialEvolutionOptions(Options):
+    strategy: Literal["best1bin", "best1exp", "rand1bin", "rand1exp", "currenttobest1bin"] = option(
+        "best1bin", "Mutation and crossover, by SciPy's name"
+    )
+    population_factor: int = option(15, "Individuals per variable", minimum=1, maximum=1000)
+    crossover_rate: float = option(0.7, "SciPy's recombination", minimum=0, maximum=1)
+
+
+class DifferentialEvolution(Solver):
+    """SciPy's differential evolution, with restarts."""
+
+    paper = (
+        "Storn and Price 1997, Differential evolution: a simple and efficient heuristic for "
+        "global optimization over continuous spaces"
+    )
+    options: DifferentialEvolutionOptions = DifferentialEvolutionOptions()
+
+    def search(self) -> Search:
+        return steps_of(self._run)
+
+    def _run(self, f: Objective) -> str:
+        with np.errstate(all="ignore"):
+            result = differential_evolution(
+                _finite_value,
+                [(0, 1)] * self.box.dimension,
+                args=(f, self.box),
+                strategy=self.options.strategy,
+                popsize=self.options.population_factor,
+                recombination=self.options.crossover_rate,
+                tol=_POPULATION_TOLERANCE,
+                polish=False,
+                rng=self.rng,
+            )
+        return "values converged" if result.success else "generation limit"
+
+
+def _finite_value(unit: Floats, f: Objective, box: Box) -> float:
+    """The value at a point of the unit cube. With inf, SciPy's tests of convergence never pass."""
+    return max(-sys.float_info.max, min(f(box.from_unit(unit)), sys.float_info.max))

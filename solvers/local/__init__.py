@@ -1,0 +1,1 @@
+"""Local searches, which the population methods call with `yield from`."""

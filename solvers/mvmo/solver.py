@@ -1,0 +1,104 @@
+"""Single-particle mean-variance mapping optimisation.
+
+Erlich, Rueda, Wildenhues and Shewarega, "Solving the IEEE-CEC 2014 expensive optimization test
+problems by using single-particle MVMO", CEC 2014.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..core.arrays import Floats, Indices
+from ..core.base import Search, Solver, Steps
+from ..core.box import place_in_bounds
+from ..core.options import Options, option
+from ..local.quasi_newton import descend
+from ..shade.generation import share
+from .mapping import DRAWS, Archive, mutate
+
+_DRAWS_AT_ONCE = 2**14
+
+
+@dataclass(frozen=True)
+class MvmoOptions(Options):
+    archive_size: int = option(25, "Best points that shape the mapping", minimum=2, maximum=1000)
+    initial_mutation_rate: float = option(
+        1 / 6, "Share of the variables mutated at first, m_ini / D", minimum=0, maximum=1
+    )
+    final_mutation_rate: float = option(
+        1 / 2, "Share of the variables mutated at last, m_final / D", minimum=0, maximum=1
+    )
+    initial_scaling: float = option(0.1, "The shapes' factor fs at first", minimum=0, maximum=1e6)
+    final_scaling: float = option(20.0, "The shapes' factor fs at last", minimum=0, maximum=1e6)
+    shape_step: float = option(0.25, "How fast the second shape moves, Δd0", minimum=0, maximum=1)
+    local_search_start: float = option(
+        0.23, "Share of the horizon before the local search; 1 for none", minimum=0, maximum=1
+    )
+    horizon_factor: int = option(
+        50, "Evaluations per variable in the first search; each restart doubles them", minimum=1
+    )
+
+
+class Mvmo(Solver):
+    """One parent mutated around the mean of an archive, with one SQP local search."""
+
+    paper = (
+        "Erlich, Rueda, Wildenhues and Shewarega 2014, Solving the IEEE-CEC 2014 expensive "
+        "optimization test problems by using single-particle MVMO"
+    )
+    options: MvmoOptions = MvmoOptions()
+
+    def search(self) -> Search:
+        box, options, begin = self.box, self.options, self.evaluations
+        # i_max of eq. 8
+        horizon = min(options.horizon_factor * box.dimension * 2**self.restarts, self.remaining)
+        first = self.rng.random(box.dimension)
+        archive = Archive(options.archive_size, first, (yield box.from_unit(first)), self.rng)
+        yield from self._evolve(archive, 1, round(options.local_search_start * horizon), horizon)
+        start, before = box.from_unit(archive.points[0]), float(archive.values[0])
+        left = begin + horizon - self.evaluations
+        point, value = yield from descend("SLSQP", box, start, before, left)
+        if value < before:
+            archive.offer((point - box.lower) / box.width, value)
+        yield from self._evolve(archive, self.evaluations - begin, horizon, horizon)
+        return "horizon"
+
+    def _evolve(self, archive: Archive, start: int, stop: int, horizon: int) -> Steps[None]:
+        """Make the children numbered from `start` up to `stop`, each from the best point."""
+        options, dimension = self.options, self.box.dimension
+        first_count = share(options.initial_mutation_rate, dimension)
+        last_count = share(options.final_mutation_rate, dimension)
+        most = max(first_count, last_count)
+        block = max(1, _DRAWS_AT_ONCE // (most * DRAWS))
+        variables, child, point = np.arange(dimension), np.empty(dimension), np.empty(dimension)
+        bounds = np.array([self.box.lower, self.box.upper])
+        for at in range(start, stop, block):
+            numbers = np.arange(at, min(at + block, stop))
+            progress = numbers / horizon
+            counts = mutation_counts(
+                first_count, last_count, progress, self.rng.random(len(numbers))
+            )
+            scalings = np.interp(progress, (0, 1), (options.initial_scaling, options.final_scaling))
+            draws = self.rng.random((len(numbers), most, DRAWS))
+            for i, (count, scaling) in enumerate(
+                zip(counts.tolist(), scalings.tolist(), strict=True)
+            ):
+                child[:] = archive.points[0]
+                mutate(
+                    child,
+                    variables,
+                    (at + i) % dimension,
+                    archive.statistics,
+                    scaling,
+                    options.shape_step,
+                    draws[i, :count],
+                )
+                place_in_bounds(child, bounds, point)
+                archive.offer(child, (yield point))
+
+
+def mutation_counts(first: int, last: int, progress: Floats, uniforms: Floats) -> Indices:
+    """Equations 6 and 7, linear in the progress α, with halves rounded up."""
+    limits = np.floor(first + progress * (last - first) + 0.5)
+    counts: Indices = np.floor(last + uniforms * (limits - last) + 0.5).astype(np.int64)
+    return counts

@@ -1,0 +1,43 @@
+"""Compiled code is cached, and never outlives its source."""
+
+import subprocess
+import sys
+
+from bbobkit.solvers.core.registry import BUILT_IN
+
+COUNT_COMPILATIONS = """
+import sys
+import numpy as np
+from numba.core.event import install_recorder
+from bbobkit.solvers import minimize
+
+with install_recorder("numba:compile") as recorder:
+    for name in sys.argv[2:]:
+        box = [(-5, 5)] * int(sys.argv[1])
+        minimize(lambda x: np.abs(x).sum() - np.cos(5 * x).sum(), box, name, budget=3000, seed=1)
+print(len(recorder.buffer))
+"""
+
+
+def output_of(*arguments, folder=None):
+    command = [sys.executable, "-B", "-c", *arguments]
+    return subprocess.run(command, cwd=folder, capture_output=True, text=True, check=True).stdout
+
+
+def test_a_second_process_compiles_nothing(tmp_path):
+    own = [name for name, place in BUILT_IN.items() if "baselines" not in place]
+    output_of(COUNT_COMPILATIONS, "3", *own, folder=tmp_path)
+    assert output_of(COUNT_COMPILATIONS, "3", *own, folder=tmp_path) == "0\n"
+
+
+def test_a_change_in_a_callee_two_files_away_is_compiled(tmp_path):
+    def write(name, imports, result):
+        (tmp_path / f"{name}.py").write_text(
+            f"from bbobkit.solvers.core.jit import jit\n{imports}\n@jit\ndef {name}(): return {result}"
+        )
+
+    write("outer", "from middle import middle", "middle()")
+    write("middle", "from inner import inner", "inner()")
+    for value in (1, 2):
+        write("inner", "", value)
+        assert output_of("from outer import outer; print(outer())", folder=tmp_path) == f"{value}\n"
