@@ -6,8 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
-from bbobkit.experiments.coco import ObservedProblem, observed_problem
-from bbobkit.experiments.single_run import Task
+from bbobkit.experiments.execution.single_run import Task
+from bbobkit.experiments.problems.observer import ObservedProblem, observed_problem
 
 
 def _sade(problem: ObservedProblem, budget: int, seed: int) -> None:

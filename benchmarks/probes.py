@@ -9,8 +9,8 @@ from pathlib import Path
 import greenlet
 import numpy as np
 
-from bbobkit.experiments.coco import observed_problem
-from bbobkit.experiments.single_run import Task
+from bbobkit.experiments.execution.single_run import Task
+from bbobkit.experiments.problems.observer import observed_problem
 
 _greenlet_seconds = 0.0
 

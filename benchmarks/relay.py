@@ -13,9 +13,9 @@ from speed import LIBRARIES
 
 from bbobkit.experiments import run
 from bbobkit.experiments.api import require_success
-from bbobkit.experiments.plan import plan_experiments
-from bbobkit.experiments.progress import Progress
-from bbobkit.experiments.runner import execute
+from bbobkit.experiments.execution.run_progress import Progress
+from bbobkit.experiments.execution.runner import execute
+from bbobkit.experiments.planning.plan import plan_experiments
 from bbobkit.postprocess import report
 from bbobkit.solvers.core.registry import BUILT_IN
 from bbobkit.solvers.relay import Relay

@@ -20,7 +20,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from bbobkit.experiments import run
-from bbobkit.experiments.store import experiment_folders
+from bbobkit.experiments.storage.store import experiment_folders
 from bbobkit.postprocess.official.driver import keep_offline
 
 SOLVERS = ["shade-lm", "shade-lm-pop4-to-10", "r-shade"]

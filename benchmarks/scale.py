@@ -10,11 +10,11 @@ from pathlib import Path
 from probes import peak_megabytes
 
 from bbobkit.experiments.api import require_success
-from bbobkit.experiments.plan import plan_experiments
-from bbobkit.experiments.progress import Progress
-from bbobkit.experiments.runner import execute
-from bbobkit.experiments.single_run import FinishedRun, Task
-from bbobkit.experiments.worker_process import WorkerProcess
+from bbobkit.experiments.execution.run_progress import Progress
+from bbobkit.experiments.execution.runner import execute
+from bbobkit.experiments.execution.single_run import FinishedRun, Task
+from bbobkit.experiments.execution.worker_handle import WorkerProcess
+from bbobkit.experiments.planning.plan import plan_experiments
 
 BBOBKIT = [sys.executable, "-P", "-m", "bbobkit.cli"]
 

@@ -14,11 +14,11 @@ from typing import Any
 import peers
 import probes
 
-from bbobkit.experiments.plan import Plan, plan_experiments
-from bbobkit.experiments.single_run import Task
-from bbobkit.experiments.worker import Failure
-from bbobkit.experiments.worker_process import WorkerProcess
-from bbobkit.experiments.writer import Writer
+from bbobkit.experiments.execution.single_run import Task
+from bbobkit.experiments.execution.worker_handle import WorkerProcess
+from bbobkit.experiments.execution.worker_main import Failure
+from bbobkit.experiments.planning.plan import Plan, plan_experiments
+from bbobkit.experiments.storage.writer import Writer
 from bbobkit.solvers.core.errors import InputError, choose
 from bbobkit.solvers.core.registry import BUILT_IN
 

@@ -14,9 +14,9 @@ def solvers_command(
     ] = None,
 ) -> None:
     """List the solvers with their papers, or the options of one."""
-    from ..experiments.code import find_solver
-    from ..experiments.inspection import describe
-    from ..experiments.parsing import format_value
+    from ..experiments.planning.parsing import format_value
+    from ..experiments.user_code.inspection import describe
+    from ..experiments.user_code.solver_code import find_solver
     from ..solvers import InputError, solver_names
 
     if name is None:
@@ -49,7 +49,7 @@ def check_command(
     ] = "60",
 ) -> None:
     """Run the solver contract on a solver. It has rules on budget, box, seed and odd values."""
-    from ..experiments.inspection import check_contract
+    from ..experiments.user_code.inspection import check_contract
 
     broken = 0
     for rule, failure in check_contract(solver, options_from(assignments), timeout):

@@ -18,7 +18,7 @@ def status_command(
 
     Also verifies the stored files. Exits with 1 if a run has failed or is damaged.
     """
-    from ..experiments.status import status_of
+    from ..experiments.storage.status import status_of
 
     statuses = status_of(folder)
     rows = [[status.name, *(f"{count:,}" for count in status.counts)] for status in statuses]

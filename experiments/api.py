@@ -4,13 +4,13 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from ..solvers.core.errors import BbobkitError
-from .naming import DEFAULT_BUDGET, DEFAULT_SEED, DEFAULT_SUITE
-from .parsing import Ids
-from .plan import plan_experiments
-from .progress import Progress
-from .runner import Result, execute
-from .store import PathLike
-from .summary import describe_failures, summarise
+from .execution.run_progress import Progress
+from .execution.runner import Result, execute
+from .execution.summary import describe_failures, summarise
+from .planning.naming import DEFAULT_BUDGET, DEFAULT_SEED, DEFAULT_SUITE
+from .planning.parsing import Ids
+from .planning.plan import plan_experiments
+from .storage.store import PathLike
 
 
 class FailedRunsError(BbobkitError):

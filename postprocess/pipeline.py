@@ -3,9 +3,9 @@
 import tempfile
 from pathlib import Path
 
-from ..experiments.local import available_cores
-from ..experiments.parsing import parse_amount
-from ..experiments.runner import JOBS
+from ..experiments.execution.local import available_cores
+from ..experiments.execution.runner import JOBS
+from ..experiments.planning.parsing import parse_amount
 from ..solvers.core.errors import InputError
 from .building import Builder, Extent
 from .fingerprint import fingerprint

@@ -10,7 +10,7 @@ import zipfile
 
 import pytest
 
-from bbobkit.experiments.store import Experiment
+from bbobkit.experiments.storage.store import Experiment
 
 PACKAGES = ("cli", "experiments", "postprocess", "solvers")
 

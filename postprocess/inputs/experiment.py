@@ -4,10 +4,10 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 
-from ...experiments.parsing import format_value
-from ...experiments.records import FAILURES_FOLDER, RECORD_FILE, RunRecord
-from ...experiments.settings import RunKey
-from ...experiments.store import Experiment, Survey
+from ...experiments.planning.parsing import format_value
+from ...experiments.planning.settings import RunKey
+from ...experiments.storage.records import FAILURES_FOLDER, RECORD_FILE, RunRecord
+from ...experiments.storage.store import Experiment, Survey
 from ..model import Algorithm, Effort, Problem, Provenance, Trial
 from ..wording import count, number
 from . import coco

@@ -5,9 +5,9 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
-from ...experiments.manifest import MANIFEST_FILE
-from ...experiments.store import Experiment
-from ...experiments.suites import COCO_SUITES
+from ...experiments.problems.suites import COCO_SUITES
+from ...experiments.storage.manifest import MANIFEST_FILE
+from ...experiments.storage.store import Experiment
 from ...solvers.core.errors import InputError
 from ..model import Algorithm
 from ..wording import listing

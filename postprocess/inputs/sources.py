@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
-from ...experiments.records import FAILURES_FOLDER, RECORD_FILE
-from ...experiments.settings import RunKey
-from ...experiments.store import Experiment, find_experiments, is_experiment
+from ...experiments.planning.settings import RunKey
+from ...experiments.storage.records import FAILURES_FOLDER, RECORD_FILE
+from ...experiments.storage.store import Experiment, find_experiments, is_experiment
 from ...solvers.core.errors import InputError
 from . import coco, ioh, online
 from .files import walk_files

@@ -6,8 +6,8 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
 from typing import Self, TypeVar
 
-from ...experiments.worker import Failure
-from ...experiments.worker_process import WorkerProcess
+from ...experiments.execution.worker_handle import WorkerProcess
+from ...experiments.execution.worker_main import Failure
 from ..results import ReportError
 from . import driver
 

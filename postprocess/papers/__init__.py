@@ -4,8 +4,8 @@ import dataclasses
 import importlib
 
 from ...experiments.api import require_success
-from ...experiments.progress import Progress
-from ...experiments.runner import execute
+from ...experiments.execution.run_progress import Progress
+from ...experiments.execution.runner import execute
 from ...solvers.core.errors import choose
 from .base import Comparison, Paper, Protocol
 

@@ -4,8 +4,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from ...experiments.plan import Plan
-from ...experiments.runner import Result
+from ...experiments.execution.runner import Result
+from ...experiments.planning.plan import Plan
 
 # quick takes seconds, default minutes, and full is the paper's own protocol.
 Protocol = Literal["quick", "default", "full"]

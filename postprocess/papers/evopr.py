@@ -3,10 +3,10 @@
 import statistics
 from collections.abc import Sequence
 
-from ...experiments.parsing import Ids
-from ...experiments.plan import Plan, plan_experiments
-from ...experiments.runner import Result
-from ...experiments.testbeds.soco import BED, DIMENSIONS
+from ...experiments.execution.runner import Result
+from ...experiments.planning.parsing import Ids
+from ...experiments.planning.plan import Plan, plan_experiments
+from ...experiments.problems.testbeds.soco import BED, DIMENSIONS
 from ...solvers.reference_set.path_relinking import EvoPr
 from .base import Comparison, Paper, Protocol, Table, Verdict
 from .medians import published_rows

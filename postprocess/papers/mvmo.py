@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
-from ...experiments.plan import Plan, plan_experiments
-from ...experiments.runner import Result
-from ...experiments.testbeds.cec2014_expensive import DIMENSIONS, FUNCTIONS
+from ...experiments.execution.runner import Result
+from ...experiments.planning.plan import Plan, plan_experiments
+from ...experiments.problems.testbeds.cec2014_expensive import DIMENSIONS, FUNCTIONS
 from ...solvers.mvmo.solver import Mvmo
 from .base import Comparison, Paper, Protocol
 from .medians import Match, published_rows, table_of, verdict_of

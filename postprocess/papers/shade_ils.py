@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
-from ...experiments.plan import Plan, plan_experiments
-from ...experiments.runner import Result
-from ...experiments.testbeds.cec2013_lsgo import DIMENSION, FUNCTIONS
+from ...experiments.execution.runner import Result
+from ...experiments.planning.plan import Plan, plan_experiments
+from ...experiments.problems.testbeds.cec2013_lsgo import DIMENSION, FUNCTIONS
 from ...solvers.shade.shade_ils import ShadeIls
 from .base import Comparison, Paper, Protocol
 from .medians import Match, published_rows, table_of, verdict_of

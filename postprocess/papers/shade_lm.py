@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...experiments.plan import Plan, plan_experiments
-from ...experiments.runner import Result
+from ...experiments.execution.runner import Result
+from ...experiments.planning.plan import Plan, plan_experiments
 from ..analysis.runtimes import Outcome, measure
 from ..inputs.bbob import TARGETS, coco_suite
 from ..inputs.reading import read_source

@@ -4,10 +4,10 @@ import importlib.util
 import statistics
 from collections.abc import Iterable, Sequence
 
-from ...experiments.plan import Plan, plan_experiments
-from ...experiments.records import RunRecord
-from ...experiments.runner import Result
-from ...experiments.testbeds.lm import FUNCTIONS
+from ...experiments.execution.runner import Result
+from ...experiments.planning.plan import Plan, plan_experiments
+from ...experiments.problems.testbeds.lm import FUNCTIONS
+from ...experiments.storage.records import RunRecord
 from ...solvers.reference_set.scatter_search import ScatterTabuSearch
 from .base import Comparison, Paper, Protocol, Table, Verdict
 from .medians import published_rows

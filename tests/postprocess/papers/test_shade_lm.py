@@ -1,6 +1,6 @@
-from bbobkit.experiments.plan import plan_experiments
-from bbobkit.experiments.progress import Progress
-from bbobkit.experiments.runner import execute
+from bbobkit.experiments.execution.run_progress import Progress
+from bbobkit.experiments.execution.runner import execute
+from bbobkit.experiments.planning.plan import plan_experiments
 from bbobkit.postprocess.papers import shade_lm
 
 

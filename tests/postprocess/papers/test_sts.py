@@ -4,8 +4,8 @@ from pathlib import Path
 
 import pytest
 
-from bbobkit.experiments.records import RunRecord
-from bbobkit.experiments.runner import Result
+from bbobkit.experiments.execution.runner import Result
+from bbobkit.experiments.storage.records import RunRecord
 from bbobkit.postprocess.papers.medians import published_rows
 from bbobkit.postprocess.papers.sts import PAPER, is_optimal
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.optimize import rosen
 
-from bbobkit.experiments.testbeds import soco
+from bbobkit.experiments.problems.testbeds import soco
 from bbobkit.solvers import make_solver, minimize
 from bbobkit.solvers.reference_set.path_relinking import EvoPr, PathRelinking, relinking_triples
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from bbobkit.experiments.testbeds.formulas import rastrigin, sphere
+from bbobkit.experiments.problems.testbeds.formulas import rastrigin, sphere
 from bbobkit.solvers import make_solver, minimize
 from bbobkit.solvers.core.errors import InputError
 from bbobkit.solvers.reference_set.scatter_search import ScatterSearch, combine

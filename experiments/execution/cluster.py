@@ -1,0 +1,127 @@
+"""Running tasks on a Dask cluster.
+
+Each thread of a Dask worker drives a worker process of ours, so threads never share cocoex and a
+crash costs one run. Tasks carry the solver's source and results carry the files: the machines
+need no common file system.
+"""
+
+import contextlib
+import threading
+import time
+import uuid
+from collections.abc import Callable, Generator, Iterator, Mapping
+from typing import Any
+
+from ...solvers.core.errors import BbobkitError, InputError
+from ..storage.versions import package_versions, version_differences
+from .single_run import Task
+from .worker_handle import Outcome, WorkerProcess
+from .worker_main import failure_from
+
+_CONNECT_SECONDS = 10
+_POLL_SECONDS = 0.05
+_RESIZE_SECONDS = 2.0
+
+# On a Dask worker: the processes of each command, and those of them that are not in a run.
+_processes: dict[str, list[WorkerProcess]] = {}
+_idle: dict[str, list[WorkerProcess]] = {}
+_registry = threading.Lock()
+
+
+@contextlib.contextmanager
+def connect(address: str) -> Iterator[Any]:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError("a scheduler needs Dask: install bbobkit's extra [cluster]") from None
+    try:
+        client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (ValueError, TypeError) as error:
+        raise InputError(f"scheduler {address!r} is not like tcp://host:8786: {error}") from None
+    except OSError:
+        raise BbobkitError(
+            f"no Dask scheduler answered at {address} within {_CONNECT_SECONDS} s"
+        ) from None
+    try:
+        yield client
+    finally:
+        client.close()
+
+
+def run_on_cluster(
+    client: Any, tasks: Iterator[Task], note: Callable[[str], None]
+) -> Generator[tuple[Task, Outcome], None, None]:
+    """Yield outcomes as they come. Dask repeats the runs of a worker that it loses."""
+    from distributed import KilledWorker
+
+    command = uuid.uuid4().hex
+    pending: dict[Any, Task] = {}
+    finished = threading.Event()
+    threads, resize_at = None, 0.0
+    try:
+        while True:
+            if client.status != "running":
+                raise BbobkitError("lost the Dask scheduler. Finished runs are kept")
+            if time.monotonic() >= resize_at:
+                before, threads = threads, sum(client.nthreads().values())
+                resize_at = time.monotonic() + _RESIZE_SECONDS
+                if not threads and before != 0:
+                    note("The scheduler has no workers yet: waiting for one.")
+            # Enough to keep every thread busy, and to make an adaptive cluster grow.
+            while len(pending) < 2 * (threads or 0) + 2 and (task := next(tasks, None)):
+                future = client.submit(_run, command, package_versions(), task, pure=False)
+                future.add_done_callback(lambda _: finished.set())
+                pending[future] = task
+            if not pending:
+                return
+            finished.wait(_POLL_SECONDS)
+            finished.clear()
+            for future in [future for future in pending if future.done()]:
+                try:
+                    outcome = future.result(timeout=_RESIZE_SECONDS)
+                except TimeoutError:
+                    continue  # the worker that held the result has gone
+                except KilledWorker as error:
+                    outcome = failure_from(error)
+                yield pending.pop(future), outcome
+    except BbobkitError:
+        raise
+    except Exception as error:
+        raise BbobkitError(
+            f"the Dask cluster failed ({failure_from(error).summary}). Is its scheduler up, and "
+            "is bbobkit installed on its workers? Finished runs are kept"
+        ) from error
+    finally:
+        if client.status == "running":
+            with contextlib.suppress(Exception):
+                client.cancel(list(pending))
+                client.run(_release, command, on_error="ignore", callback_timeout=_CONNECT_SECONDS)
+
+
+def _run(command: str, client_versions: Mapping[str, str], task: Task) -> Outcome:
+    if differences := version_differences(package_versions(), client_versions):
+        raise BbobkitError(f"a Dask worker has {differences}: its runs could not be reproduced")
+    with _registry:
+        if command not in _processes:
+            # A client that was killed has not released its processes.
+            for other, waiting in _idle.items():
+                while waiting:
+                    _processes[other].remove(waiting[-1])
+                    waiting.pop().close()
+        idle = _idle.setdefault(command, [])
+        if not idle:
+            idle.append(WorkerProcess())
+            _processes.setdefault(command, []).append(idle[-1])
+        process = idle.pop()
+    try:
+        return process.run(task)
+    finally:
+        with _registry:
+            idle.append(process)
+
+
+def _release(command: str) -> None:
+    with _registry:
+        _idle.pop(command, None)
+        for process in _processes.pop(command, []):
+            process.close()

@@ -1,0 +1,42 @@
+"""The text that closes a command."""
+
+from collections.abc import Sequence
+
+from ..storage.records import FAILURES_FOLDER, RunRecord
+from .runner import PROBES, Result
+
+
+def summarise(result: Result) -> str:
+    """Problems solved and time per evaluation, by dimension."""
+    records = list(result.records.values())
+    heading = f"{result.plan.name}: {len(records):,} runs in {result.path}"
+    lines = [heading + (f" ({result.reused:,} were there already)" if result.reused else "")]
+    if records:
+        lines.append(f"  {'dimension':>9}  {'solved':>13}  {'µs/evaluation':>13}")
+        for dimension in sorted({record.dimension for record in records}):
+            lines.append(_row(dimension, [r for r in records if r.dimension == dimension]))
+        lines.append(_row("all", records))
+    if clipped := sum(record.clipped for record in records):
+        lines.append(f"  {clipped:,} points lay outside the box and were moved onto its boundary.")
+    return "\n".join(lines)
+
+
+def describe_failures(results: Sequence[Result]) -> str:
+    """A sentence per experiment with failed runs; empty if there is none."""
+    sentences = []
+    for result in results:
+        if result.failures:
+            count = len(result.failures)
+            what = f"{count:,} {'run' if count == 1 else 'runs'} of {result.plan.name} failed"
+            if result.stopped_early:
+                what = f"{result.plan.name} stopped early, because its first {PROBES} runs failed"
+            first = next(iter(result.failures.values()))[:300]
+            sentences.append(f"{what} ({first}); tracebacks: {result.path / FAILURES_FOLDER}")
+    return "\n".join([*sentences, "The same command retries them."]) if sentences else ""
+
+
+def _row(label: object, records: Sequence[RunRecord]) -> str:
+    solved = f"{sum(record.solved for record in records)}/{len(records)}"
+    seconds = sum(record.seconds for record in records)
+    evaluations = sum(record.evaluations for record in records)
+    return f"  {label:>9}  {solved:>13}  {1e6 * seconds / evaluations:>13.1f}"

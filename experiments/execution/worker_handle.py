@@ -1,0 +1,171 @@
+"""The handle of a worker process.
+
+cocoex has process-wide state and ends its process on errors, and a user's solver may do anything.
+So every run happens in a worker, on this machine and on a cluster alike. Workers are plain
+subprocesses, because multiprocessing would run the caller's unguarded script again.
+"""
+
+import contextlib
+import os
+import pickle
+import shutil
+import signal
+import subprocess
+import sys
+import tempfile
+import threading
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, Self, TypeVar
+
+from ...solvers.core.errors import BbobkitError, InputError
+from ...solvers.core.options import Rule
+from ..storage.writer import writing
+from .single_run import FinishedRun, Task, perform, prepare
+from .worker_main import CRASH_FILE, Failure, failure_from
+
+Reply = TypeVar("Reply")
+Outcome = FinishedRun | Failure
+
+TIMEOUT = Rule("timeout", float, minimum=0.001, maximum=1e7)
+
+_IS_WORKER = "BBOBKIT_WORKER"
+_ENVIRONMENT = {
+    _IS_WORKER: "1",
+    # More BLAS threads would fight the other workers and change the rounding of sums.
+    "OMP_NUM_THREADS": "1",
+    "OPENBLAS_NUM_THREADS": "1",
+    "MKL_NUM_THREADS": "1",
+    "BLIS_NUM_THREADS": "1",
+    "VECLIB_MAXIMUM_THREADS": "1",
+    "NUMBA_NUM_THREADS": "1",
+    # The order of a set of strings is the same in every worker.
+    "PYTHONHASHSEED": "0",
+}
+# The caller's import path comes last, so that their files cannot shadow what a worker needs.
+_PROGRAM = """
+import pathlib, sys
+sys.path += [entry for entry in sys.argv[3:] if entry not in sys.path]
+from bbobkit.experiments.execution.worker_main import serve
+serve(pathlib.Path(sys.argv[1]), int(sys.argv[2]))
+"""
+
+# The first worker compiles a solver while the others wait, and they read its cache.
+_compiling = threading.Lock()
+_compiled: set[str] = set()
+
+
+class WorkerProcess:
+    """Starts at its first call, and again after it died. One thread calls; any may close."""
+
+    def __init__(self) -> None:
+        if _IS_WORKER in os.environ:
+            # Else a solver's file that starts its own experiment would start workers without end.
+            raise InputError(
+                "a solver's file must not start an experiment when it is imported: "
+                'put that under if __name__ == "__main__"'
+            )
+        self._process: subprocess.Popen[bytes] | None = None
+        self._scratch = Path()
+        self._prepared: set[str] = set()
+        self._source_hash: str | None = None
+        self._closed = False
+        self._lifecycle = threading.RLock()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def run(self, task: Task) -> Outcome:
+        if task.code.source_hash != self._source_hash:
+            # Two users' solvers may have modules of one name.
+            self._stop()
+            self._source_hash = task.code.source_hash
+        self._start()
+        try:
+            if task.code.name not in self._prepared:
+                if failure := self._prepare(task):
+                    return failure
+                self._prepared.add(task.code.name)
+            return self.call(perform, task, self._scratch, timeout=task.timeout)
+        except InputError as error:
+            return failure_from(error)
+
+    def call(
+        self, function: Callable[..., Reply], *arguments: object, timeout: float | None = None
+    ) -> Reply | Failure:
+        """Call a module-level function there. Raises its InputError or StorageError here."""
+        process = self._start()
+        assert process.stdin
+        assert process.stdout
+        try:
+            pickle.dump((function, arguments, timeout), process.stdin)
+            process.stdin.flush()
+            reply: Any = pickle.load(process.stdout)
+        except (EOFError, OSError, ValueError, pickle.UnpicklingError):
+            return self._post_mortem(process, timeout)
+        if isinstance(reply, Exception):
+            raise reply
+        answer: Reply | Failure = reply
+        return answer
+
+    def close(self) -> None:
+        with self._lifecycle:
+            self._closed = True
+            self._stop()
+
+    def _prepare(self, task: Task) -> Failure | None:
+        if task.code.source_hash is None:
+            with _compiling:
+                if task.code.name not in _compiled:
+                    _compiled.add(task.code.name)
+                    return self.call(prepare, task)
+        return self.call(prepare, task)
+
+    def _start(self) -> subprocess.Popen[bytes]:
+        with self._lifecycle:
+            if self._closed:
+                raise BbobkitError("the worker was stopped")
+            if self._process is None:
+                with writing(Path(os.environ.get("TMPDIR", "a temporary folder"))):
+                    self._scratch = Path(tempfile.mkdtemp(prefix="bbobkit-"))
+                arguments = [str(self._scratch), str(os.getpid()), *map(os.path.abspath, sys.path)]
+                # In a group of its own, Ctrl-C reaches only the parent, which then ends it.
+                self._process = subprocess.Popen(
+                    [sys.executable, "-P", "-c", _PROGRAM, *arguments],
+                    stdin=subprocess.PIPE,
+                    stdout=subprocess.PIPE,
+                    env=os.environ | _ENVIRONMENT,
+                    process_group=0 if hasattr(os, "killpg") else None,
+                )
+            return self._process
+
+    def _stop(self) -> None:
+        with self._lifecycle:
+            process, self._process = self._process, None
+            if process is None:
+                return
+            if hasattr(os, "killpg"):
+                with contextlib.suppress(ProcessLookupError, PermissionError):
+                    os.killpg(process.pid, signal.SIGKILL)
+            process.kill()
+            with contextlib.suppress(OSError), process:
+                pass  # leaving the block closes the pipes and waits
+            shutil.rmtree(self._scratch, ignore_errors=True)
+            self._prepared.clear()
+
+    def _post_mortem(self, process: subprocess.Popen[bytes], timeout: float | None) -> Failure:
+        with contextlib.suppress(subprocess.TimeoutExpired):
+            process.wait(1)
+        details = ""
+        with contextlib.suppress(OSError):
+            details = (self._scratch / CRASH_FILE).read_text(errors="replace")
+        self._stop()
+        if timeout and details.startswith("Timeout"):
+            return Failure(f"it passed the timeout of {timeout:g} s", details)
+        status = process.returncode
+        if status < 0:
+            return Failure(f"its process died: {signal.strsignal(-status)}", details)
+        return Failure(f"its process exited with status {status}", details)

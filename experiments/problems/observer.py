@@ -1,0 +1,108 @@
+"""The only module that uses cocoex, with every workaround that it needs.
+
+On bad input cocoex silently runs other problems or ends the process. So callers validate first,
+this module checks what it got, and it runs only in worker processes.
+"""
+
+import contextlib
+import re
+import shutil
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+import cocoex
+
+from ...solvers.core.arrays import Floats
+from ...solvers.core.errors import BbobkitError
+from ..planning.settings import RunKey
+from ..storage.store import read_file
+from ..storage.writer import StorageError
+
+_RESULT_FOLDER = "r"
+# The observer's options are one C string: these are the lengths and characters that it survives.
+_UNSAFE = re.compile(r"[^A-Za-z0-9_.=+-]")
+_SAFE_PATH = re.compile(r"[A-Za-z0-9_./ -]{1,120}")
+_LONGEST_LABEL = 100
+_INFO_ENDING = re.compile(rb":(\d+)\|\S+e[+-]\d\d+\s*\Z")
+
+
+@dataclass(frozen=True)
+class ObservedProblem:
+    """Valid only inside `observed_problem`: afterwards its functions would read freed memory."""
+
+    objective: Callable[[Floats], float]
+    lower: Floats
+    upper: Floats
+    final_target_hit: Callable[[], bool]
+    signal_restart: Callable[[], object]
+
+
+@contextlib.contextmanager
+def observed_problem(
+    suite_name: str, key: RunKey, label: str, scratch: Path
+) -> Iterator[ObservedProblem]:
+    """One problem that logs into `scratch`. Owns the suite, the observer and the problem."""
+    cocoex.log_level("warning")
+    # An existing folder would make the observer choose another name.
+    shutil.rmtree(scratch / _RESULT_FOLDER, ignore_errors=True)
+    # A solver keeps its working folder unless the scratch folder's path cannot be an option.
+    by_path = _SAFE_PATH.fullmatch(str(scratch))
+    with contextlib.nullcontext() if by_path else contextlib.chdir(scratch):
+        suite = cocoex.Suite(
+            suite_name,
+            f"instances: {key.instance}",
+            f"function_indices: {key.function} dimensions: {key.dimension}",
+        )
+        problem = suite.get_problem(0)
+        try:
+            if len(suite) != 1 or problem.id_triple != key:
+                raise BbobkitError(f"cocoex has no problem {key} in the suite {suite_name}")
+            # cocopp needs the same algorithm_info in every run, so it says nothing of the run.
+            observer = cocoex.Observer(
+                "bbob",
+                f'outer_folder: "{scratch if by_path else "."}" result_folder: {_RESULT_FOLDER} '
+                f'algorithm_name: "{_UNSAFE.sub("_", label)[:_LONGEST_LABEL]}" '
+                'algorithm_info: "run by bbobkit"',
+            )
+            problem.observe_with(observer)
+            yield ObservedProblem(
+                problem,
+                problem.lower_bounds,
+                problem.upper_bounds,
+                lambda: problem.final_target_hit,
+                lambda: observer.signal_restart(problem),
+            )
+        finally:
+            # This writes the last lines. Observer.free() raises; collecting the observer frees it.
+            problem.free()
+
+
+def collect_logs(scratch: Path, key: RunKey, evaluations: int) -> tuple[dict[str, bytes], float]:
+    """The files of a finished run, and the error that it reached.
+
+    cocoex ignores failed writes, so this checks that each file goes to the end of the run.
+    """
+    folder = f"{scratch}/{_RESULT_FOLDER}"
+    info = f"bbobexp_f{key.function}.info"
+    data = f"data_f{key.function}/bbobexp_f{key.function}_DIM{key.dimension}"
+    files = {}
+    for name in (info, *(f"{data}.{suffix}" for suffix in ("dat", "tdat", "rdat", "mdat"))):
+        files[name] = content = read_file(f"{folder}/{name}")
+        if name == info:
+            ending = _INFO_ENDING.search(content)
+            whole = ending is not None and int(ending[1]) == evaluations
+        else:
+            whole = content.endswith(b"\n")
+            if whole and name.endswith((".dat", ".tdat")):
+                whole = _last_row(content)[0] == b"%d" % evaluations
+        if not whole:
+            raise StorageError(
+                f"cannot write {folder}/{name} to its end: is that disk full? Finished runs are "
+                "kept; TMPDIR chooses another place"
+            )
+    return files, float(_last_row(files[f"{data}.tdat"])[2])
+
+
+def _last_row(content: bytes) -> list[bytes]:
+    return content.rsplit(b"\n", 2)[-2].split()

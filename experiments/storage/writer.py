@@ -1,0 +1,155 @@
+"""Writing experiments, so that no stop and no second command can corrupt one.
+
+Everything is written to a staging folder beside the experiment and renamed into it. Runs are
+deterministic, so when two commands do the same run, the first to finish keeps it.
+"""
+
+import contextlib
+import os
+import shutil
+import tempfile
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+
+from ...solvers.core.errors import BbobkitError, InputError
+from ..planning.settings import RunKey, Settings
+from .manifest import MANIFEST_FILE, Invocation, Manifest
+from .records import RECORD_FILE, RunRecord
+from .store import DamagedRunError, Experiment, PathLike, is_experiment
+
+# cocopp reads everything below an experiment's folder, so this is its sibling.
+WORK_FOLDER = ".bbobkit"
+
+
+class StorageError(BbobkitError):
+    """A file could not be written. Going on would only lose more runs."""
+
+
+@contextlib.contextmanager
+def writing(path: PathLike) -> Iterator[None]:
+    """Turn a failure to write `path` into an error that names it."""
+    try:
+        yield
+    except OSError as error:
+        raise StorageError(
+            f"cannot write {path}: {error.strerror or error}. Finished runs are kept; "
+            "the same command goes on from there"
+        ) from error
+
+
+def existing_experiment(path: Path, settings: Settings) -> Experiment | None:
+    """The experiment to extend, or None if the place is free. Anything else is refused."""
+    if is_experiment(path):
+        experiment = Experiment.open(path)
+        if differences := experiment.settings.differences(settings):
+            raise InputError(
+                f"{path} holds an experiment with {', '.join(differences)}: choose another name"
+            )
+        return experiment
+    # A second command may create the experiment at this very moment.
+    if path.exists() and (not path.is_dir() or any(path.iterdir())):
+        if is_experiment(path):
+            return existing_experiment(path, settings)
+        raise InputError(f"{path} exists and has no {MANIFEST_FILE}: choose another name")
+    return None
+
+
+class Writer:
+    """One command's access to the experiments in a folder."""
+
+    def __init__(self, out: Path) -> None:
+        self._work = out / WORK_FOLDER
+        self._lock = FileLock(self._work / "lock")
+
+    def __enter__(self) -> "Writer":
+        with writing(self._work):
+            self._work.mkdir(parents=True, exist_ok=True)
+            with self._lock:
+                self._remove_abandoned_staging()
+                self._staging = Path(tempfile.mkdtemp(prefix="staging-", dir=self._work))
+                self._in_use = FileLock(self._staging / "in-use")
+                self._in_use.acquire()
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self._in_use.release()
+        shutil.rmtree(self._staging, ignore_errors=True)
+
+    def register(self, path: Path, settings: Settings, invocation: Invocation) -> Experiment:
+        """Create the experiment or note another command in its manifest."""
+        with writing(path / MANIFEST_FILE), self._lock:
+            known = existing_experiment(path, settings)
+            earlier = known.manifest.invocations if known else []
+            if known and invocation in earlier:
+                return known
+            manifest = Manifest(settings, [*earlier, invocation])
+            # Unlike a run, a manifest cannot be made again after a power cut.
+            self._replace(path / MANIFEST_FILE, manifest.to_json(), durable=True)
+        return Experiment(path, manifest)
+
+    def publish(
+        self, experiment: Experiment, record: RunRecord, files: Mapping[str, bytes]
+    ) -> None:
+        """Store a complete run, in place of a damaged one or a failure if there is one."""
+        staged, target = self._staging / "run", experiment.run_folder(record.key)
+        # Strings, not pathlib, which would double the cost of storing a short run.
+        made: set[str] = set()
+        for name, content in {**files, RECORD_FILE: record.to_json()}.items():
+            file = f"{staged}/{name}"
+            with writing(f"{target}/{name}"):
+                if (folder := os.path.dirname(file)) not in made:
+                    os.makedirs(folder, exist_ok=True)
+                    made.add(folder)
+                with open(file, "wb") as stream:
+                    stream.write(content)
+        with writing(target):
+            try:
+                staged.rename(target)
+            except OSError:
+                if not target.exists():
+                    raise
+                self._settle(experiment, record.key, staged)
+            experiment.failure_file(record.key).unlink(missing_ok=True)
+
+    def publish_failure(self, experiment: Experiment, key: RunKey, report: str) -> Path:
+        file = experiment.failure_file(key)
+        with writing(file):
+            self._replace(file, report.encode(errors="backslashreplace"))
+        return file
+
+    def _settle(self, experiment: Experiment, key: RunKey, staged: Path) -> None:
+        """Keep the stored run if it is whole, else ours."""
+        discarded, target = self._staging / "discarded", experiment.run_folder(key)
+        discarded.mkdir()
+        with self._lock:
+            try:
+                experiment.verified_record(key)
+            except DamagedRunError:
+                target.rename(discarded / "damaged")
+                try:
+                    staged.rename(target)
+                except OSError:
+                    if not target.exists():
+                        raise
+            if staged.exists():
+                staged.rename(discarded / "second")
+        shutil.rmtree(discarded)
+
+    def _replace(self, file: Path, content: bytes, durable: bool = False) -> None:
+        staged = self._staging / "file"
+        with staged.open("wb") as stream:
+            stream.write(content)
+            if durable:
+                stream.flush()
+                os.fsync(stream.fileno())
+        file.parent.mkdir(exist_ok=True)
+        staged.replace(file)
+
+    def _remove_abandoned_staging(self) -> None:
+        for folder in self._work.glob("staging-*"):
+            with contextlib.suppress(Timeout, OSError):
+                with FileLock(folder / "in-use", timeout=0):
+                    pass
+                shutil.rmtree(folder)

@@ -1,0 +1,1 @@
+"""Finding, hashing, copying and questioning a user's solver."""

@@ -1,0 +1,108 @@
+"""Questions about a solver. A user's code answers them in a worker, never in the caller."""
+
+import dataclasses
+import inspect
+import itertools
+import math
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+
+from ...solvers.core.contract import CHECKS, ContractError
+from ...solvers.core.errors import InputError, choose
+from ...solvers.core.options import OptionValue, Rule, rules_of
+from ..execution.worker_handle import TIMEOUT, Reply, WorkerProcess
+from ..execution.worker_main import Failure, failure_from
+from ..planning.parsing import parse_amount, parse_value, split_list
+from .solver_code import SolverCode, find_solver, seed_global_generators
+
+MOST_EXPERIMENTS = 1000
+
+OptionSet = dict[str, OptionValue]
+
+
+@dataclass(frozen=True)
+class Description:
+    summary: str
+    paper: str
+    revision: int
+    rules: dict[str, Rule]
+    defaults: OptionSet
+    # One complete set per combination of the values that were asked for.
+    option_sets: list[OptionSet]
+
+
+def describe(code: SolverCode, sweep: Mapping[str, object] | None = None) -> Description:
+    """`sweep` maps an option to one value, a list of values, or text such as `a,b,c`."""
+    return _ask(code, _describe, sweep or {})
+
+
+def check_contract(
+    solver: str, options: Mapping[str, object], timeout: float | str
+) -> Iterator[tuple[str, Failure | None]]:
+    """Each rule of the solver contract, with the way in which the solver breaks it, if it does."""
+    code, seconds = find_solver(solver), parse_amount(TIMEOUT, timeout)
+    option_sets = describe(code, options).option_sets
+    if len(option_sets) > 1:
+        raise InputError("a check takes one value per option")
+    with WorkerProcess() as worker:
+        for rule in CHECKS:
+            yield rule, worker.call(_check, code, option_sets[0], rule, timeout=seconds)
+
+
+def _ask(code: SolverCode, question: Callable[..., Reply], *arguments: object) -> Reply:
+    if code.source_hash is None:
+        return question(code, *arguments)
+    with WorkerProcess() as worker:
+        answer = worker.call(question, code, *arguments)
+    if isinstance(answer, Failure):
+        places = [line.strip() for line in answer.details.splitlines() if '  File "' in line]
+        where = f" ({places[-1]})" if places else ""
+        raise InputError(f"cannot load {code.reference}: {answer.summary}{where}")
+    return answer
+
+
+def _describe(code: SolverCode, sweep: Mapping[str, object]) -> Description:
+    kind = code.load()
+    rules = rules_of(kind.options)
+    values: dict[str, list[OptionValue]] = {}
+    for typed, given in sweep.items():
+        name = choose(f"option of {code.name}", typed, rules)
+        if name in values:
+            raise InputError(f"option {name} is set twice: list its values once, as in a,b,c")
+        values[name] = _values(rules[name], given)
+    if (count := math.prod(map(len, values.values()))) > MOST_EXPERIMENTS:
+        raise InputError(f"the sweep has {count:,} combinations; the limit is {MOST_EXPERIMENTS:,}")
+    combinations = (
+        dict(zip(values, row, strict=True)) for row in itertools.product(*values.values())
+    )
+    return Description(
+        inspect.cleandoc(kind.__doc__ or "").partition("\n")[0],
+        kind.paper,
+        kind.revision,
+        rules,
+        dataclasses.asdict(kind.options),
+        [dataclasses.asdict(kind.options._replace(changes)) for changes in combinations],
+    )
+
+
+def _values(rule: Rule, given: object) -> list[OptionValue]:
+    if isinstance(given, str):
+        given = split_list(given)
+    elif hasattr(given, "tolist"):
+        given = given.tolist()
+    listed = given if isinstance(given, list | tuple | range) else [given]
+    if not listed or listed[MOST_EXPERIMENTS:]:
+        raise InputError(f"option {rule.name} needs from 1 to {MOST_EXPERIMENTS:,} values")
+    return list(dict.fromkeys(parse_value(rule, value) for value in listed))
+
+
+def _check(code: SolverCode, options: OptionSet, rule: str) -> Failure | None:
+    kind = code.load()
+    seed_global_generators(0)
+    try:
+        CHECKS[rule](lambda low, high, budget, seed: kind(low, high, budget, seed, **options))
+    except ContractError as error:
+        return Failure(str(error))
+    except InputError as error:
+        return failure_from(error)
+    return None

@@ -1,0 +1,152 @@
+"""A copy of a user's module and of the modules beside it that it imports.
+
+Workers import the copy. So they need no access to the files, and an edit during an experiment
+cannot reach it.
+"""
+
+import ast
+import hashlib
+import importlib.abc
+import importlib.util
+import sys
+import sysconfig
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from importlib.machinery import ModuleSpec, PathFinder
+from pathlib import Path
+
+from ...solvers.core.errors import InputError
+
+LARGEST_SNAPSHOT = 10_000_000  # bytes
+
+
+def is_installed(file: str | None) -> bool:
+    """Whether a file belongs to Python, to an installed package or to bbobkit."""
+    if file is None:
+        return True
+    path = Path(file).resolve()
+    ours = Path(__file__).resolve().parents[1]
+    libraries = [Path(sysconfig.get_path("stdlib")).resolve(), ours, ours.with_name("solvers")]
+    in_site = not {"site-packages", "dist-packages"}.isdisjoint(path.parts)
+    return in_site or any(path.is_relative_to(folder) for folder in libraries)
+
+
+@dataclass(frozen=True)
+class _Module:
+    file: str
+    source: bytes
+    # Where a package looks for modules that are not in the snapshot, such as compiled ones.
+    folders: Sequence[str] | None = None
+
+
+@dataclass
+class Snapshot(importlib.abc.MetaPathFinder):
+    """Modules by name. `neighbours` is the folder in which plain imports are looked up."""
+
+    neighbours: str | None = None
+    modules: dict[str, _Module] = field(default_factory=dict)
+
+    def digest(self) -> str:
+        """Of the names and the text, whatever its line ends and wherever it lies."""
+        digest = hashlib.sha256()
+        for name, module in sorted(self.modules.items()):
+            digest.update(repr((name, module.source.replace(b"\r\n", b"\n"))).encode())
+        return digest.hexdigest()
+
+    def add_file(self, name: str, file: str, folders: Sequence[str] | None = None) -> None:
+        """Add a source file under a module name, and everything that it imports."""
+        try:
+            source = Path(file).read_bytes()
+        except OSError as error:
+            raise InputError(f"cannot read {file}: {error.strerror}") from None
+        if len(source) + sum(len(m.source) for m in self.modules.values()) > LARGEST_SNAPSHOT:
+            raise InputError(f"with {file}, the solver's source passes {LARGEST_SNAPSHOT:,} bytes")
+        self.modules[name] = _Module(file, source, folders)
+        package = name if folders is not None else name.rpartition(".")[0]
+        for imported in imports_of(source, file):
+            try:
+                self.add_import(importlib.util.resolve_name(imported, package))
+            except ImportError:
+                continue  # a relative import that leaves the package fails where it is run
+
+    def add_import(self, name: str) -> None:
+        """Add the modules on the dotted path, if it starts beside us or in the snapshot."""
+        if name in self.modules:
+            return
+        parent = name.rpartition(".")[0]
+        if parent:
+            self.add_import(parent)
+            folders = self.modules[parent].folders if parent in self.modules else None
+        else:
+            folders = [self.neighbours] if self.neighbours else None
+        spec = folders and name not in self.modules and find_in(name, folders)
+        # A folder without __init__.py loses against an installed module of its name.
+        if spec and (parent or spec.origin or not _is_importable_elsewhere(spec)):
+            self.add_spec(name, spec)
+
+    def add_spec(self, name: str, spec: ModuleSpec) -> None:
+        locations = spec.submodule_search_locations
+        folders = None if locations is None else list(locations)
+        if spec.origin is None and folders:
+            self.modules[name] = _Module(str(Path(folders[0], "__init__.py")), b"", folders)
+        elif spec.origin and spec.origin.endswith(".py"):
+            self.add_file(name, spec.origin, folders)
+
+    def install(self) -> None:
+        sys.meta_path.insert(0, self)
+        if self.neighbours:
+            # For compiled neighbours and imports by a computed name.
+            sys.path.append(self.neighbours)
+
+    def find_spec(self, name: str, path: object = None, target: object = None) -> ModuleSpec | None:
+        if module := self.modules.get(name):
+            folders = None if module.folders is None else list(module.folders)
+            return importlib.util.spec_from_file_location(
+                name, module.file, loader=_Loader(module), submodule_search_locations=folders
+            )
+        return None
+
+
+class _Loader(importlib.abc.SourceLoader):
+    def __init__(self, module: _Module) -> None:
+        self._module = module
+
+    def get_filename(self, fullname: str) -> str:
+        return self._module.file
+
+    def get_data(self, path: str) -> bytes:
+        return self._module.source if path == self._module.file else Path(path).read_bytes()
+
+
+def find_in(name: str, folders: Sequence[str]) -> ModuleSpec | None:
+    """Find the last part of a dotted name in some folders, without importing anything."""
+    leaf = name.rpartition(".")[2]
+    spec = PathFinder.find_spec(leaf, list(folders))
+    if spec and spec.origin is None:
+        # A namespace package's own list would recompute itself from sys.path.
+        inside = [Path(folder, leaf) for folder in folders]
+        spec.submodule_search_locations = [str(path) for path in inside if path.is_dir()]
+    return spec
+
+
+def imports_of(source: bytes, file: str) -> Iterator[str]:
+    """Every name that the source may import, relative ones with their dots."""
+    try:
+        tree = ast.parse(source, file)
+    except (SyntaxError, ValueError) as error:
+        raise InputError(f"cannot read {file} as Python: {error}") from None
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            base = "." * node.level + (node.module or "")
+            yield base
+            separator = "." if node.module else ""
+            yield from (base + separator + alias.name for alias in node.names if alias.name != "*")
+
+
+def _is_importable_elsewhere(spec: ModuleSpec) -> bool:
+    if spec.name == "bbobkit":
+        return True
+    found = importlib.util.find_spec(spec.name)
+    return bool(found and found.origin)

@@ -1,0 +1,112 @@
+"""A real Dask scheduler and workers on loopback, which cannot see the client's folder."""
+
+import json
+import os
+import subprocess
+import sys
+
+import psutil
+import pytest
+
+from bbobkit.experiments import FailedRunsError, run
+from bbobkit.experiments.storage.status import status_of
+
+SOLVER = """
+import os, time
+import numpy as np
+def search(f, lower, upper, budget, rng):
+    from neighbour import SCALE
+    time.sleep(0.05)
+    for _ in range(budget):
+        f(SCALE * (rng.random(len(lower)) - np.random.rand()))
+"""
+SMALL = {"dimensions": 2, "instances": "1-2", "budget": 50}
+FLAGS = [word for key, value in SMALL.items() for word in (f"--{key}", value)]
+
+
+class Cluster:
+    def __init__(self, folder, wait_until):
+        self.folder, self.processes = folder, []
+        file = folder / "scheduler.json"
+        local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+        self.local = [*local, "--scheduler-file", str(file)]
+        self.scheduler = self.start("scheduler", "--port", "0")
+        wait_until(lambda: file.exists() and file.read_text().endswith("}"))
+        self.address = json.loads(file.read_text())["address"]
+
+    def start(self, *arguments, env=None):
+        command = [sys.executable, "-m", "dask", *arguments, *self.local]
+        process = subprocess.Popen(command, cwd=self.folder, stderr=subprocess.DEVNULL, env=env)
+        self.processes.append(process)
+        return process
+
+    def add_worker(self, env=None):
+        return psutil.Process(self.start("worker", "--nthreads", "2", "--no-nanny", env=env).pid)
+
+
+@pytest.fixture
+def cluster(tmp_path_factory, wait_until):
+    cluster = Cluster(tmp_path_factory.mktemp("cluster"), wait_until)
+    yield cluster
+    for process in cluster.processes:
+        process.kill()
+        process.wait()
+
+
+def test_two_workers_give_the_data_of_one_job_even_when_one_is_killed(
+    cluster, terminal, coco_data, wait_until, has_ended
+):
+    (terminal.folder / "solvers.py").write_text(SOLVER)
+    (terminal.folder / "neighbour.py").write_text("SCALE = 3")
+    solvers = ["solvers.py:search", "shade-lm"]
+    expected = run(solvers, jobs=1, out="local", **SMALL)
+
+    victim, survivor = cluster.add_worker(), cluster.add_worker()
+    client = terminal.start("run", *solvers, *FLAGS, "--scheduler", cluster.address)
+    wait_until((terminal.folder / "exdata" / expected[0].name).exists)
+    # The files are gone before any worker could have read them.
+    (terminal.folder / "solvers.py").unlink()
+    (terminal.folder / "neighbour.py").unlink()
+    wait_until(lambda: victim.children() and list(terminal.folder.glob("exdata/*/f0*")))
+    orphans = victim.children()
+    victim.kill()
+    assert status_of("exdata")[1].counts[3] > 0
+
+    output = client.communicate()
+    assert client.returncode == 0, output
+    for path in expected:
+        assert coco_data(terminal.folder / "exdata" / path.name) == coco_data(path)
+    wait_until(lambda: all(map(has_ended, orphans + survivor.children())))
+
+
+def test_a_crash_spares_the_dask_worker_and_a_lost_scheduler_is_reported(
+    cluster, terminal, wait_until
+):
+    def crashing(f, lower, upper, budget, rng):
+        if len(lower) == 3:
+            os._exit(7)
+        f(lower)
+
+    cluster.add_worker()
+    with pytest.raises(
+        FailedRunsError, match=r"1 run of a failed \(its process exited with status 7"
+    ):
+        run(crashing, functions=1, instances=1, budget=1, name="a", scheduler=cluster.address)
+    assert status_of("exdata")[0].counts == (4, 1, 0, 0)
+
+    client = terminal.start("run", "random-search", "--scheduler", cluster.address)
+    wait_until(lambda: list(terminal.folder.glob("exdata/random-search/f0*")))
+    cluster.scheduler.kill()
+    _, errors = client.communicate(timeout=120)
+    assert client.returncode == 1
+    assert "Finished runs are kept" in errors.splitlines()[-1]
+
+
+def test_a_worker_with_other_versions_is_refused(cluster, terminal):
+    other = cluster.folder / "site/cma-0.1.dist-info"
+    other.mkdir(parents=True)
+    (other / "METADATA").write_text("Name: cma\nVersion: 0.1\n")
+    cluster.add_worker(env=os.environ | {"PYTHONPATH": str(other.parent)})
+    output = terminal("run", "shade-lm", "--scheduler", cluster.address, status=1)
+    assert "a Dask worker has cma 0.1" in output
+    assert status_of("exdata")[0].counts[0] == 0

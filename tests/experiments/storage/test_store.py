@@ -1,0 +1,166 @@
+"""Resuming, extending and verifying stored experiments."""
+
+import json
+import shlex
+import shutil
+import subprocess
+import sys
+
+import pytest
+
+from bbobkit.experiments import run
+from bbobkit.experiments.planning.settings import RunKey
+from bbobkit.experiments.storage.status import status_of
+from bbobkit.experiments.storage.store import Experiment
+from bbobkit.solvers import InputError
+
+SMALL = {"functions": "1,8", "dimensions": "2,3", "instances": "1-2", "budget": 50, "jobs": 1}
+
+
+@pytest.fixture(scope="module")
+def original(tmp_path_factory):
+    [path] = run("shade-lm", out=tmp_path_factory.mktemp("original"), name="mine", **SMALL)
+    return path
+
+
+@pytest.fixture
+def copy(original, folder):
+    return shutil.copytree(original, folder / "exdata" / "mine")
+
+
+def stamps(experiment):
+    return {file: file.stat().st_mtime_ns for file in experiment.rglob("*")}
+
+
+def test_the_manifest_holds_what_reproduces_the_experiment(original, terminal, coco_data):
+    manifest = json.loads((original / "manifest.json").read_text())
+    assert manifest["format"] == 1
+    assert manifest["settings"]["options"]["memory_size"] == 11
+    [invocation] = manifest["invocations"]
+    assert {"bbobkit", "coco-experiment", "numpy", "python"} <= set(invocation["versions"])
+    output = terminal(*shlex.split(invocation["command"])[1:])
+    assert coco_data(terminal.folder / "exdata" / "mine") == coco_data(original)
+    assert "µs/evaluation" in output
+    assert output.split("all")[1].split()[0] == "4/8"
+
+
+def test_the_same_command_again_writes_nothing(copy):
+    before = stamps(copy.parent)
+    run("shade-lm", name="mine", **SMALL)
+    assert stamps(copy.parent) == before
+
+
+def test_more_functions_extend_the_experiment(copy):
+    before = stamps(copy / "f008_d02_i01")
+    run("shade-lm", name="mine", **SMALL | {"functions": "8,9"})
+    experiment = Experiment.open(copy)
+    assert stamps(copy / "f008_d02_i01") == before
+    assert {key.function for key in experiment.planned()} == {1, 8, 9}
+    assert set(experiment.survey().records) == experiment.planned()
+
+
+@pytest.mark.parametrize(
+    ("change", "difference"),
+    [
+        ({"budget": 60}, r"budget 50 \(not 60\)"),
+        ({"options": {"memory_size": 5}}, r"option memory_size 11 \(not 5\)"),
+        ({"seed": 2, "suite": "bbob-boxed"}, r"suite bbob \(not bbob-boxed\), seed 1 \(not 2\)"),
+    ],
+)
+def test_a_name_that_holds_other_settings_is_refused(copy, change, difference):
+    with pytest.raises(InputError, match=difference):
+        run("shade-lm", name="mine", **SMALL | change)
+
+
+def test_an_experiment_cannot_hold_another(copy):
+    with pytest.raises(InputError, match="cocopp would mix"):
+        run("r-shade", out=copy / "more", **SMALL)
+
+
+def test_damaged_runs_are_named_and_redone(copy, original, coco_data, capsys):
+    damaged = [
+        copy / "f001_d02_i01/data_f1/bbobexp_f1_DIM2.dat",
+        copy / "f001_d02_i02/data_f1/bbobexp_f1_DIM2.tdat",
+        copy / "f001_d03_i01/bbobexp_f1.info",
+        copy / "f008_d02_i01/run.json",
+        copy / "f008_d02_i02/run.json",
+    ]
+    damaged[0].write_bytes(damaged[0].read_bytes()[:-20])
+    damaged[1].write_bytes(bytes(damaged[1].stat().st_size))
+    damaged[2].unlink()
+    damaged[3].write_text(damaged[3].read_text().replace('"solved": false', '"solved": true'))
+    shutil.copy(copy / "f008_d03_i02/run.json", damaged[4])
+    shutil.rmtree(copy / "f008_d03_i01")
+    [status] = status_of(copy)
+    assert status.counts == (2, 0, 5, 1)
+    assert [problem.split(" is ")[0] for problem in status.problems] == list(map(str, damaged))
+
+    run("shade-lm", name="mine", out=copy.parent, progress=False, **SMALL)
+    messages = capsys.readouterr().err
+    assert all(str(file) in messages for file in damaged)
+    assert coco_data(copy) == coco_data(original)
+    assert status_of(copy)[0].counts == (8, 0, 0, 0)
+
+
+@pytest.mark.parametrize(
+    ("content", "message"), [("{", r"manifest\.json"), ('{"format": 2}', "format 2.*upgrade")]
+)
+def test_an_unreadable_manifest_is_named_and_left_alone(copy, content, message):
+    (copy / "manifest.json").write_text(content)
+    before = stamps(copy)
+    with pytest.raises(InputError, match=message):
+        run("shade-lm", name="mine", **SMALL)
+    assert stamps(copy) == before
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ('"budget": 50.0', '"budget": null', "settings.budget must be a number.*not null"),
+        ('"budget": 50.0', '"budget": NaN', "settings.budget must be a number.*not NaN"),
+        ('"budget": 50.0', '"budget": "50"', "settings.budget must be a number"),
+        ('"budget": 50.0', '"budget": 0', "settings.budget must be a number, at least 1"),
+        ('"budget": 50.0,', "", "lacks the key settings.budget"),
+        ('"seed": 1', '"seed": true', "settings.seed must be a whole number"),
+        ('"seed": 1', '"seed": 1, "sead": 2', "sead"),
+        ('"memory_size": 11', '"memory_size": Infinity', "settings.options.memory_size must"),
+        ('"instances": [1, 2]', '"instances": "1-2"', r"invocations\[0\].instances must"),
+        ("[[1, 2],", "[[1],", r"invocations\[0\].problems must be a list of pairs"),
+    ],
+)
+def test_a_wrong_value_in_a_manifest_is_named_with_its_key(copy, old, new, message):
+    file = copy / "manifest.json"
+    file.write_text(file.read_text().replace(old, new))
+    with pytest.raises(InputError, match=rf"mine/manifest\.json: .*{message}"):
+        Experiment.open(copy)
+
+
+def test_an_experiment_of_format_1_opens_whole(repository):
+    experiment = Experiment.open(repository / "tests/experiments/format-1")
+    survey = experiment.survey()
+    assert set(survey.records) == experiment.planned() == {RunKey(1, 2, 1), RunKey(5, 2, 1)}
+    assert [record.evaluations for record in survey.records.values()] == [6, 4]
+    assert (experiment.settings.solver, experiment.settings.budget) == ("shade-lm", 1000)
+
+
+def test_a_test_bed_run_knows_its_error_at_round_budgets(folder):
+    bed = {"suite": "soco", "functions": 4, "dimensions": 50, "instances": 1, "jobs": 1}
+    short, long = (
+        Experiment.open(run("random-search", budget=budget, **bed)[0]).survey().records.popitem()[1]
+        for budget in (24, 200)
+    )
+    assert long.error_at(1200) == short.error > long.error
+    with pytest.raises(ValueError, match="not recorded"):
+        long.error_at(1234)
+
+
+def test_a_script_needs_no_main_guard(folder):
+    (folder / "study.py").write_text(
+        "from bbobkit.experiments import run\n"
+        "def centre(f, lower, upper, budget, rng):\n"
+        "    f((lower + upper) / 2)\n"
+        "print(run(centre, functions=1, dimensions=2, budget=2, name='a', progress=False)[0])\n"
+    )
+    done = subprocess.run([sys.executable, "study.py"], capture_output=True, text=True, check=True)
+    assert (done.stdout, done.stderr) == ("exdata/a\n", "")
+    assert status_of("exdata")[0].counts == (15, 0, 0, 0)
