@@ -11,7 +11,7 @@ from pathlib import Path
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from bbobkit.postprocess.published import published_ecdf
+from bbobkit.postprocess.overview.published import published_ecdf
 from bbobkit.solvers.core.registry import BUILT_IN
 
 BUDGETS = (1e1, 1e2, 1e3, 1e4, 1e5, 1e6)

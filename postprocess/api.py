@@ -42,8 +42,8 @@ def report(
         raise InputError("the list of data is empty")
 
     # Imported here, so that importing the package stays cheap.
-    from .building import Extent
-    from .pipeline import make_report
+    from .pipeline.building import Extent
+    from .pipeline.making import make_report
 
     extent = Extent.OVERVIEW if overview_only else Extent.PDF if pdf else Extent.FIGURES
     arguments = [os.fspath(item) for item in data]

@@ -9,7 +9,7 @@ from pathlib import Path
 from ...experiments.problems.suites import COCO_SUITES
 from ..inputs.bbob import GROUPS
 from ..model import Algorithm, Problem
-from ..palette import style
+from ..overview.palette import style
 from ..results import ReportError
 from ..wording import listing
 from . import driver

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from ..palette import Style
+from ..overview.palette import Style
 
 FOLDER = "cocopp"
 

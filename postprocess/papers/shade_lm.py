@@ -14,7 +14,7 @@ from ..inputs.bbob import TARGETS, coco_suite
 from ..inputs.reading import read_source
 from ..inputs.sources import find_sources
 from ..model import Problem
-from ..published import published_ert
+from ..overview.published import published_ert
 from .base import Comparison, Paper, Protocol, Table, Verdict
 
 # Our name -> the authors' name and their budget per dimension.

@@ -4,7 +4,7 @@ import csv
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-from .analysis.study import Study
+from ..analysis.study import Study
 
 Row = tuple[object, ...]
 

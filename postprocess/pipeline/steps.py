@@ -4,7 +4,7 @@ from typing import Self
 
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TaskID, TimeRemainingColumn
 
-from ..experiments.execution.run_progress import error_console
+from ...experiments.execution.run_progress import error_console
 
 _LINES_PER_STEP = 4
 

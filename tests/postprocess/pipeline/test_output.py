@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from bbobkit.postprocess import report
-from bbobkit.postprocess.output import RECORD, Record, list_files, publish
+from bbobkit.postprocess.pipeline.output import RECORD, Record, list_files, publish
 from bbobkit.solvers import InputError
 
 

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from .analysis.errors import convergence
-from .analysis.fixed_budget import STATISTICS, FixedBudget
-from .analysis.ground import Ground
-from .analysis.study import Findings, Study
-from .model import Problem
+from ..analysis.errors import convergence
+from ..analysis.fixed_budget import STATISTICS, FixedBudget
+from ..analysis.ground import Ground
+from ..analysis.study import Findings, Study
+from ..model import Problem
 from .palette import style
 from .published import published_ecdf, published_ert
 

@@ -3,19 +3,19 @@
 import tempfile
 from pathlib import Path
 
-from ..experiments.execution.local import available_cores
-from ..experiments.execution.runner import JOBS
-from ..experiments.planning.parsing import parse_amount
-from ..solvers.core.errors import InputError
+from ...experiments.execution.local import available_cores
+from ...experiments.execution.runner import JOBS
+from ...experiments.planning.parsing import parse_amount
+from ...solvers.core.errors import InputError
+from ..inputs.reading import read_source
+from ..inputs.sources import HOW_TO_MAKE_DATA, Source, find_sources
+from ..model import Algorithm
+from ..official.workers import Workers
+from ..results import Report, ReportError
 from .building import Builder, Extent
-from .fingerprint import fingerprint
-from .inputs.reading import read_source
-from .inputs.sources import HOW_TO_MAKE_DATA, Source, find_sources
-from .model import Algorithm
-from .official.workers import Workers
+from .freshness import fingerprint
 from .output import Record, check_free, list_files, publish, read_record
-from .progress import Steps
-from .results import Report, ReportError
+from .steps import Steps
 
 MAX_ALGORITHMS = 50
 # Each worker holds all the data in memory.

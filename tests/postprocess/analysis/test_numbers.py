@@ -13,7 +13,7 @@ from bbobkit.postprocess.inputs.reading import read_source
 from bbobkit.postprocess.inputs.sources import find_sources
 from bbobkit.postprocess.model import Problem
 from bbobkit.postprocess.official.staging import ceilings, stage
-from bbobkit.postprocess.published import published_ecdf, published_ert
+from bbobkit.postprocess.overview.published import published_ecdf, published_ert
 
 QUICK = {"overview_only": True, "progress": False, "jobs": 1}
 STOCK_ERT = """

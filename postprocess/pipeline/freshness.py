@@ -6,8 +6,8 @@ from collections.abc import Iterable
 from importlib.metadata import version
 from pathlib import Path
 
-from .inputs.files import is_data_file, walk_files
-from .inputs.sources import Source
+from ..inputs.files import is_data_file, walk_files
+from ..inputs.sources import Source
 
 _PACKAGES = ("bbobkit", "cocopp", "jinja2", "matplotlib", "numpy", "plotly", "scipy")
 
@@ -16,7 +16,7 @@ def fingerprint(sources: list[Source], notes: list[str], named: bool) -> str:
     """A hash of the data's sizes and times, the report's own code and the libraries."""
     request = sources, notes, named, list(map(version, _PACKAGES))
     digest = hashlib.sha256(repr(request).encode())
-    for file in walk_files(Path(__file__).parent):
+    for file in walk_files(Path(__file__).parents[1]):
         if not file.endswith(".pyc"):
             digest.update(Path(file).read_bytes())
     for source in sources:

@@ -11,9 +11,9 @@ from pathlib import Path
 
 from filelock import FileLock
 
-from ..solvers.core.errors import InputError
-from .inputs.files import relative_path
-from .results import Standing
+from ...solvers.core.errors import InputError
+from ..inputs.files import relative_path
+from ..results import Standing
 
 RECORD = ".bbobkit-report.json"
 _LOCK = ".bbobkit-report.lock"

@@ -4,7 +4,7 @@ import csv
 from collections import defaultdict
 from importlib.resources import files
 
-from .model import Problem
+from ..model import Problem
 
 
 def published_ecdf(dimension: int) -> dict[str, dict[float, float]]:
@@ -26,5 +26,5 @@ def published_ert() -> dict[str, dict[Problem, dict[float, float]]]:
 
 
 def _rows(name: str) -> list[dict[str, str]]:
-    text = files("bbobkit.postprocess").joinpath("data", name).read_text(encoding="utf-8")
+    text = files("bbobkit.postprocess.overview").joinpath("data", name).read_text(encoding="utf-8")
     return list(csv.DictReader(text.splitlines()))

@@ -20,7 +20,7 @@ from bbobkit.postprocess.official import driver
 from bbobkit.postprocess.official.job import Job
 from bbobkit.postprocess.official.shortcuts import copies, plain_minor_ticks, restarted_runtimes
 from bbobkit.postprocess.official.workers import Workers
-from bbobkit.postprocess.palette import style
+from bbobkit.postprocess.overview.palette import style
 
 ODD_NAME = "=1+1 <b>&#"
 LABELS = {"1+1 b", "shade-lm", "shade-lm-pop4-to-10"}

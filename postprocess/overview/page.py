@@ -8,9 +8,9 @@ from pathlib import Path
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
-from . import wording
-from .analysis.study import Study
-from .official.figures import Pages
+from .. import wording
+from ..analysis.study import Study
+from ..official.figures import Pages
 from .page_data import page_data
 from .palette import style
 
@@ -25,7 +25,7 @@ def write_page(
     if here == ".":
         _write_assets(folder / ASSETS)
     environment = Environment(
-        loader=PackageLoader("bbobkit.postprocess"),
+        loader=PackageLoader("bbobkit.postprocess.overview"),
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,
@@ -82,5 +82,5 @@ def _first_dimension(study: Study) -> int:
 def _write_assets(folder: Path) -> None:
     folder.mkdir()
     plotly = files("plotly").joinpath("package_data", "plotly.min.js")
-    for file in [plotly, *files("bbobkit.postprocess").joinpath("static").iterdir()]:
+    for file in [plotly, *files("bbobkit.postprocess.overview").joinpath("static").iterdir()]:
         (folder / file.name).write_bytes(file.read_bytes())

@@ -6,15 +6,15 @@ from enum import IntEnum
 from functools import partial
 from pathlib import Path
 
-from ..experiments.problems.suites import COCO_SUITES
-from .analysis.leftovers import find_leftovers
-from .inputs.bbob import coco_suite
-from .model import Algorithm
-from .official.figures import Drawing, drawable, undrawn_dimensions
-from .official.workers import Workers
-from .progress import Steps
-from .results import Standing
-from .wording import listing
+from ...experiments.problems.suites import COCO_SUITES
+from ..analysis.leftovers import find_leftovers
+from ..inputs.bbob import coco_suite
+from ..model import Algorithm
+from ..official.figures import Drawing, drawable, undrawn_dimensions
+from ..official.workers import Workers
+from ..results import Standing
+from ..wording import listing
+from .steps import Steps
 
 
 class Extent(IntEnum):
@@ -70,9 +70,9 @@ class Builder:
 
         self.steps.show(f"Writing the overview of {suite}", 0, 1)
         # An unchanged report is spared these imports, and the workers are busy by now.
-        from .analysis.study import analyse
-        from .exports import write_exports
-        from .page import write_page
+        from ..analysis.study import analyse
+        from ..overview.exports import write_exports
+        from ..overview.page import write_page
 
         study = analyse(algorithms, coco_suite(suite), left_out)
         warnings += study.warnings

@@ -11,10 +11,10 @@ from bbobkit.postprocess.analysis.errors import convergence
 from bbobkit.postprocess.analysis.fixed_budget import compare, holm
 from bbobkit.postprocess.analysis.runtimes import measure
 from bbobkit.postprocess.analysis.study import analyse
-from bbobkit.postprocess.exports import write_exports
 from bbobkit.postprocess.inputs.bbob import coco_suite
 from bbobkit.postprocess.model import NO_LINES, Algorithm, Ending, Group, Problem, Suite, Trial
-from bbobkit.postprocess.page import write_page
+from bbobkit.postprocess.overview.exports import write_exports
+from bbobkit.postprocess.overview.page import write_page
 
 START = (1, 1e3)
 BBOB = coco_suite("bbob")
