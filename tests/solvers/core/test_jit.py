@@ -33,7 +33,8 @@ def test_a_second_process_compiles_nothing(tmp_path):
 def test_a_change_in_a_callee_two_files_away_is_compiled(tmp_path):
     def write(name, imports, result):
         (tmp_path / f"{name}.py").write_text(
-            f"from bbobkit.solvers.core.jit import jit\n{imports}\n@jit\ndef {name}(): return {result}"
+            "from bbobkit.solvers.core.jit import jit\n"
+            f"{imports}\n@jit\ndef {name}(): return {result}"
         )
 
     write("outer", "from middle import middle", "middle()")

@@ -8,9 +8,9 @@ from bbobkit.solvers.reference_set.scatter_search import ScatterSearch, combine
 from bbobkit.solvers.reference_set.tabu import TabuSimplex
 
 
-def test_a_combination_is_the_best_of_the_midpoint_and_two_exterior_points(drive, cube):
+def test_a_combination_is_the_best_of_the_midpoint_and_two_exterior_points(run_steps, cube):
     x, y = np.array([3.0, 3.0]), np.array([9.0, 6.0])
-    best, visited = drive(combine(cube(2, 0, 10), x, y), sum)
+    best, visited = run_steps(combine(cube(2, 0, 10), x, y), sum)
     assert visited.tolist() == [[6, 4.5], [1, 2], [10, 7]]  # the last is (11, 7), clipped
     assert best.point.tolist() == [1, 2]
 

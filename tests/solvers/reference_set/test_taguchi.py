@@ -35,10 +35,10 @@ def test_the_array_shifts_by_20_variables_over_each_constant_level():
         assert {(level,) * 20 + tuple(row) + (level,) * 40 for row in array.tolist()} <= points
 
 
-def test_starts_come_best_first_and_then_at_random(drive, cube):
+def test_starts_come_best_first_and_then_at_random(run_steps, cube):
     starts = Starts(cube(1, 0, 8), np.random.default_rng(1))
-    first, visited = drive(starts.take(2), lambda x: -x[0])
+    first, visited = run_steps(starts.take(2), lambda x: -x[0])
     assert visited.ravel().tolist() == [4, 2, 6]
     assert [(s.point[0], s.value) for s in first] == [(6, -6), (4, -4)]
-    second, visited = drive(starts.take(2), lambda x: -x[0])
+    second, visited = run_steps(starts.take(2), lambda x: -x[0])
     assert [s.point[0] for s in second] == [2, visited.max()]

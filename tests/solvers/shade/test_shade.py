@@ -8,8 +8,8 @@ import pytest
 from scipy import stats
 
 from bbobkit.solvers import make_solver
-from bbobkit.solvers import shade as parts
 from bbobkit.solvers.core.box import Box
+from bbobkit.solvers.shade import generation as parts
 from bbobkit.solvers.shade.generation import Variant, new_shade, share
 
 

@@ -1,4 +1,4 @@
-"""For the parts that path relinking and scatter search are made of."""
+"""For the parts that solvers are made of."""
 
 import numpy as np
 import pytest
@@ -8,7 +8,7 @@ from bbobkit.solvers.local.solution import Solution
 
 
 @pytest.fixture
-def drive():
+def run_steps():
     """Runs a component to its end. Returns its result and the points it evaluated."""
 
     def run(steps, objective):
