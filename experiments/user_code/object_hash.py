@@ -38,9 +38,30 @@ _BOOKKEEPING = {
     "__weakref__",
     "_abc_impl",
 }
+# Users' code reaches our public names and solver classes, which enter its hash by their module.
+# When one moves, it keeps its first name here, or stored experiments would lose their solver.
+_FIRST_HOMES = {
+    f"bbobkit.solvers.{now}": f"bbobkit.solvers.{first}"
+    for now, first in {
+        "baselines.pycma": "cma_baselines",
+        "baselines.random_search": "random_search",
+        "baselines.scipy_methods": "scipy_baselines",
+        "core.base": "base",
+        "core.box": "box",
+        "core.errors": "errors",
+        "core.options": "options",
+        "core.registry": "registry",
+        "mvmo.solver": "mvmo",
+        "reference_set.path_relinking": "path_relinking",
+        "reference_set.scatter_search": "scatter_search",
+        "shade.r_shade": "r_shade",
+        "shade.shade_ils": "shade_ils",
+        "shade.shade_lm": "shade_lm",
+    }.items()
+}
 
 
-class Fingerprint:
+class ObjectHash:
     """Also collects the user's `modules` that it met, and the names in `imports` statements."""
 
     def __init__(self, target: object) -> None:
@@ -83,7 +104,7 @@ class Fingerprint:
             case type() if self._defined_by_user(item):
                 return item.__bases__, _members(item)
             case type() | types.FunctionType():
-                return item.__module__, item.__qualname__
+                return _FIRST_HOMES.get(item.__module__, item.__module__), item.__qualname__
             case staticmethod() | classmethod():
                 return (item.__func__,)
             case property():

@@ -17,7 +17,7 @@ from ...solvers import Solver
 from ...solvers.core.errors import InputError, choose
 from ...solvers.core.function_solver import as_solver_class
 from ...solvers.core.registry import BUILT_IN, plug_ins, solver_class, solver_names
-from .object_hash import Fingerprint
+from .object_hash import ObjectHash
 from .snapshot import LARGEST_SNAPSHOT, Snapshot, imports_of, is_installed
 
 _loaded: dict[str, type[Solver]] = {}
@@ -184,9 +184,9 @@ def _from_object(target: object) -> SolverCode:
     as_solver_class(target)
     name = getattr(getattr(target, "func", target), "__name__", type(target).__name__).strip("<>")
     try:
-        fingerprint = Fingerprint(target)
+        hashed = ObjectHash(target)
         by_value = cloudpickle.list_registry_pickle_by_value()
-        added = [module for module in fingerprint.modules if module.__name__ not in by_value]
+        added = [module for module in hashed.modules if module.__name__ not in by_value]
         try:
             for module in added:
                 cloudpickle.register_pickle_by_value(module)
@@ -202,10 +202,10 @@ def _from_object(target: object) -> SolverCode:
     script = getattr(sys.modules["__main__"], "__file__", None)
     snapshot = Snapshot(os.path.dirname(os.path.abspath(script)) if script else os.getcwd())
     if not is_installed(snapshot.neighbours):
-        for imported in sorted(fingerprint.imports):
+        for imported in sorted(hashed.imports):
             snapshot.add_import(imported)
     reference = f"{getattr(target, '__module__', '__main__')}:{name}"
-    source_hash = _hash(fingerprint.digest, snapshot.digest())
+    source_hash = _hash(hashed.digest, snapshot.digest())
     return SolverCode(name, reference, source_hash, snapshot, pickled=pickled)
 
 
