@@ -8,6 +8,7 @@ import numpy as np
 
 from .core.arrays import Floats
 from .core.base import as_value
+from .core.driver import drive
 from .core.errors import InputError
 from .core.registry import make_solver
 
@@ -37,7 +38,7 @@ def minimize(
         except (TypeError, ValueError):
             raise InputError("bounds must be one (lower, upper) pair per variable") from None
     solver = make_solver(method, lower, upper, budget, seed, **options)
-    solver._drive(lambda x: as_value(f(x.copy())))
+    drive(solver, lambda x: as_value(f(x.copy())))
     success = solver.best_f < math.inf
     return OptimizeResult(
         x=solver.best_x,

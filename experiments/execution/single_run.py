@@ -11,6 +11,7 @@ from pathlib import Path
 from ...solvers import Solver
 from ...solvers.core.arrays import Floats
 from ...solvers.core.callback_adapter import Objective
+from ...solvers.core.driver import drive
 from ...solvers.core.function_solver import as_solver_class
 from ..planning.settings import RunKey, Settings
 from ..problems.suites import COCO_SUITES, load_bed
@@ -44,7 +45,7 @@ def prepare(task: Task) -> None:
     if task.code.source_hash is not None:
         kind = as_solver_class(_stand_in)
     solver = kind([-1, -1], [1, 1], _WARM_UP_EVALUATIONS, 0)
-    solver._drive(lambda x: math.hypot(x[0] + x[1], x[1] - 0.3))
+    drive(solver, lambda x: math.hypot(x[0] + x[1], x[1] - 0.3))
 
 
 def _stand_in(f: Objective, lower: Floats, upper: Floats, budget: int, rng: object) -> None:
@@ -66,8 +67,8 @@ def _on_coco(task: Task, seed: int, scratch: Path) -> FinishedRun:
 
     with coco.observed_problem(task.settings.suite, task.key, task.experiment, scratch) as problem:
         solver, start = _make_solver(task, seed, problem.lower, problem.upper), time.perf_counter()
-        solver._drive(
-            problem.objective, lambda _: problem.final_target_hit(), problem.signal_restart
+        drive(
+            solver, problem.objective, lambda _: problem.final_target_hit(), problem.signal_restart
         )
         seconds, solved = time.perf_counter() - start, problem.final_target_hit()
     files, error = coco.collect_logs(scratch, task.key, solver.evaluations)
@@ -89,7 +90,7 @@ def _on_test_bed(task: Task, seed: int, scratch: Path) -> FinishedRun:
             return error <= target
 
         solver, start = _make_solver(task, seed, problem.lower, problem.upper), time.perf_counter()
-        solver._drive(objective, reached)
+        drive(solver, objective, reached)
         seconds = time.perf_counter() - start
     error = float(solver.best_f - problem.optimum)
     solved = error <= max(target, 1e-8)

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 from ...solvers.core.contract import CHECKS, ContractError
 from ...solvers.core.errors import InputError, choose
-from ...solvers.core.options import OptionValue, Rule, rules_of
+from ...solvers.core.options import OptionValue, Rule, rules_of, with_changes
 from ..execution.worker_handle import TIMEOUT, Reply, WorkerProcess
 from ..execution.worker_main import Failure, failure_from
 from ..planning.parsing import parse_amount, parse_value, split_list
@@ -81,7 +81,7 @@ def _describe(code: SolverCode, sweep: Mapping[str, object]) -> Description:
         kind.revision,
         rules,
         dataclasses.asdict(kind.options),
-        [dataclasses.asdict(kind.options._replace(changes)) for changes in combinations],
+        [dataclasses.asdict(with_changes(kind.options, changes)) for changes in combinations],
     )
 
 

@@ -3,17 +3,17 @@
 import abc
 import contextlib
 import math
-from collections import Counter
-from collections.abc import Callable, Generator
+from collections.abc import Generator
 from typing import Any, ClassVar, NoReturn, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .arrays import Floats
-from .box import Box, batch_is_inside, checked_box, point_is_inside
+from .box import Box, checked_box
 from .errors import InputError, SolverError
-from .options import Options, Rule
+from .ledger import Ledger
+from .options import Options, Rule, with_changes
 
 Result = TypeVar("Result")
 # Yields one point (D,) and receives a float, or yields a batch (k, D) and receives an array (k,).
@@ -38,7 +38,7 @@ class Solver(abc.ABC):
     paper: ClassVar[str] = ""
     # Raise it when a change makes a solver visit other points, so that stored runs never mix.
     revision: ClassVar[int] = 1
-    # For a search whose float64 points are in the box by construction: `_drive` skips that check.
+    # For a search whose float64 points are in the box by construction: `drive` skips that check.
     _stays_inside: ClassVar[bool] = False
 
     def __init__(
@@ -49,18 +49,12 @@ class Solver(abc.ABC):
         seed: int | None = None,
         **options: object,
     ) -> None:
-        self.__bounds = checked_box(lower, upper)
-        self.__free = self.__bounds.width > 0
-        self.box = Box(self.__bounds.lower[self.__free], self.__bounds.upper[self.__free])
+        # The long name keeps it clear of the attributes of users' subclasses.
+        self._bbobkit_ledger = ledger = Ledger(checked_box(lower, upper))
+        self.box = Box(ledger.bounds.lower[ledger.free], ledger.bounds.upper[ledger.free])
         self.budget = int(_BUDGET.checked(budget))
         self.rng = np.random.default_rng(None if seed is None else int(_SEED.checked(seed)))
-        self.options = self.options._replace(options)
-        self.__evaluations = 0
-        self.__clipped = 0
-        self.__best_x: Floats | None = None
-        self.__best_f = math.nan
-        self.__reasons: Counter[str] = Counter()
-        self.__on_restart: Callable[[], object] = lambda: None
+        self.options = with_changes(self.options, options)
         self.__steps: Steps[NoReturn] | None = None
         self.__asked: Floats | None = None
         self.__reply: float | Floats | None = None
@@ -71,43 +65,45 @@ class Solver(abc.ABC):
 
     def record_restart(self, reason: str) -> None:
         """For a search that restarts without returning."""
-        self.__reasons[reason] += 1
-        self.__on_restart()
+        self._bbobkit_ledger.restart_reasons[reason] += 1
+        self._bbobkit_ledger.on_restart()
 
     @property
     def evaluations(self) -> int:
-        return self.__evaluations
+        return self._bbobkit_ledger.evaluations
 
     @property
     def remaining(self) -> int:
-        return self.budget - self.__evaluations
+        return self.budget - self._bbobkit_ledger.evaluations
 
     @property
     def done(self) -> bool:
-        return self.__evaluations >= self.budget
+        return self._bbobkit_ledger.evaluations >= self.budget
 
     @property
     def best_x(self) -> Floats | None:
         """None before the first value."""
-        return None if self.__best_x is None else self.__best_x.copy()
+        best = self._bbobkit_ledger.best_x
+        return None if best is None else best.copy()
 
     @property
     def best_f(self) -> float:
         """Infinite before the first value; NaN only while every value was NaN."""
-        return math.inf if self.__best_x is None else self.__best_f
+        ledger = self._bbobkit_ledger
+        return math.inf if ledger.best_x is None else ledger.best_f
 
     @property
     def restarts(self) -> int:
-        return self.__reasons.total()
+        return self._bbobkit_ledger.restart_reasons.total()
 
     @property
     def restart_reasons(self) -> dict[str, int]:
-        return dict(self.__reasons)
+        return dict(self._bbobkit_ledger.restart_reasons)
 
     @property
     def clipped(self) -> int:
         """How many points the search put outside the box. They were moved onto its boundary."""
-        return self.__clipped
+        return self._bbobkit_ledger.clipped
 
     def ask(self) -> Floats:
         """The next points to evaluate, one per row. Until they are told, the same ones."""
@@ -115,9 +111,10 @@ class Solver(abc.ABC):
             raise SolverError(f"ask() after the budget of {self.budget} evaluations was spent")
         if self.__asked is None:
             if self.__steps is None:
-                self.__steps = self.__searches()
+                self.__steps = searches(self)
             try:
-                self.__asked = self.__admit(self.__steps.send(self.__reply)).copy()
+                request = self.__steps.send(self.__reply)
+                self.__asked = self._bbobkit_ledger.admit(request, self.box, self.budget).copy()
             except StopIteration:
                 raise SolverError("the search has ended with an error and cannot go on") from None
             except BaseException:
@@ -129,128 +126,35 @@ class Solver(abc.ABC):
         """Report the values of the points that `ask` returned, in their order."""
         if self.__asked is None or self.__steps is None:
             raise SolverError("tell() before ask(): no points are waiting for values")
-        asked = self.__asked.reshape(-1, self.__bounds.dimension)
+        ledger = self._bbobkit_ledger
+        asked = self.__asked.reshape(-1, ledger.bounds.dimension)
         told = _checked_values(values, len(asked))
         if not np.array_equal(asked, points):
             raise InputError("tell() needs the points that ask() returned, unchanged and in order")
         for point, value in zip(asked, told.tolist(), strict=True):
-            self.__consider(point, value)
-        self.__evaluations += len(told)
+            ledger.consider(point, value)
+        ledger.evaluations += len(told)
         told[np.isnan(told)] = math.inf
         self.__reply = float(told[0]) if self.__asked.ndim == 1 else told
         self.__asked = None
         if self.done:
             self.__steps.close()
 
-    def _drive(
-        self,
-        objective: Callable[[Floats], float],
-        reached: Callable[[float], bool] = lambda best: False,
-        on_restart: Callable[[], object] = lambda: None,
-    ) -> None:
-        """Run a new solver to its end on a trusted objective, which must not change its argument.
 
-        Visits the points of ask/tell without their copies and checks. `reached` is shown each new
-        best value and can end the run at that very evaluation.
-        """
-        self.__on_restart = on_restart
-        admit, consider, budget = self.__admit, self.__consider, self.budget
-        trusted = self._stays_inside and self.box.dimension == self.__bounds.dimension
-        best = math.nan
-        reply: float | Floats | None = None
-        batch: Floats | None = None
-        with contextlib.closing(self.__searches()) as steps:
-            send = steps.send
-            while self.__evaluations < budget:
-                request = send(reply)
-                if not trusted:
-                    try:
-                        request = admit(request)
-                    except SolverError as error:
-                        # Thrown into the search, its traceback gains the line that asked.
-                        steps.throw(error)
-                        raise
-                # Single points take a path of their own, since each call here costs a tenth
-                # of a cheap evaluation.
-                if request.ndim == 1:
-                    reply = value = float(objective(request))
-                    self.__evaluations += 1
-                    if not value >= best:
-                        if consider(request, value) and reached(best := value):
-                            return
-                        if value != value:
-                            reply = math.inf
-                    continue
-                # Searches reuse their arrays, and making a view of each row is not free either.
-                if request is not batch:
-                    batch, rows = request, list(request)
-                values: list[float] = []
-                for point in rows[: budget - self.__evaluations]:
-                    value = float(objective(point))
-                    if not value >= best:
-                        if consider(point, value) and reached(best := value):
-                            self.__evaluations += len(values) + 1
-                            return
-                        if value != value:
-                            value = math.inf
-                    values.append(value)
-                self.__evaluations += len(values)
-                reply = np.array(values)
-
-    def __searches(self) -> Steps[NoReturn]:
-        while not self.box.dimension:
-            yield self.box.lower
-        while True:
-            before = self.__evaluations
-            search = self.search()
-            if not isinstance(search, Generator):
-                raise SolverError("search() must be a generator: it yields the points to evaluate")
-            reason = yield from search
-            if self.__evaluations == before:
-                raise SolverError("the search ended without asking for any point")
-            self.record_restart(reason if isinstance(reason, str) else "returned")
-
-    def __admit(self, request: ArrayLike) -> Floats:
-        """What the search yielded, cut to the budget, inside the box, with its fixed variables."""
-        points, box = np.asarray(request, np.float64), self.box
-        if points.ndim == 1:
-            if not point_is_inside(points, box.lower, box.upper):
-                points = self.__repair(points)
-        elif points.ndim == 2:
-            points = points[: self.remaining]
-            if not batch_is_inside(points, box.lower, box.upper):
-                points = self.__repair(points)
-        else:
-            points = self.__repair(points)
-        if box.dimension == self.__bounds.dimension:
-            return points
-        whole = np.tile(self.__bounds.lower, (*points.shape[:-1], 1))
-        whole[..., self.__free] = points
-        return whole
-
-    def __repair(self, points: Floats) -> Floats:
-        size = self.box.dimension
-        if points.ndim not in (1, 2) or points.shape[-1] != size or not points.size:
-            raise SolverError(
-                f"the search asked for shape {points.shape}; a point is ({size},) "
-                f"and a batch is (k, {size}) with k at least 1"
-            )
-        if not np.isfinite(points).all():
-            raise SolverError(
-                f"the search asked for a point with NaN or inf after {self.__evaluations} "
-                "evaluations"
-            )
-        inside = self.box.clip(points)
-        self.__clipped += int((inside != points).any(axis=-1).sum())
-        return inside
-
-    def __consider(self, point: Floats, value: float) -> bool:
-        """Keep the point if it is the best so far. NaN ranks below everything, even inf."""
-        first_number = math.isnan(self.__best_f) and not math.isnan(value)
-        if value < self.__best_f or first_number or self.__best_x is None:
-            self.__best_x, self.__best_f = point.copy(), value
-            return True
-        return False
+def searches(solver: Solver) -> Steps[NoReturn]:
+    """One search after the other, each a restart."""
+    while not solver.box.dimension:
+        yield solver.box.lower
+    ledger = solver._bbobkit_ledger
+    while True:
+        before = ledger.evaluations
+        search = solver.search()
+        if not isinstance(search, Generator):
+            raise SolverError("search() must be a generator: it yields the points to evaluate")
+        reason = yield from search
+        if ledger.evaluations == before:
+            raise SolverError("the search ended without asking for any point")
+        solver.record_restart(reason if isinstance(reason, str) else "returned")
 
 
 def _checked_values(values: ArrayLike, count: int) -> Floats:

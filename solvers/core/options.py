@@ -7,7 +7,7 @@ import numbers
 import typing
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, Literal, Self, TypeVar
+from typing import Any, Literal, TypeVar
 
 from .errors import InputError, choose
 
@@ -31,10 +31,12 @@ class Options:
         for name, rule in rules_of(self).items():
             object.__setattr__(self, name, rule.checked(getattr(self, name)))
 
-    def _replace(self, changes: Mapping[str, object]) -> Self:
-        names = rules_of(self)
-        known: dict[str, Any] = {choose("option", key, names): changes[key] for key in changes}
-        return dataclasses.replace(self, **known) if known else self
+
+def with_changes(options: Options, changes: Mapping[str, object]) -> Options:
+    """No method, since any name of one may be that of an option."""
+    names = rules_of(options)
+    known: dict[str, Any] = {choose("option", key, names): changes[key] for key in changes}
+    return dataclasses.replace(options, **known) if known else options
 
 
 @dataclass(frozen=True)

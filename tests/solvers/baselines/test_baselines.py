@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 from bbobkit.solvers import make_solver
+from bbobkit.solvers.core.driver import drive
 
 NAMES = ["bipop-cma-es", "lq-cma-es", "nelder-mead", "l-bfgs-b", "slsqp", "de"]
 
@@ -20,7 +21,7 @@ def ellipsoid(x):
 
 def reaches(name, f, dimension, budget, target):
     solver = make_solver(name, [-5] * dimension, [5] * dimension, budget, 1)
-    solver._drive(f, lambda best: best < target)
+    drive(solver, f, lambda best: best < target)
     return solver.best_f < target
 
 
@@ -74,7 +75,7 @@ def test_lq_cma_es_doubles_its_population():
 
 def test_cma_es_leaves_the_global_generator_alone_in_many_variables():
     before = pickle.dumps(np.random.get_state())  # noqa: NPY002
-    make_solver("bipop-cma-es", [-5] * 300, [5] * 300, 150, 1)._drive(ellipsoid)
+    drive(make_solver("bipop-cma-es", [-5] * 300, [5] * 300, 150, 1), ellipsoid)
     assert pickle.dumps(np.random.get_state()) == before  # noqa: NPY002
 
 
@@ -84,5 +85,5 @@ def test_the_objectives_own_warnings_get_through(name):
         return ellipsoid(x) + 1 / (np.float64(1) / 0)
 
     with warnings.catch_warnings(record=True, action="always") as caught:
-        make_solver(name, [-5] * 2, [5] * 2, 20, 1)._drive(dividing)
+        drive(make_solver(name, [-5] * 2, [5] * 2, 20, 1), dividing)
     assert len(caught) == 20

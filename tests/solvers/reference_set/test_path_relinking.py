@@ -6,6 +6,7 @@ from scipy.optimize import rosen
 
 from bbobkit.experiments.problems.testbeds import soco
 from bbobkit.solvers import make_solver, minimize
+from bbobkit.solvers.core.driver import drive
 from bbobkit.solvers.reference_set.path_relinking import EvoPr, PathRelinking, relinking_triples
 
 
@@ -20,7 +21,7 @@ def without_local_search(kind, objective, budget, **options):
             yield
 
     solver = Unimproved([0] * 5, [4] * 5, budget, 1, **options)
-    solver._drive(objective)
+    drive(solver, objective)
     return solver, calls
 
 
@@ -81,5 +82,5 @@ def test_it_reaches_1e_8_under_an_offset(name, budget, linking):
 def test_evopr_solves_rastrigin_in_50_variables_within_the_papers_budget():
     problem = soco.BED.build(4, 50, 1)
     solver = make_solver("evopr", problem.lower, problem.upper, 250_000, seed=1)
-    solver._drive(problem.objective, lambda best: best < 0.0496)
+    drive(solver, problem.objective, lambda best: best < 0.0496)
     assert solver.best_f < 0.0496  # the paper's mean

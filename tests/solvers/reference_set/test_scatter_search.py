@@ -3,6 +3,7 @@ import pytest
 
 from bbobkit.experiments.problems.testbeds.formulas import rastrigin, sphere
 from bbobkit.solvers import make_solver, minimize
+from bbobkit.solvers.core.driver import drive
 from bbobkit.solvers.core.errors import InputError
 from bbobkit.solvers.reference_set.scatter_search import ScatterSearch, combine
 from bbobkit.solvers.reference_set.tabu import TabuSimplex
@@ -25,7 +26,7 @@ def test_only_the_best_8_of_the_28_combinations_are_improved():
             yield
 
     solver = Unimproved([-5] * 3, [5] * 3, 100 + 28 * 3 + 1, seed=1)
-    solver._drive(lambda x: values.append(sphere(x)) or values[-1])
+    drive(solver, lambda x: values.append(sphere(x)) or values[-1])
     assert improved == sorted(np.reshape(values[100:-1], (28, 3)).min(axis=1))[:8]
 
 
@@ -39,7 +40,7 @@ def test_the_post_processing_gets_the_last_two_fifths_of_a_round(budget, due, mo
         return improve(self, start)
 
     monkeypatch.setattr(TabuSimplex, "improve", spy)
-    solver._drive(sphere, lambda best: bool(starts))
+    drive(solver, sphere, lambda best: bool(starts))
     evaluations, from_the_best = starts[0]
     assert due <= evaluations <= due + 120  # one line and its probes
     assert from_the_best
@@ -72,7 +73,7 @@ def test_sts_solves_rastrigin_in_20_variables_within_table_5s_budget():
 @pytest.mark.parametrize("improvement", ["line", "tabu-line", "simplex", "tabu-simplex", "hybrid"])
 def test_it_restarts_when_the_sample_is_used_up(improvement):
     solver = make_solver("sts", [0, 0], [1, 1], 10_000, 1, improvement=improvement, sample_size=14)
-    solver._drive(lambda x: 0.0)
+    drive(solver, lambda x: 0.0)
     assert list(solver.restart_reasons) == ["diverse solutions used up"]
 
 

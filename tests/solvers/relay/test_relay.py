@@ -3,6 +3,7 @@ import numpy as np
 import pytest
 
 from bbobkit.solvers import make_solver, minimize
+from bbobkit.solvers.core.driver import drive
 
 OPTIMUM = np.array([0.3, -0.6, 0.1, 0.45])
 
@@ -40,7 +41,7 @@ def test_a_run_is_the_beginning_of_one_with_a_larger_budget():
 def test_it_starts_again_when_all_restarts_are_switched_off():
     off = dict.fromkeys(["large_restarts", "local_restarts", "shade_restarts"], False)
     solver = make_solver("relay", [-1] * 4, [1] * 4, 5000, 1, **off)
-    solver._drive(lambda x: 1 + valley(x))
+    drive(solver, lambda x: 1 + valley(x))
     assert solver.restart_reasons["all stages ended"] >= 1
 
 
@@ -59,5 +60,5 @@ def test_it_starts_again_when_all_restarts_are_switched_off():
 def test_it_reaches_the_final_target_within_a_ceiling(function, dimension, ceiling):
     problem = cocoex.BareProblem("bbob", function, dimension, 101)
     solver = make_solver("relay", [-5] * dimension, [5] * dimension, ceiling * dimension, seed=1)
-    solver._drive(problem, lambda best: best <= problem.best_value() + 1e-8)
+    drive(solver, problem, lambda best: best <= problem.best_value() + 1e-8)
     assert solver.best_f <= problem.best_value() + 1e-8

@@ -9,6 +9,7 @@ from scipy import stats
 
 from bbobkit.solvers import make_solver
 from bbobkit.solvers.core.box import Box
+from bbobkit.solvers.core.driver import drive
 from bbobkit.solvers.shade import generation as parts
 from bbobkit.solvers.shade.generation import Variant, new_shade, share
 
@@ -38,7 +39,7 @@ def restarts_of(name, objective, dimension, budget, **options):
     """The solver, and the evaluation counts at which it restarted."""
     solver = make_solver(name, [-5] * dimension, [5] * dimension, budget, seed=1, **options)
     counts = []
-    solver._drive(objective, on_restart=lambda: counts.append(solver.evaluations))
+    drive(solver, objective, on_restart=lambda: counts.append(solver.evaluations))
     return solver, counts
 
 

@@ -1,0 +1,67 @@
+"""The fast way to run a solver: the points of ask/tell, without its copies and checks."""
+
+import contextlib
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from .arrays import Floats
+from .base import Solver, searches
+from .errors import SolverError
+
+
+def drive(
+    solver: Solver,
+    objective: Callable[[Floats], float],
+    reached: Callable[[float], bool] = lambda best: False,
+    on_restart: Callable[[], object] = lambda: None,
+) -> None:
+    """Run a new solver to its end on a trusted objective, which must not change its argument.
+
+    `reached` is shown each new best value and can end the run at that very evaluation.
+    """
+    ledger = solver._bbobkit_ledger
+    ledger.on_restart = on_restart
+    admit, consider, budget = ledger.admit, ledger.consider, solver.budget
+    trusted = solver._stays_inside and solver.box.dimension == ledger.bounds.dimension
+    best = math.nan
+    reply: float | Floats | None = None
+    batch: Floats | None = None
+    with contextlib.closing(searches(solver)) as steps:
+        send = steps.send
+        while ledger.evaluations < budget:
+            request = send(reply)
+            if not trusted:
+                try:
+                    request = admit(request, solver.box, budget)
+                except SolverError as error:
+                    # Thrown into the search, its traceback gains the line that asked.
+                    steps.throw(error)
+                    raise
+            # Single points take a path of their own, since each call here costs a tenth
+            # of a cheap evaluation.
+            if request.ndim == 1:
+                reply = value = float(objective(request))
+                ledger.evaluations += 1
+                if not value >= best:
+                    if consider(request, value) and reached(best := value):
+                        return
+                    if value != value:
+                        reply = math.inf
+                continue
+            # Searches reuse their arrays, and making a view of each row is not free either.
+            if request is not batch:
+                batch, rows = request, list(request)
+            values: list[float] = []
+            for point in rows[: budget - ledger.evaluations]:
+                value = float(objective(point))
+                if not value >= best:
+                    if consider(point, value) and reached(best := value):
+                        ledger.evaluations += len(values) + 1
+                        return
+                    if value != value:
+                        value = math.inf
+                values.append(value)
+            ledger.evaluations += len(values)
+            reply = np.array(values)

@@ -1,0 +1,67 @@
+"""What a solver has evaluated so far, and the checks that each of its points passes."""
+
+import math
+from collections import Counter
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .arrays import Floats
+from .box import Box, batch_is_inside, point_is_inside
+from .errors import SolverError
+
+
+class Ledger:
+    """Ask/tell and the driver both keep it. `bounds` include the fixed variables."""
+
+    def __init__(self, bounds: Box) -> None:
+        self.bounds = bounds
+        self.free = bounds.width > 0
+        self.evaluations = 0
+        self.clipped = 0
+        self.best_x: Floats | None = None
+        self.best_f = math.nan
+        self.restart_reasons: Counter[str] = Counter()
+        self.on_restart: Callable[[], object] = lambda: None
+
+    def admit(self, request: ArrayLike, box: Box, budget: int) -> Floats:
+        """What the search yielded, cut to the budget, inside the box, with its fixed variables."""
+        points = np.asarray(request, np.float64)
+        if points.ndim == 1:
+            if not point_is_inside(points, box.lower, box.upper):
+                points = self._repair(points, box)
+        elif points.ndim == 2:
+            points = points[: budget - self.evaluations]
+            if not batch_is_inside(points, box.lower, box.upper):
+                points = self._repair(points, box)
+        else:
+            points = self._repair(points, box)
+        if box.dimension == self.bounds.dimension:
+            return points
+        whole = np.tile(self.bounds.lower, (*points.shape[:-1], 1))
+        whole[..., self.free] = points
+        return whole
+
+    def _repair(self, points: Floats, box: Box) -> Floats:
+        size = box.dimension
+        if points.ndim not in (1, 2) or points.shape[-1] != size or not points.size:
+            raise SolverError(
+                f"the search asked for shape {points.shape}; a point is ({size},) "
+                f"and a batch is (k, {size}) with k at least 1"
+            )
+        if not np.isfinite(points).all():
+            raise SolverError(
+                f"the search asked for a point with NaN or inf after {self.evaluations} evaluations"
+            )
+        inside = box.clip(points)
+        self.clipped += int((inside != points).any(axis=-1).sum())
+        return inside
+
+    def consider(self, point: Floats, value: float) -> bool:
+        """Keep the point if it is the best so far. NaN ranks below everything, even inf."""
+        first_number = math.isnan(self.best_f) and not math.isnan(value)
+        if value < self.best_f or first_number or self.best_x is None:
+            self.best_x, self.best_f = point.copy(), value
+            return True
+        return False
