@@ -1,21 +1,18 @@
 """One run of one solver on one problem. This is what a worker process does."""
 
-import contextlib
-import importlib
 import math
 import time
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from dataclasses import dataclass
 from pathlib import Path
 
-from ...solvers import Solver
 from ...solvers.core.arrays import Floats
 from ...solvers.core.callback_adapter import Objective
 from ...solvers.core.driver import drive
 from ...solvers.core.function_solver import as_solver_class
 from ..planning.settings import RunKey, Settings
-from ..problems.suites import COCO_SUITES, load_bed
-from ..storage.records import RunRecord, checksum, next_checkpoint
+from ..problems.catalogue import load_suite
+from ..storage.records import RunRecord, checksum
 from ..user_code.solver_code import SolverCode, seed_global_generators
 
 _WARM_UP_EVALUATIONS = 300
@@ -33,14 +30,13 @@ class Task:
 @dataclass(frozen=True)
 class FinishedRun:
     record: RunRecord
-    files: dict[str, bytes] = field(default_factory=dict)
+    files: Mapping[str, bytes]
 
 
 def prepare(task: Task) -> None:
     """Import and compile, so that no run's time or timeout includes that."""
     kind = task.code.load()
-    if task.settings.suite in COCO_SUITES:
-        importlib.import_module("..problems.observer", __package__)
+    load_suite(task.settings.suite).prepare()
     # A user's solver may be slow or faulty, so a stand-in warms up what it shares with ours.
     if task.code.source_hash is not None:
         kind = as_solver_class(_stand_in)
@@ -55,86 +51,27 @@ def _stand_in(f: Objective, lower: Floats, upper: Floats, budget: int, rng: obje
 
 def perform(task: Task, scratch: Path) -> FinishedRun:
     """Run until the final target or the budget."""
-    seed = task.settings.run_seed(task.key)
+    settings, key = task.settings, task.key
+    seed, budget = settings.run_seed(key), settings.evaluations(key.dimension)
+    suite = load_suite(settings.suite)
     seed_global_generators(seed)
-    run = _on_coco if task.settings.suite in COCO_SUITES else _on_test_bed
-    return run(task, seed, scratch)
-
-
-def _on_coco(task: Task, seed: int, scratch: Path) -> FinishedRun:
-    # The commands that only read experiments have no use for cocoex.
-    from ..problems import observer as coco
-
-    with coco.observed_problem(task.settings.suite, task.key, task.experiment, scratch) as problem:
-        solver, start = _make_solver(task, seed, problem.lower, problem.upper), time.perf_counter()
-        drive(
-            solver, problem.objective, lambda _: problem.final_target_hit(), problem.signal_restart
-        )
-        seconds, solved = time.perf_counter() - start, problem.final_target_hit()
-    files, error = coco.collect_logs(scratch, task.key, solver.evaluations)
-    return FinishedRun(_record(task, seed, solver, seconds, error, solved, files, []), files)
-
-
-def _on_test_bed(task: Task, seed: int, scratch: Path) -> FinishedRun:
-    bed = load_bed(task.settings.suite)
-    target = -math.inf if bed.final_target is None else bed.final_target
-    trace: dict[int, float] = {}
-    with contextlib.chdir(scratch) if bed.writes_files else contextlib.nullcontext():
-        problem = bed.build(*task.key)
-        objective, count = _counted(problem.objective)
-
-        def reached(best: float) -> bool:
-            error = best - problem.optimum
-            if not math.isnan(error):
-                trace[next_checkpoint(count())] = error
-            return error <= target
-
-        solver, start = _make_solver(task, seed, problem.lower, problem.upper), time.perf_counter()
-        drive(solver, objective, reached)
+    with suite.open(key, task.experiment, scratch) as problem:
+        solver = task.code.load()(problem.lower, problem.upper, budget, seed, **settings.options)
+        start = time.perf_counter()
+        drive(solver, problem.objective, problem.reached, problem.on_restart)
         seconds = time.perf_counter() - start
-    error = float(solver.best_f - problem.optimum)
-    solved = error <= max(target, 1e-8)
-    return FinishedRun(_record(task, seed, solver, seconds, error, solved, {}, list(trace.items())))
-
-
-def _counted(
-    objective: Callable[[Floats], float],
-) -> tuple[Callable[[Floats], float], Callable[[], int]]:
-    calls = 0
-
-    def counting(x: Floats) -> float:
-        nonlocal calls
-        calls += 1
-        return objective(x)
-
-    return counting, lambda: calls
-
-
-def _make_solver(task: Task, seed: int, lower: Floats, upper: Floats) -> Solver:
-    budget = task.settings.evaluations(task.key.dimension)
-    return task.code.load()(lower, upper, budget, seed, **task.settings.options)
-
-
-def _record(
-    task: Task,
-    seed: int,
-    solver: Solver,
-    seconds: float,
-    error: float,
-    solved: bool,
-    files: dict[str, bytes],
-    trace: list[tuple[int, float]],
-) -> RunRecord:
-    return RunRecord(
-        *task.key,
+    log = problem.log(solver.evaluations, solver.best_f)
+    record = RunRecord(
+        *key,
         seed=seed,
         evaluations=solver.evaluations,
         seconds=seconds,
         best_value=solver.best_f,
-        error=error,
-        solved=bool(solved),
+        error=log.error,
+        solved=log.solved,
         restarts=solver.restart_reasons,
         clipped=solver.clipped,
-        checksums={name: checksum(content) for name, content in files.items()},
-        trace=[[evaluations, float(value)] for evaluations, value in trace],
+        checksums={name: checksum(content) for name, content in log.files.items()},
+        trace=list(log.trace),
     )
+    return FinishedRun(record, log.files)

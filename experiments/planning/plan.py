@@ -7,7 +7,8 @@ from datetime import UTC, datetime
 
 from ...solvers.core.errors import InputError
 from ...solvers.core.options import Rule
-from ..problems.suites import INSTANCES, Suite, find_suite
+from ..problems.catalogue import find_suite
+from ..problems.suite import INSTANCES, Suite
 from ..storage.manifest import Invocation
 from ..storage.versions import all_versions
 from ..user_code.inspection import MOST_EXPERIMENTS, OptionSet, describe

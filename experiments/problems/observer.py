@@ -7,17 +7,16 @@ this module checks what it got, and it runs only in worker processes.
 import contextlib
 import re
 import shutil
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator
 from pathlib import Path
 
 import cocoex
 
-from ...solvers.core.arrays import Floats
 from ...solvers.core.errors import BbobkitError
 from ..planning.settings import RunKey
 from ..storage.store import read_file
 from ..storage.writer import StorageError
+from .suite import OpenProblem, RunLog
 
 _RESULT_FOLDER = "r"
 # The observer's options are one C string: these are the lengths and characters that it survives.
@@ -27,22 +26,20 @@ _LONGEST_LABEL = 100
 _INFO_ENDING = re.compile(rb":(\d+)\|\S+e[+-]\d\d+\s*\Z")
 
 
-@dataclass(frozen=True)
-class ObservedProblem:
-    """Valid only inside `observed_problem`: afterwards its functions would read freed memory."""
-
-    objective: Callable[[Floats], float]
-    lower: Floats
-    upper: Floats
-    final_target_hit: Callable[[], bool]
-    signal_restart: Callable[[], object]
-
-
 @contextlib.contextmanager
 def observed_problem(
     suite_name: str, key: RunKey, label: str, scratch: Path
-) -> Iterator[ObservedProblem]:
-    """One problem that logs into `scratch`. Owns the suite, the observer and the problem."""
+) -> Iterator[OpenProblem]:
+    """One problem that logs into `scratch`. Owns the suite, the observer and the problem.
+
+    Once it is closed, all its functions but `log` would read freed memory.
+    """
+    solved = False
+
+    def log(evaluations: int, best: float) -> RunLog:
+        files, error = _collect_logs(scratch, key, evaluations)
+        return RunLog(error, solved, files)
+
     cocoex.log_level("warning")
     # An existing folder would make the observer choose another name.
     shutil.rmtree(scratch / _RESULT_FOLDER, ignore_errors=True)
@@ -66,19 +63,21 @@ def observed_problem(
                 'algorithm_info: "run by bbobkit"',
             )
             problem.observe_with(observer)
-            yield ObservedProblem(
+            yield OpenProblem(
                 problem,
                 problem.lower_bounds,
                 problem.upper_bounds,
-                lambda: problem.final_target_hit,
-                lambda: observer.signal_restart(problem),
+                reached=lambda _: problem.final_target_hit,
+                log=log,
+                on_restart=lambda: observer.signal_restart(problem),
             )
+            solved = bool(problem.final_target_hit)
         finally:
             # This writes the last lines. Observer.free() raises; collecting the observer frees it.
             problem.free()
 
 
-def collect_logs(scratch: Path, key: RunKey, evaluations: int) -> tuple[dict[str, bytes], float]:
+def _collect_logs(scratch: Path, key: RunKey, evaluations: int) -> tuple[dict[str, bytes], float]:
     """The files of a finished run, and the error that it reached.
 
     cocoex ignores failed writes, so this checks that each file goes to the end of the run.

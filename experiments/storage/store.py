@@ -8,7 +8,7 @@ from typing import Self
 
 from ...solvers.core.errors import InputError
 from ..planning.settings import RunKey, Settings
-from ..problems.suites import COCO_SUITES
+from ..problems.coco_suites import COCO_SUITES
 from .manifest import MANIFEST_FILE, Manifest
 from .records import FAILURES_FOLDER, RECORD_FILE, RunRecord, checksum
 

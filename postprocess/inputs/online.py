@@ -11,7 +11,7 @@ from pathlib import Path, PurePosixPath
 
 from platformdirs import user_cache_path
 
-from ...experiments.problems.suites import COCO_SUITES
+from ...experiments.problems.coco_suites import COCO_SUITES
 from ...solvers.core.errors import InputError
 from ..results import ReportError
 from .files import DamagedFile, read_text

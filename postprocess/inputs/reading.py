@@ -5,7 +5,7 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
-from ...experiments.problems.suites import COCO_SUITES
+from ...experiments.problems.coco_suites import COCO_SUITES
 from ...experiments.storage.manifest import MANIFEST_FILE
 from ...experiments.storage.store import Experiment
 from ...solvers.core.errors import InputError

@@ -6,7 +6,7 @@ from concurrent.futures import FIRST_EXCEPTION, wait
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from ...experiments.problems.suites import COCO_SUITES
+from ...experiments.problems.coco_suites import COCO_SUITES
 from ..inputs.bbob import GROUPS
 from ..model import Algorithm, Problem
 from ..overview.palette import style

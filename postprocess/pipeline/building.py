@@ -6,7 +6,7 @@ from enum import IntEnum
 from functools import partial
 from pathlib import Path
 
-from ...experiments.problems.suites import COCO_SUITES
+from ...experiments.problems.coco_suites import COCO_SUITES
 from ..analysis.leftovers import find_leftovers
 from ..inputs.bbob import coco_suite
 from ..model import Algorithm

@@ -11,8 +11,8 @@ import pytest
 from bbobkit.experiments.execution.single_run import Task, perform
 from bbobkit.experiments.planning.plan import plan_experiments
 from bbobkit.experiments.planning.settings import RunKey
-from bbobkit.experiments.problems import observer as coco
-from bbobkit.experiments.problems.suites import COCO_SUITES
+from bbobkit.experiments.problems import observer
+from bbobkit.experiments.problems.coco_suites import COCO_SUITES
 from bbobkit.experiments.storage.writer import StorageError
 from bbobkit.solvers import BbobkitError
 
@@ -74,7 +74,7 @@ def test_the_suites_dimensions_are_cocos_and_each_runs(suite, tmp_path):
 def test_a_problem_that_cocoex_would_swap_for_another_is_refused(key, tmp_path):
     with (
         pytest.raises(BbobkitError, match="no problem"),
-        coco.observed_problem("bbob", key, "label", tmp_path),
+        observer.observed_problem("bbob", key, "label", tmp_path),
     ):
         pass
 
@@ -91,13 +91,13 @@ def test_any_label_and_scratch_folder_are_safe(name, folder):
 @pytest.mark.parametrize("suffix", ["info", "dat", "tdat", "rdat"])
 def test_a_log_that_was_cut_short_is_noticed(suffix, tmp_path):
     key = RunKey(1, 2, 1)
-    with coco.observed_problem("bbob", key, "label", tmp_path) as problem:
+    with observer.observed_problem("bbob", key, "label", tmp_path) as problem:
         problem.objective(np.zeros(2))
-    assert len(coco.collect_logs(tmp_path, key, 1)[0]) == 5
+    assert len(problem.log(1, 0.0).files) == 5
     [file] = tmp_path.rglob(f"*.{suffix}")
     file.write_bytes(file.read_bytes()[:-1])
     with pytest.raises(StorageError, match=file.name):
-        coco.collect_logs(tmp_path, key, 1)
+        problem.log(1, 0.0)
 
 
 def instances_in_cocoex(suite, choice):
