@@ -54,7 +54,7 @@ def perform(name: str, task: Task, scratch: Path) -> int:
     """
     budget, used = task.settings.evaluations(task.key.dimension), 0
     with observed_problem(task.settings.suite, task.key, name, scratch) as problem:
-        while used < 0.95 * budget and not problem.final_target_hit():
+        while used < 0.95 * budget and not problem.objective.final_target_hit:
             _PEERS[name](problem, budget - used, used + 1)
             used = problem.objective.evaluations
     return used

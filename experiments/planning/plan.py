@@ -15,7 +15,7 @@ from ..user_code.inspection import MOST_EXPERIMENTS, OptionSet, describe
 from ..user_code.solver_code import SolverCode, find_solvers
 from .naming import DEFAULT_BUDGET, DEFAULT_SEED, DEFAULT_SUITE, experiment_names, name_parts
 from .parsing import Ids, format_ids, format_value, parse_amount, parse_ids
-from .settings import RunKey, Settings
+from .settings import RunKey, Settings, run_keys
 
 MOST_RUNS = 100_000  # per experiment
 MOST_RUNS_IN_ALL = 2_000_000  # per command
@@ -41,7 +41,7 @@ class Plan:
         return Invocation(self.command, started, all_versions(), problems, list(self.instances))
 
     def run_keys(self) -> list[RunKey]:
-        return self.invocation().run_keys()
+        return run_keys(self.problems, self.instances)
 
 
 def plan_experiments(

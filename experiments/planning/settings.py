@@ -3,7 +3,7 @@
 import dataclasses
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple, Self
@@ -27,6 +27,11 @@ class RunKey(NamedTuple):
         found = re.fullmatch(r"f(\d+)_d(\d+)_i(\d+)", name)
         key = found and cls(*map(int, found.groups()))
         return key if str(key) == name else None
+
+
+def run_keys(problems: Sequence[Sequence[int]], instances: Sequence[int]) -> list[RunKey]:
+    """Each (function, dimension) on every instance."""
+    return [RunKey(f, d, instance) for f, d in problems for instance in instances]
 
 
 @dataclass(frozen=True)

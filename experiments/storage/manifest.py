@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple, Self
 
 from ...solvers.core.options import finite_number
-from ..planning.settings import RunKey, Settings
+from ..planning.settings import RunKey, Settings, run_keys
 
 FORMAT = 1
 MANIFEST_FILE = "manifest.json"
@@ -26,7 +26,7 @@ class Invocation:
     instances: Sequence[int]
 
     def run_keys(self) -> list[RunKey]:
-        return [RunKey(f, d, instance) for f, d in self.problems for instance in self.instances]
+        return run_keys(self.problems, self.instances)
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,7 @@
 
 import csv
 from collections import defaultdict
+from functools import cache
 from importlib.resources import files
 
 from ..model import Problem
@@ -25,6 +26,7 @@ def published_ert() -> dict[str, dict[Problem, dict[float, float]]]:
     return {name: dict(problems) for name, problems in table.items()}
 
 
+@cache
 def _rows(name: str) -> list[dict[str, str]]:
     text = files("bbobkit.postprocess.overview").joinpath("data", name).read_text(encoding="utf-8")
     return list(csv.DictReader(text.splitlines()))

@@ -66,10 +66,6 @@ class Shade(NamedTuple):
     def points(self) -> Floats:
         return self.pool[: len(self.values)]
 
-    @property
-    def best_value(self) -> float:
-        return float(self.values[self.ranking[0]])
-
 
 def new_shade(box: Box, variant: Variant, points: Floats, values: Floats) -> Shade:
     size = len(points)

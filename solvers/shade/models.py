@@ -61,10 +61,15 @@ def new_model(kind: int, points: Floats, values: Floats) -> Model:
         values,
         design=np.empty((count, size)),
         fitted=np.empty(count),
-        basis=np.empty((1 + (dimension if kind == FULL else 1), dimension)),
+        basis=_empty_basis(kind, dimension),
         gram=np.empty((size, size)),
         changes=np.array([-1]),
     )
+
+
+@jit
+def _empty_basis(kind: int, dimension: int) -> Floats:
+    return np.empty((1 + (dimension if kind == FULL else 1), dimension))
 
 
 @jit
@@ -109,7 +114,7 @@ def weighted_fit(
     """
     count, dimension = points.shape
     size = coefficient_count(kind, dimension)
-    basis = np.empty((1 + (dimension if kind == FULL else 1), dimension))
+    basis = _empty_basis(kind, dimension)
     heights = _heights(values, size)
     if len(heights) and _choose_basis(kind, points, basis):
         design, root = np.empty((count, size)), np.empty((size, size))

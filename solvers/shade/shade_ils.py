@@ -12,7 +12,16 @@ from ..core.base import Search, Solver, Steps
 from ..core.options import Options, option
 from ..local.mts_ls1 import MtsLs1
 from ..local.quasi_newton import descend
-from .generation import Shade, Variant, begin_generation, end_generation, insert, new_shade, share
+from .generation import (
+    Shade,
+    Variant,
+    begin_generation,
+    end_generation,
+    insert,
+    new_shade,
+    share,
+    value_range,
+)
 
 _LONGEST_PHASE = 25_000  # Table I
 _LARGEST_PBEST_RATE = 0.2
@@ -126,11 +135,11 @@ class ShadeIls(Solver):
 
     def _evolve(self, shade: Shade, point: Floats, value: float) -> Steps[tuple[Floats, float]]:
         """A phase of SHADE, with the current solution in the place of the best individual."""
-        if value < shade.best_value:
+        if value < value_range(shade)[0]:
             insert(shade, shade.ranking[0], point, value)
         for _ in range(math.ceil(self.phase / len(shade.values))):
             begin_generation(shade, self.rng)
             end_generation(shade, (yield shade.trials))
-        if shade.best_value < value:
-            return shade.points[shade.ranking[0]].copy(), shade.best_value
+        if (best := value_range(shade)[0]) < value:
+            return shade.points[shade.ranking[0]].copy(), best
         return point, value
