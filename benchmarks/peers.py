@@ -7,10 +7,11 @@ from pathlib import Path
 import numpy as np
 
 from bbobkit.experiments.execution.single_run import Task
-from bbobkit.experiments.problems.observer import ObservedProblem, observed_problem
+from bbobkit.experiments.problems.observer import observed_problem
+from bbobkit.experiments.problems.suite import OpenProblem
 
 
-def _sade(problem: ObservedProblem, budget: int, seed: int) -> None:
+def _sade(problem: OpenProblem, budget: int, seed: int) -> None:
     import pygmo
 
     objective, size = problem.objective, max(8, 4 * len(problem.lower))
@@ -26,7 +27,7 @@ def _sade(problem: ObservedProblem, budget: int, seed: int) -> None:
     algorithm.evolve(pygmo.population(Wrapped(), size, seed=seed))
 
 
-def _l_shade(problem: ObservedProblem, budget: int, seed: int) -> None:
+def _l_shade(problem: OpenProblem, budget: int, seed: int) -> None:
     import minionpy
 
     objective, bounds = problem.objective, list(zip(problem.lower, problem.upper, strict=True))
