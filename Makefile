@@ -5,6 +5,7 @@ PYTHON ?= python3
 VENV_PYTHON := .venv/bin/python -P
 BBOBKIT := $(VENV_PYTHON) -m bbobkit.cli
 INSTALL := $(VENV_PYTHON) -m pip install --quiet --disable-pip-version-check -c constraints.txt
+PACKAGES := cli experiments postprocess solvers
 
 ALG ?= shade-lm shade-lm-pop4-to-10 r-shade
 PAPER ?= shade-lm
@@ -57,7 +58,7 @@ reproduce: .venv/.base $(if $(filter %ils %ILS,$(value PAPER)),.venv/.lsgo) \
 status: .venv/.base
 	@$(BBOBKIT) status -- $(call paths,OUT)
 
-install: .venv/.base
+install: .venv/.base build/typecheck
 
 test: .venv/.dev
 	$(VENV_PYTHON) -m pytest -n auto --maxprocesses 8 --dist loadfile
@@ -65,14 +66,15 @@ test: .venv/.dev
 bench: .venv/.dev
 	.venv/bin/python benchmarks/speed.py $(call each,,ARGS)
 
-# mypy does not follow the package-dir mapping, so it sees the folders through links.
-lint: .venv/.dev
+lint: .venv/.dev build/typecheck
 	$(VENV_PYTHON) -m ruff check .
 	$(VENV_PYTHON) -m ruff format --check .
-	@mkdir -p build/typecheck/bbobkit
-	@for package in cli experiments postprocess solvers; do \
-		ln -sfn ../../../$$package build/typecheck/bbobkit/$$package; done
 	MYPYPATH=build/typecheck $(VENV_PYTHON) -m mypy -p bbobkit
+
+# Static tools do not follow the package-dir mapping, so they see the name bbobkit through links.
+build/typecheck:
+	@mkdir -p $@/bbobkit
+	@for package in $(PACKAGES); do ln -sfn ../../../$$package $@/bbobkit/$$package; done
 
 .venv/.base: pyproject.toml constraints.txt
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and \
@@ -80,6 +82,7 @@ lint: .venv/.dev
 	@echo 'Setting up .venv (about a minute, once)'
 	@$(PYTHON) -m venv .venv
 	@$(INSTALL) -e .
+	@$(VENV_PYTHON) -m compileall -q $(PACKAGES)
 	@touch $@
 
 .venv/.dev .venv/.cluster .venv/.papers: .venv/.%: .venv/.base

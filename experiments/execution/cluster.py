@@ -6,6 +6,7 @@ need no common file system.
 """
 
 import contextlib
+import importlib
 import threading
 import time
 import uuid
@@ -31,11 +32,11 @@ _registry = threading.Lock()
 @contextlib.contextmanager
 def connect(address: str) -> Iterator[Any]:
     try:
-        from distributed import Client
+        dask = importlib.import_module("distributed")  # An optional extra.
     except ImportError:
         raise InputError("a scheduler needs Dask: install bbobkit's extra [cluster]") from None
     try:
-        client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+        client = dask.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (ValueError, TypeError) as error:
         raise InputError(f"scheduler {address!r} is not like tcp://host:8786: {error}") from None
     except OSError:
@@ -52,8 +53,7 @@ def run_on_cluster(
     client: Any, tasks: Iterator[Task], note: Callable[[str], None]
 ) -> Generator[tuple[Task, Outcome], None, None]:
     """Yield outcomes as they come. Dask repeats the runs of a worker that it loses."""
-    from distributed import KilledWorker
-
+    killed_worker = importlib.import_module("distributed").KilledWorker
     command = uuid.uuid4().hex
     pending: dict[Any, Task] = {}
     finished = threading.Event()
@@ -81,7 +81,7 @@ def run_on_cluster(
                     outcome = future.result(timeout=_RESIZE_SECONDS)
                 except TimeoutError:
                     continue  # the worker that held the result has gone
-                except KilledWorker as error:
+                except killed_worker as error:
                     outcome = failure_from(error)
                 yield pending.pop(future), outcome
     except BbobkitError:

@@ -4,6 +4,8 @@ F7 and F25 are left out, because they have no bounds. The noise of F4, F17 and F
 global generator of `random`, which the runner seeds for each run.
 """
 
+import importlib
+
 import numpy as np
 
 from .base import Bed, Problem
@@ -12,8 +14,7 @@ _FUNCTIONS = [function for function in range(1, 26) if function not in (7, 25)]
 
 
 def _build(function: int, dimension: int, instance: int) -> Problem:
-    from optproblems import cec2005
-
+    cec2005 = importlib.import_module("optproblems.cec2005")  # An optional extra.
     problem = getattr(cec2005, f"F{function}")(dimension)
     return Problem(
         lambda x: float(problem.objective_function(x.tolist())),

@@ -34,12 +34,12 @@ class _Package:
         original = sys.modules.pop("pkg_resources", None)
         sys.modules["pkg_resources"] = stand_in
         try:
-            from cec2013lsgo.cec2013 import Benchmark
+            module = importlib.import_module("cec2013lsgo.cec2013")
         finally:
             del sys.modules["pkg_resources"]
             if original is not None:
                 sys.modules["pkg_resources"] = original
-        self.benchmark = Benchmark()
+        self.benchmark = module.Benchmark()
         self._live = 0
         self._evaluate: Any = None
 

@@ -1,0 +1,48 @@
+"""The rules of docs/architecture.md that the source itself can show."""
+
+import ast
+import importlib.util
+
+import pytest
+
+# Each may import only those before it.
+PACKAGES = ["solvers", "experiments", "postprocess", "cli"]
+
+
+def modules(repository, package):
+    for file in (repository / package).rglob("*.py"):
+        yield file.relative_to(repository), list(ast.walk(ast.parse(file.read_text("utf-8"))))
+
+
+@pytest.mark.parametrize("package", PACKAGES)
+def test_imports_are_relative_and_run_one_way(repository, package):
+    allowed = PACKAGES[: PACKAGES.index(package) + 1]
+    for file, nodes in modules(repository, package):
+        for node in nodes:
+            if isinstance(node, ast.Import):
+                assert not any(alias.name.startswith("bbobkit") for alias in node.names), file
+            elif isinstance(node, ast.ImportFrom) and not node.level:
+                assert not node.module.startswith("bbobkit"), file
+            elif isinstance(node, ast.ImportFrom):
+                here = ".".join(["bbobkit", *file.parent.parts])
+                name = importlib.util.resolve_name("." * node.level + (node.module or ""), here)
+                assert name.split(".")[1] in allowed, file
+                assert not any(alias.name.startswith("_") for alias in node.names), file
+
+
+@pytest.mark.parametrize("package", PACKAGES)
+def test_private_attributes_stay_in_their_package(repository, package):
+    for file, nodes in modules(repository, package):
+        attributes = [node for node in nodes if isinstance(node, ast.Attribute)]
+        foreign = {node.attr for node in attributes if ast.unparse(node.value) != "self"}
+        private = {name for name in foreign if name[0] == "_" and not name.endswith("__")}
+        solvers_own = {"_bbobkit_ledger", "_stays_inside"} if file.parent.name == "core" else set()
+        # These two are the standard library's, and public.
+        assert private <= {"_asdict", "_exit", *solvers_own}, file
+
+
+@pytest.mark.parametrize("package", PACKAGES)
+def test_each_folder_is_short_and_says_what_belongs_there(repository, package):
+    for file in (repository / package).rglob("__init__.py"):
+        assert ast.get_docstring(ast.parse(file.read_text("utf-8"))), file
+        assert len([entry for entry in file.parent.iterdir() if entry.name != "__pycache__"]) <= 16
