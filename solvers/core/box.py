@@ -8,7 +8,6 @@ from numpy.typing import ArrayLike
 
 from .arrays import Floats
 from .errors import InputError
-from .jit import jit
 
 # Solvers square distances, which must stay finite.
 LARGEST_BOUND = 1e100
@@ -61,51 +60,3 @@ def checked_box(lower: ArrayLike, upper: ArrayLike) -> Box:
             i = int(broken.argmax())
             raise InputError(f"bounds {rule}: variable {i} has [{low[i]:g}, {high[i]:g}]")
     return Box(low, high)
-
-
-@jit
-def point_is_inside(point: Floats, lower: Floats, upper: Floats) -> bool:
-    """False also for NaN and for a wrong length."""
-    if len(point) != len(lower):
-        return False
-    inside = True
-    for j in range(len(point)):
-        inside &= (lower[j] <= point[j]) & (point[j] <= upper[j])
-    return inside
-
-
-@jit
-def batch_is_inside(points: Floats, lower: Floats, upper: Floats) -> bool:
-    inside = len(points) > 0
-    for point in points:
-        inside &= point_is_inside(point, lower, upper)
-    return inside
-
-
-@jit
-def fill_bounding_box(points: Floats, bounds: Floats) -> None:
-    """Write the smallest and the largest entry of each column into the two rows of `bounds`."""
-    lower, upper = bounds[0], bounds[1]
-    lower[:], upper[:] = np.inf, -np.inf
-    for i in range(len(points)):
-        for j in range(len(lower)):
-            lower[j] = min(lower[j], points[i, j])
-            upper[j] = max(upper[j], points[i, j])
-
-
-@jit
-def bounding_box(points: Floats) -> tuple[Floats, Floats]:
-    bounds = np.empty((2, points.shape[1]))
-    fill_bounding_box(points, bounds)
-    return bounds[0], bounds[1]
-
-
-@jit
-def place_in_bounds(unit: Floats, bounds: Floats, points: Floats) -> None:
-    """`Box.from_unit` into `points`, at a fraction of the cost. Both arrays are contiguous."""
-    dimension = bounds.shape[1]
-    source, target = unit.reshape(-1, dimension), points.reshape(-1, dimension)
-    for i in range(len(source)):
-        for j in range(dimension):
-            lower, upper = bounds[0, j], bounds[1, j]
-            target[i, j] = min(max(lower + source[i, j] * (upper - lower), lower), upper)

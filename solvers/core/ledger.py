@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .arrays import Floats
-from .box import Box, batch_is_inside, point_is_inside
+from .box import Box
 from .errors import SolverError
 
 
@@ -16,6 +16,10 @@ class Ledger:
     """Ask/tell and the driver both keep it. `bounds` include the fixed variables."""
 
     def __init__(self, bounds: Box) -> None:
+        # Numba takes a third of a second to import, which commands that run no solver are spared.
+        from .compiled_box import batch_is_inside, point_is_inside
+
+        self._point_is_inside, self._batch_is_inside = point_is_inside, batch_is_inside
         self.bounds = bounds
         self.free = bounds.width > 0
         self.evaluations = 0
@@ -29,11 +33,11 @@ class Ledger:
         """What the search yielded, cut to the budget, inside the box, with its fixed variables."""
         points = np.asarray(request, np.float64)
         if points.ndim == 1:
-            if not point_is_inside(points, box.lower, box.upper):
+            if not self._point_is_inside(points, box.lower, box.upper):
                 points = self._repair(points, box)
         elif points.ndim == 2:
             points = points[: budget - self.evaluations]
-            if not batch_is_inside(points, box.lower, box.upper):
+            if not self._batch_is_inside(points, box.lower, box.upper):
                 points = self._repair(points, box)
         else:
             points = self._repair(points, box)

@@ -8,7 +8,8 @@ import numpy as np
 
 from ..core.arrays import Floats
 from ..core.base import Steps
-from ..core.box import Box, bounding_box
+from ..core.box import Box
+from ..core.compiled_box import bounding_box
 from ..core.jit import jit
 from .solution import Solution
 

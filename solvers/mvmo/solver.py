@@ -10,7 +10,7 @@ import numpy as np
 
 from ..core.arrays import Floats, Indices
 from ..core.base import Search, Solver, Steps
-from ..core.box import place_in_bounds
+from ..core.compiled_box import place_in_bounds
 from ..core.options import Options, option
 from ..local.quasi_newton import descend
 from ..shade.generation import share

@@ -8,7 +8,8 @@ import numpy as np
 
 from ..core.arrays import Floats
 from ..core.base import Search, Solver, Steps
-from ..core.box import Box, place_in_bounds
+from ..core.box import Box
+from ..core.compiled_box import place_in_bounds
 from ..core.options import Options, option
 from ..local.solution import Solution
 from ..shade.shade_lm import ShadeLmOptions, shade_lm

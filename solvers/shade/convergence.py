@@ -1,7 +1,7 @@
 """Tests that tell a population to restart."""
 
 from ..core.arrays import Floats
-from ..core.box import bounding_box
+from ..core.compiled_box import bounding_box
 from ..core.jit import jit
 
 # Compiled searches report these as numbers. 0 is no reason.

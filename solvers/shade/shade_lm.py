@@ -12,7 +12,8 @@ import numpy as np
 
 from ..core.arrays import Floats, Indices
 from ..core.base import Search, Solver, Steps
-from ..core.box import Box, fill_bounding_box, place_in_bounds
+from ..core.box import Box
+from ..core.compiled_box import fill_bounding_box, place_in_bounds
 from ..core.compiled_search import EVALUATE, run_to_end
 from ..core.jit import jit
 from ..core.options import Options, option

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 from scipy.stats import ortho_group
 
-from bbobkit.solvers.core.box import Box, bounding_box
+from bbobkit.solvers.core.box import Box
+from bbobkit.solvers.core.compiled_box import bounding_box
 from bbobkit.solvers.shade.models import (
     FULL,
     LINEAR,
