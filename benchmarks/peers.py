@@ -12,8 +12,7 @@ from bbobkit.experiments.problems.suite import OpenProblem
 
 
 def _sade(problem: OpenProblem, budget: int, seed: int) -> None:
-    import pygmo
-
+    pygmo = importlib.import_module("pygmo")
     objective, size = problem.objective, max(8, 4 * len(problem.lower))
 
     class Wrapped:
@@ -28,8 +27,7 @@ def _sade(problem: OpenProblem, budget: int, seed: int) -> None:
 
 
 def _l_shade(problem: OpenProblem, budget: int, seed: int) -> None:
-    import minionpy
-
+    minionpy = importlib.import_module("minionpy")
     objective, bounds = problem.objective, list(zip(problem.lower, problem.upper, strict=True))
     minionpy.LSHADE(
         lambda points: [objective(x) for x in points], bounds, maxevals=budget, seed=seed

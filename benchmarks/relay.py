@@ -7,9 +7,8 @@ from collections import defaultdict
 from pathlib import Path
 
 import numpy as np
-from results import read_curves, score
+from results import read_curves, score_cell
 from scipy.stats import rankdata
-from speed import LIBRARIES
 
 from bbobkit.experiments import run
 from bbobkit.experiments.api import require_success
@@ -20,6 +19,7 @@ from bbobkit.postprocess import report
 from bbobkit.solvers.core.registry import BUILT_IN
 from bbobkit.solvers.relay import Relay
 
+LIBRARIES = ["bipop-cma-es", "lq-cma-es", "nelder-mead", "l-bfgs-b", "slsqp", "de"]
 TEST_BEDS = {
     "lm": {"budget": 10_000, "budget_is_total": True, "instances": "1-5"},
     "cec2014-expensive": {"budget": 50, "dimensions": "10,20,30", "instances": "1-11"},
@@ -28,15 +28,15 @@ TEST_BEDS = {
 
 def ablation(out: Path) -> None:
     variants = {"whole": {}} | {
-        stage: {stage: False} for stage in dataclasses.asdict(Relay.options)
+        stage.replace("_", "-"): {stage: False} for stage in dataclasses.asdict(Relay.options)
     }
     protocol = {"dimensions": "2,5,10", "instances": "151-160", "budget": 1e4, "out": out}
     folders = [run("relay", options=o, name=name, **protocol)[0] for name, o in variants.items()]
     report(folders, out=out / "report", overview_only=True)
-    curves = dict(sorted(read_curves(out / "report" / "ecdf.csv").items()))
-    print("| Switched off |", *(f"Score, {d}-D | At 1e4·D |" for d in curves))
+    curves = read_curves(out / "report" / "ecdf.csv")
+    print("| Switched off |", *(f"Score, {d}-D | At 1e4·D |" for d in curves["whole"]))
     for name in variants:
-        cells = (f"{score(c[name]):.1f} | {100 * c[name][1e4]:.1f} |" for c in curves.values())
+        cells = (f"{score_cell(curve)} | {curve[1e4]:.1f} |" for curve in curves[name].values())
         print(f"| `{name}` |", *cells)
 
 
