@@ -5,6 +5,7 @@ PYTHON ?= python3
 VENV_PYTHON := .venv/bin/python -P
 BBOBKIT := $(VENV_PYTHON) -m bbobkit.cli
 INSTALL := $(VENV_PYTHON) -m pip install --quiet --disable-pip-version-check -c constraints.txt
+PYTEST := $(VENV_PYTHON) -m pytest -n auto --maxprocesses 8 --dist loadfile
 PACKAGES := cli experiments postprocess solvers
 
 ALG ?= shade-lm shade-lm-pop4-to-10 r-shade
@@ -24,7 +25,7 @@ paths = $(if $(shell test -e $(call quote,$(value $1)) && echo y),$(call quote,$
 unexport ALG ARGS BUDGET DATA DIMS FUNCS INSTANCES JOBS NAME OUT PAPER SCHEDULER SEED SET SUITE TIMEOUT YEAR
 MAKEOVERRIDES :=
 
-.PHONY: help bbob postprocess reproduce status install test lint bench
+.PHONY: help bbob postprocess reproduce status install test test-all lint bench
 .NOTPARALLEL:
 
 help:
@@ -36,6 +37,7 @@ help:
 	@echo 'make status                done, failed and missing runs [OUT=exdata]'
 	@echo 'make install               only build .venv, which holds the bbobkit command'
 	@echo 'make test                  run the tests'
+	@echo 'make test-all              also run the few slow ones'
 	@echo 'make lint                  run ruff and mypy'
 	@echo 'make bench                 measure speed and memory [ARGS=--help]'
 
@@ -61,7 +63,10 @@ status: .venv/.base
 install: .venv/.base build/typecheck
 
 test: .venv/.dev
-	$(VENV_PYTHON) -m pytest -n auto --maxprocesses 8 --dist loadfile
+	$(PYTEST) -m 'not slow'
+
+test-all: test
+	$(PYTEST) -m slow
 
 bench: .venv/.dev
 	.venv/bin/python benchmarks/speed.py $(call each,,ARGS)

@@ -10,6 +10,26 @@ from pathlib import Path
 import psutil
 import pytest
 
+# Before NumPy loads. Its idle threads would spin on the cores that other tests need.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+COMPILE = """
+import sys
+from bbobkit.solvers import minimize
+for name in sys.argv[1:]:
+    minimize(lambda x: sum(abs(x) ** 0.5) + x[0] * x[1], [(-1, 2)] * 3, name, budget=3000, seed=1)
+"""
+# Those of a line share compiled code.
+FAMILIES = ["shade-lm r-shade relay", "mvmo evopr sts scatter-search"]
+
+
+def pytest_sessionstart(session):
+    """Compile the solvers once, before several workers would each compile them."""
+    if getattr(session.config.option, "numprocesses", None):
+        commands = ([sys.executable, "-P", "-c", COMPILE, *names.split()] for names in FAMILIES)
+        for process in list(map(subprocess.Popen, commands)):
+            process.wait()
+
 
 class Terminal:
     """Runs `bbobkit` in real processes, in a folder with a space and an accent in its name."""

@@ -35,6 +35,7 @@ def test_private_attributes_stay_in_their_package(repository, package):
     for file, nodes in modules(repository, package):
         attributes = [node for node in nodes if isinstance(node, ast.Attribute)]
         foreign = {node.attr for node in attributes if ast.unparse(node.value) != "self"}
+        foreign -= {node.name for node in nodes if isinstance(node, ast.FunctionDef)}
         private = {name for name in foreign if name[0] == "_" and not name.endswith("__")}
         solvers_own = {"_bbobkit_ledger", "_stays_inside"} if file.parent.name == "core" else set()
         # These two are the standard library's, and public.
@@ -45,4 +46,4 @@ def test_private_attributes_stay_in_their_package(repository, package):
 def test_each_folder_is_short_and_says_what_belongs_there(repository, package):
     for file in (repository / package).rglob("__init__.py"):
         assert ast.get_docstring(ast.parse(file.read_text("utf-8"))), file
-        assert len([entry for entry in file.parent.iterdir() if entry.name != "__pycache__"]) <= 16
+        assert len([entry for entry in file.parent.iterdir() if entry.name != "__pycache__"]) <= 15

@@ -47,12 +47,18 @@ def test_make_takes_the_year_from_its_command_line_alone(make, folder):
         assert max(Experiment.open(folder / "exdata" / name).survey().records).instance == last
 
 
+def test_every_benchmark_can_be_imported(repository):
+    names = ", ".join(file.stem for file in repository.glob("benchmarks/*.py"))
+    assert call(sys.executable, "-c", f"import {names}", cwd=repository / "benchmarks") == ""
+
+
 def test_make_passes_text_as_text(make, folder):
     text = "x';`touch a`;$(shell touch b);$(touch c)"
     assert repr(text) in make("bbob", "ALG=r-shade", f"NAME={text}", status=2)
     assert sorted(os.listdir(folder)) == [".venv", "Makefile"]
 
 
+@pytest.mark.slow
 def test_the_wheel_is_complete_and_works_beside_the_users_own_modules(
     folder, repository, tmp_path, obey_permissions
 ):

@@ -1,6 +1,8 @@
 import subprocess
 import sys
 
+import pytest
+
 from bbobkit.solvers import solver_names
 
 
@@ -14,6 +16,11 @@ def test_help_loads_nothing_heavy():
     assert output.endswith("set()\n")
 
 
+def test_the_report_does_not_import_numba():
+    program = "import sys, bbobkit.postprocess.pipeline.making; print('numba' in sys.modules)"
+    assert subprocess.check_output([sys.executable, "-P", "-c", program], text=True) == "False\n"
+
+
 def test_solvers_lists_each_with_a_summary_and_a_paper(terminal):
     lines = terminal("solvers").splitlines()
     assert [line.split()[0] for line in lines[::2]] == solver_names()
@@ -25,6 +32,7 @@ def test_solvers_shows_the_options_of_one(terminal):
     assert ["memory_size", "16"] in [row[:2] for row in rows]
 
 
+@pytest.mark.slow
 def test_a_small_replication_of_shade_lm_agrees_with_the_published_ert(terminal):
     output = terminal("reproduce", "shade-lm", "--quick")
     verdicts = [line for line in output.splitlines() if "has a mean ratio" in line]

@@ -53,6 +53,7 @@ def cluster(tmp_path_factory, wait_until):
         process.wait()
 
 
+@pytest.mark.slow
 def test_two_workers_give_the_data_of_one_job_even_when_one_is_killed(
     cluster, terminal, coco_data, wait_until, has_ended
 ):

@@ -10,7 +10,7 @@ from bbobkit.experiments.storage.status import status_of
 # It goes wrong in 3-D, as long as the file "broken" exists.
 SOLVER = """
 import ctypes, os, sys, cocoex
-def faulty(f, lower, upper, budget, rng):
+def faulty(f, lower, upper, budget, rng, kind=0):
     f(rng.uniform(lower, upper))
     if len(lower) == 3 and os.path.exists("broken"):
         {}  # the fault
@@ -18,28 +18,31 @@ def faulty(f, lower, upper, budget, rng):
 SMALL = ["--functions", "1", "--dimensions", "2-5", "--instances", "1", "--budget", "5"]
 
 
-@pytest.mark.parametrize(
-    ("fault", "summary", "has_line"),
-    [
-        ("1 / 0", "ZeroDivisionError: division by zero", True),
-        ("f(lower * float('nan'))", "SolverError: the search asked for a point with NaN", True),
-        ("sys.exit(0)", "SystemExit: 0", True),
-        ("os._exit(3)", "its process exited with status 3", False),
-        ("cocoex.BareProblem('bbob', 25, 2, 1)", "its process exited with status 1", False),
-        ("ctypes.string_at(0)", "its process died: Segmentation fault", True),
-        ("sum(range(10**18))", "it passed the timeout of 2 s", True),
-    ],
-)
-def test_a_fault_fails_its_run_only(fault, summary, has_line, terminal):
-    (terminal.folder / "mine.py").write_text(SOLVER.format(fault))
+# The code, what the failure says, and whether its report can show the line.
+FAULTS = [
+    ("1 / 0", "ZeroDivisionError: division by zero", True),
+    ("f(lower * float('nan'))", "SolverError: the search asked for a point with NaN", True),
+    ("sys.exit(0)", "SystemExit: 0", True),
+    ("os._exit(3)", "its process exited with status 3", False),
+    ("cocoex.BareProblem('bbob', 25, 2, 1)", "its process exited with status 1", False),
+    ("ctypes.string_at(0)", "its process died: Segmentation fault", True),
+    ("sum(range(10**18))", "it passed the timeout of 2 s", True),
+]
+
+
+def test_a_fault_fails_its_run_only(terminal):
+    faults = ", ".join(f"lambda: {code}" for code, _, _ in FAULTS)
+    (terminal.folder / "mine.py").write_text(SOLVER.format(f"[{faults}][kind - 1]()"))
     (terminal.folder / "broken").touch()
-    timeout = ["--timeout", 2] if "timeout" in summary else []
-    command = ["run", "mine.py:faulty", *SMALL, "--name", "a", "--jobs", 1, *timeout]
-    assert f"a f001_d03_i01 failed: {summary}" in terminal(*command, status=1)
-    assert status_of("exdata")[0].counts == (2, 1, 0, 0)
-    report = (terminal.folder / "exdata/a/failed/f001_d03_i01.txt").read_text()
-    assert summary in report
-    assert ("line 6" in report) == has_line
+    kinds = "kind=" + ",".join(str(kind + 1) for kind in range(len(FAULTS)))
+    command = ["run", "mine.py:faulty", *SMALL, "--set", kinds, "--name", "a", "--timeout", 2]
+    output = terminal(*command, "--jobs", 1, status=1)
+    for status, (_, summary, has_line) in zip(status_of("exdata"), FAULTS, strict=True):
+        assert f"{status.name} f001_d03_i01 failed: {summary}" in output
+        assert status.counts == (2, 1, 0, 0)
+        report = (terminal.folder / "exdata" / status.name / "failed/f001_d03_i01.txt").read_text()
+        assert summary in report
+        assert ("line 6" in report) == has_line
 
 
 def test_the_next_start_retries_a_failed_run(terminal):
@@ -88,7 +91,18 @@ def file_size_limit(size):
 
 
 def test_a_full_disk_names_the_file_and_stores_no_partial_run(terminal):
-    command = ["run", "r-shade", "--functions", "8", "--dimensions", "5", "--name", "a"]
+    command = [
+        "run",
+        "r-shade",
+        "--functions",
+        "8",
+        "--dimensions",
+        "5",
+        "--name",
+        "a",
+        "--jobs",
+        1,
+    ]
     terminal(*command, "--instances", 1)
 
     output = terminal(*command, status=1, preexec_fn=file_size_limit(100))

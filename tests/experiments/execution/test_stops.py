@@ -39,7 +39,12 @@ def test_two_jobs_on_a_terminal_give_the_data_of_one(terminal, expected, coco_da
 
 
 @pytest.mark.parametrize(
-    ("stop", "status"), [(signal.SIGKILL, -9), (signal.SIGINT, 130), (signal.SIGTERM, 130)]
+    ("stop", "status"),
+    [
+        (signal.SIGKILL, -9),
+        (signal.SIGINT, 130),
+        pytest.param(signal.SIGTERM, 130, marks=pytest.mark.slow),
+    ],
 )
 def test_a_stopped_experiment_resumes_to_the_same_data(
     stop, status, terminal, expected, coco_data, wait_until, has_ended, tmp_path
@@ -58,7 +63,7 @@ def test_a_stopped_experiment_resumes_to_the_same_data(
 
     done, failed, damaged, missing = status_of(experiment)[0].counts
     assert (done >= 5, failed, damaged, missing > 0) == (True, 0, 0, True)
-    assert f"({done} were there already)" in terminal(*COMMAND)
+    assert f"({done} were there already)" in terminal(*COMMAND, "--jobs", 1)
     assert coco_data(experiment) == expected
     assert not list(scratch.iterdir())
     assert not list(terminal.folder.glob("exdata/.bbobkit/staging-*"))

@@ -7,11 +7,14 @@ import sys
 
 import pytest
 
+from bbobkit import solvers as public_names
 from bbobkit.experiments import run
 from bbobkit.experiments.planning.plan import plan_experiments
 from bbobkit.experiments.storage.store import Experiment
+from bbobkit.experiments.user_code.object_hash import ObjectHash
 from bbobkit.experiments.user_code.solver_code import find_solvers
 from bbobkit.solvers import InputError
+from bbobkit.solvers.core.registry import BUILT_IN, solver_class
 
 SMALL = {"functions": "1-2", "dimensions": 2, "instances": "1-3", "budget": 10}
 GLOBAL_RANDOM = """
@@ -22,6 +25,8 @@ def search(f, lower, upper, budget, rng):
     print("noise on standard output")
     f(SCALE * np.random.rand(len(lower)) - random.random() + OFFSET)
 """
+FIRST_PUBLIC_NAMES = """BbobkitError InputError Options Solver SolverError make_solver minimize
+    option solver_names"""
 TRIVIAL = "def search(f, lower, upper, budget, rng):\n    f(lower)\n"
 
 
@@ -176,6 +181,15 @@ def test_a_live_class_has_a_hash_that_follows_its_code_and_values_but_not_the_se
     [path] = folder.glob("exdata/Mine-*")
     assert Experiment.open(path).settings.source_hash == first
     assert len(records(path)) == 15
+
+
+def test_hashes_are_those_of_the_first_release(folder):
+    """Or stored experiments would lose their solvers."""
+    write(folder, {"mine.py": TRIVIAL})
+    assert source_hash("mine.py:search") == "52def705980e688c"
+    built_in = [solver_class(name) for name in list(BUILT_IN)[:18]]
+    public = [getattr(public_names, name) for name in FIRST_PUBLIC_NAMES.split()]
+    assert ObjectHash(public + built_in).digest[:16] == "5d87e7151a009ccd"
 
 
 def test_closures_and_partials_hash_their_values():

@@ -31,7 +31,7 @@ def hill_climber(f, lower, upper, budget, rng, dies_after=0):
 @pytest.fixture(scope="module")
 def twins(tmp_path_factory):
     out = tmp_path_factory.mktemp("twins") / "exdata"
-    problems = {"functions": "1,3,21", "dimensions": "2,3", "budget": BUDGET}
+    problems = {"functions": "1,3,21", "dimensions": "2,3", "budget": BUDGET, "jobs": 1}
     with pytest.raises(FailedRunsError):
         run(hill_climber, options={"dies_after": [0, 500]}, name="twin", out=out, **problems)
     return out
@@ -88,7 +88,11 @@ def test_a_run_that_was_not_made_is_only_missing(exdata, overview):
 def test_cocopps_pages_count_failed_runs_and_name_both_in_full(exdata, folder, overview):
     long_name = (exdata / FRAGILE).rename(exdata / "twin that dies after 500 calls").name
     ert, successes, _ = overview().ert[long_name, 21, 2, "1e-07"]
-    report(pdf=True, progress=False)
+    # One problem is enough to draw.
+    for file in [*exdata.glob("*/f0*"), *exdata.glob("*/failed/f0*")]:
+        if not file.name.startswith("f021_d02"):
+            shutil.rmtree(file) if file.is_dir() else file.unlink()
+    report(pdf=True, progress=False, jobs=1)
     table = (folder / "ppdata/cocopp/pptables_f021_02D.tex").read_text()
     [row] = [line for line in table.splitlines() if line.startswith(long_name)]
     assert re.findall(r"(\d+) & /(\d+)", row) == [(str(successes), "15")]
@@ -98,8 +102,15 @@ def test_cocopps_pages_count_failed_runs_and_name_both_in_full(exdata, folder, o
 
 def test_an_experiment_whose_runs_all_failed_is_reported(folder, broken_links):
     with pytest.raises(FailedRunsError):
-        run(hill_climber, options={"dies_after": 1}, functions=1, dimensions=5, instances="1-3")
-    result = report(progress=False)
+        run(
+            hill_climber,
+            options={"dies_after": 1},
+            functions=1,
+            dimensions=5,
+            instances="1-3",
+            jobs=1,
+        )
+    result = report(progress=False, jobs=1)
     assert [(standing.area, standing.interval) for standing in result.ranking] == [(0, (0, 0))]
     assert "3 failed" in result.page.read_text()
     assert broken_links("ppdata") == []

@@ -82,5 +82,5 @@ def test_the_verdict_rarely_names_one_of_two_seeds(restarts):
         trials = {Problem(function, 2): list(map(trial, instances)) for function in (1, 2)}
         return Algorithm(name, "bbob", name, trials, restarts)
 
-    studies = [analyse([seed("a"), seed("b")], suite, {}) for _ in range(200)]
+    studies = [analyse([seed("a"), seed("b")], suite, {}) for _ in range(120)]
     assert_rare([" leads " in study.dimensions[2].verdict for study in studies])

@@ -50,7 +50,9 @@ def test_each_dimension_is_judged_alone_and_half_the_runs_are_enough(exdata, ove
 
 def test_cocopps_pages_are_not_shrunk_either(exdata, folder, broken_links):
     smoke(dimensions=2, instances=1)
-    report(progress=False)
+    for folder_of_run in exdata.glob("*/f*_d05_*"):  # One dimension is enough to draw.
+        shutil.rmtree(folder_of_run)
+    report(**QUIET)
     figure = (folder / "ppdata/cocopp/pprldmany_02D_noiselessall.svg").read_text()
     assert "bbob f1, f8, 2-D" in figure
     assert "smoke" not in figure

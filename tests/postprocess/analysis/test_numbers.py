@@ -135,7 +135,7 @@ def test_missing_and_damaged_runs_are_left_out(folder, overview):
 def test_archived_data_report_with_ours_and_give_the_published_ert(folder, repository, read_csv):
     archive = repository.parent / "shared" / "archive"
     if not archive.is_dir():
-        pytest.skip("needs three data sets of COCO's archive in ../shared/archive")
+        pytest.skip("needs three data sets of COCO's archive beside the checkout")
     ours = run("shade-lm", dimensions=5, instances="1-2", budget=100, jobs=1)
     result = report([*ours, *sorted(archive.glob("*.tgz"))], **QUICK)
     assert sum(standing.dimension == 5 for standing in result.ranking) == 4
@@ -151,10 +151,11 @@ def test_archived_data_report_with_ours_and_give_the_published_ert(folder, repos
     assert {key: float(found[key]["ert"]) for key in cells} == pytest.approx(cells, rel=5e-4)
 
 
+@pytest.mark.slow
 def test_the_ert_of_archived_data_is_that_of_cocopp(folder, repository, check_against_cocopp):
     packed = repository.parent / "shared" / "archive" / "BrentSTEPqi_Posik.tgz"
     if not packed.is_file():
-        pytest.skip("needs BrentSTEPqi of COCO's archive in ../shared/archive")
+        pytest.skip("needs BrentSTEPqi of COCO's archive beside the checkout")
     shutil.unpack_archive(packed, folder, filter="data")
     check_against_cocopp(folder / "BrentSTEPqi", problems=118)
 
@@ -165,6 +166,7 @@ def test_the_published_tables_are_read():
     assert published_ert()["R-SHADE-10e2"][Problem(1, 5)][1e-7] == math.inf
 
 
+@pytest.mark.slow
 def test_each_suite_gets_its_own_page_and_other_test_beds_a_note(folder, broken_links):
     small = {"functions": 1, "instances": "1-2", "budget": 5, "progress": False, "jobs": 1}
     for suite, dimension in [("bbob", 40), ("bbob-largescale", 640), ("bbob-boxed", 5)]:

@@ -85,7 +85,7 @@ def test_repetitions_are_independent_runs(folder, overview):
 
 def test_cocopp_draws_the_dimensions_that_it_knows(folder, broken_links):
     result = report(
-        log_with_ioh("ioh", [(1, d, i) for d in (5, 7) for i in (1, 2)]), progress=False
+        log_with_ioh("ioh", [(1, d, i) for d in (5, 7) for i in (1, 2)]), progress=False, jobs=1
     )
     assert [standing.dimension for standing in result.ranking] == [5, 7]
     assert result.warnings == ("cocopp's pages leave out 7-D, which COCO's bbob lacks.",)

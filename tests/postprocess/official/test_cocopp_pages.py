@@ -154,6 +154,7 @@ def test_an_odd_name_stays_text_in_html_csv_and_latex(study, read_csv):
         assert f"'{ODD_NAME}" in {row["algorithm"] for row in read_csv(study.out / name)}
 
 
+@pytest.mark.slow
 def test_the_same_data_give_the_same_bytes_on_any_number_of_cores(study, contents, tmp_path):
     assert report(study.data, out=tmp_path, jobs=1, progress=False).ranking == study.result.ranking
     again, first = contents(tmp_path), contents(study.out)
@@ -172,6 +173,7 @@ def test_a_fuller_report_of_the_same_data_is_kept(study, contents):
     assert contents(study.out) == before
 
 
+@pytest.mark.slow
 def test_a_figure_is_the_same_whether_or_not_its_worker_made_the_tables(tmp_path, write_coco):
     job = Job(tmp_path, {"alg": style(0)}, functions=[1], dimensions=[5], pdf=False)
     write_coco(job.data / "alg", [(1, 5)])

@@ -68,8 +68,9 @@ def use_every_control(page):
 def look_at_cocopp_pages(visit, out):
     pages = sorted((out / "cocopp").rglob("*.html"))
     assert len(pages) >= 7
-    for file in pages:
-        with visit(file) as page:
+    with visit(pages[0]) as page:
+        for file in pages:
+            page.goto(file.as_uri())
             if file.name == "pprldflex.html":
                 page.keyboard.press("ArrowDown")
             page.wait_for_function("[...document.images].every(image => image.complete)")
@@ -80,7 +81,7 @@ def test_one_algorithm(folder, visit, broken_links):
     [path] = run(
         "shade-lm", dimensions="2,5", functions="1,3", instances="1-3", budget=1500, jobs=1
     )
-    result = report(progress=False)
+    result = report(progress=False, jobs=1)
     assert broken_links("ppdata") == []
     look_at_cocopp_pages(visit, folder / "ppdata")
     with visit(result.page) as page:
@@ -146,6 +147,7 @@ def test_many_algorithms(folder, write_coco, visit):
         use_every_control(page)
 
 
+@pytest.mark.slow
 def test_partial_data_and_an_odd_name(folder, write_coco, visit, broken_links):
     # They share f1 in 5-D and nothing in 2-D, and only one of them ran in 3-D.
     odd = write_coco(folder / ODD_NAME, [(1, 5), (1, 2)])

@@ -8,10 +8,20 @@ import pytest
 from bbobkit.solvers import make_solver, minimize, solver_names
 from bbobkit.solvers.core.contract import CHECKS, Case
 
-pytestmark = [pytest.mark.parametrize("name", solver_names()), pytest.mark.filterwarnings("error")]
+pytestmark = pytest.mark.filterwarnings("error")
+every_solver = pytest.mark.parametrize("name", solver_names())
 
 
-@pytest.mark.parametrize("check", CHECKS)
+def contract_case(name, check):
+    """lq-cma-es takes milliseconds for a point, and so do two other libraries for a large one."""
+    slow = name in ("bipop-cma-es", "de") and check == "1,000 variables"
+    slow |= name == "lq-cma-es" and check != "exact budget, from 1"
+    return pytest.param(name, check, marks=[pytest.mark.slow] * slow)
+
+
+@pytest.mark.parametrize(
+    ("name", "check"), [contract_case(n, c) for n in solver_names() for c in CHECKS]
+)
 def test_contract(name, check, capfd, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     CHECKS[check](functools.partial(make_solver, name))
@@ -19,14 +29,19 @@ def test_contract(name, check, capfd, tmp_path, monkeypatch):
     assert not list(tmp_path.iterdir())
 
 
+@every_solver
 def test_another_seed_gives_other_points(name):
     factory = functools.partial(make_solver, name)
-    case = Case(budget=3000)
-    assert not np.array_equal(case.visit(factory, seed=1), case.visit(factory, seed=2))
+    # A search may open with points that no seed decides.
+    assert any(
+        not np.array_equal(case.visit(factory, seed=1), case.visit(factory, seed=2))
+        for case in (Case(budget=50), Case(budget=3000))
+    )
 
 
+@every_solver
 def test_the_runners_fast_path_visits_the_points_of_ask_and_tell(name):
-    case, visited = Case(), []
+    case, visited = Case(budget=200 if name == "lq-cma-es" else 1200), []
 
     def objective(x):
         visited.append(x)

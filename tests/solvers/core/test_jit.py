@@ -3,6 +3,8 @@
 import subprocess
 import sys
 
+import pytest
+
 from bbobkit.solvers.core.registry import BUILT_IN
 
 COUNT_COMPILATIONS = """
@@ -24,6 +26,7 @@ def output_of(*arguments, folder=None):
     return subprocess.run(command, cwd=folder, capture_output=True, text=True, check=True).stdout
 
 
+@pytest.mark.slow
 def test_a_second_process_compiles_nothing(tmp_path):
     own = [name for name, place in BUILT_IN.items() if "baselines" not in place]
     output_of(COUNT_COMPILATIONS, "3", *own, folder=tmp_path)
