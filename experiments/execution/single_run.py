@@ -35,13 +35,13 @@ class FinishedRun:
 
 def prepare(task: Task) -> None:
     """Import and compile, so that no run's time or timeout includes that."""
-    kind = task.code.load()
     load_suite(task.settings.suite).prepare()
     # A user's solver may be slow or faulty, so a stand-in warms up what it shares with ours.
-    if task.code.source_hash is not None:
-        kind = as_solver_class(_stand_in)
+    kind = task.code.load() if task.code.source_hash is None else as_solver_class(_stand_in)
     solver = kind([-1, -1], [1, 1], _WARM_UP_EVALUATIONS, 0)
     drive(solver, lambda x: math.hypot(x[0] + x[1], x[1] - 0.3))
+    # Last, so that a user's module cannot take the place of one that the libraries import.
+    task.code.load()
 
 
 def _stand_in(f: Objective, lower: Floats, upper: Floats, budget: int, rng: object) -> None:
