@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ...solvers.core.arrays import Floats
-from ...solvers.core.callback_adapter import Objective
 from ...solvers.core.driver import drive
-from ...solvers.core.function_solver import as_solver_class
+from ...solvers.routines.callback_adapter import Objective
+from ...solvers.routines.function_solver import as_solver_class
 from ..planning.settings import RunKey, Settings
 from ..problems.catalogue import load_suite
 from ..storage.records import RunRecord, checksum

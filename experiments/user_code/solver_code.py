@@ -15,8 +15,8 @@ import numpy as np
 
 from ...solvers import Solver
 from ...solvers.core.errors import InputError, choose
-from ...solvers.core.function_solver import as_solver_class
 from ...solvers.core.registry import BUILT_IN, plug_ins, solver_class, solver_names
+from ...solvers.routines.function_solver import as_solver_class
 from .object_hash import ObjectHash
 from .snapshot import LARGEST_SNAPSHOT, Snapshot, imports_of, is_installed
 

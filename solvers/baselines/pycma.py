@@ -18,8 +18,8 @@ import numpy as np
 
 from ..core.arrays import Floats
 from ..core.base import Result, Search, Solver, Steps
-from ..core.callback_adapter import Objective, steps_of
 from ..core.options import Options, option
+from ..routines.callback_adapter import Objective, steps_of
 
 # pycma sees every box as ±5, the scale that its tolerances and its boundary transformation suit.
 _REACH = 5.0

@@ -15,9 +15,9 @@ from scipy.optimize import Bounds, differential_evolution, minimize
 from ..core.arrays import Floats
 from ..core.base import Search, Solver
 from ..core.box import Box
-from ..core.callback_adapter import Objective, steps_of
 from ..core.options import Options, option
 from ..local.quasi_newton import Method, descend
+from ..routines.callback_adapter import Objective, steps_of
 
 _SIMPLEX_TOLERANCE = 1e-12  # of the range
 # SciPy's 0.01 is relative to the mean value, so an offset in f would end a search at once.

@@ -5,9 +5,9 @@ from importlib import metadata
 
 from numpy.typing import ArrayLike
 
+from ..routines.function_solver import as_solver_class
 from .base import Solver
 from .errors import InputError, choose
-from .function_solver import as_solver_class
 
 ENTRY_POINT_GROUP = "bbobkit.solvers"
 

@@ -14,8 +14,8 @@ from scipy.optimize import Bounds, minimize
 from ..core.arrays import Floats
 from ..core.base import Steps
 from ..core.box import Box
-from ..core.callback_adapter import Objective, steps_of
 from ..core.jit import jit
+from ..routines.callback_adapter import Objective, steps_of
 
 Method = Literal["L-BFGS-B", "SLSQP"]
 

@@ -1,13 +1,14 @@
 """The adapter for routines that own their loop, such as SciPy's."""
 
+import contextlib
 import threading
 from collections.abc import Callable
 
 from greenlet import GreenletExit, getcurrent, greenlet
 from numpy.typing import ArrayLike
 
-from .base import Result, Steps
-from .errors import SolverError
+from ..core.base import Result, Steps
+from ..core.errors import SolverError
 
 # Takes a point and returns a float, or takes a batch and returns an array.
 Objective = Callable[[ArrayLike], float]
@@ -35,7 +36,9 @@ def steps_of(routine: Callable[[Objective], Result]) -> Steps[Result]:
         # The garbage collector may close the steps from any thread. Greenlet then unwinds it.
         if not child.dead and threading.get_ident() == thread:
             child.parent = getcurrent()
-            child.throw(error if isinstance(error, SolverError) else GreenletExit)
+            # The outcome is settled. A C library may turn what it gets into any error of its own.
+            with contextlib.suppress(Exception, SystemExit):
+                child.throw(error if isinstance(error, SolverError) else GreenletExit)
         raise
     result: Result = message
     return result

@@ -5,10 +5,10 @@ import inspect
 from collections.abc import Callable
 from typing import Any
 
-from .base import Search, Solver
-from .callback_adapter import steps_of
-from .errors import InputError
-from .options import Options
+from ..core.base import Search, Solver
+from ..core.errors import InputError
+from ..core.options import Options
+from .call_guard import guarded_steps_of
 
 _SIGNATURE = "(f, lower, upper, budget, rng)"
 _RESERVED = ("name", "lower", "upper", "budget", "seed")
@@ -36,7 +36,7 @@ def as_solver_class(target: object) -> type[Solver]:
         def search(self) -> Search:
             lower, upper = self.box.lower.copy(), self.box.upper.copy()
             keywords = dataclasses.asdict(self.options)
-            yield from steps_of(
+            yield from guarded_steps_of(
                 lambda f: function(f, lower, upper, self.remaining, self.rng, **keywords)
             )
             return "returned"
