@@ -33,7 +33,11 @@ def solvers_command(
     about = describe(code)
     print("\n".join(filter(None, [f"{code.name}: {about.summary}", about.paper])), end="\n\n")
     rows = [
-        [key, format_value(about.defaults[key]), f"{rule.help} ({rule.describe()})".strip()]
+        [
+            key,
+            format_value(about.defaults.get(key, "unset")),
+            f"{rule.help} ({rule.describe()})".strip(),
+        ]
         for key, rule in about.rules.items()
     ]
     print(format_table(["option", "default", "meaning"], rows, left=3) if rows else "No options.")

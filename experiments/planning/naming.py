@@ -29,7 +29,7 @@ def name_parts(settings: Settings, defaults: Mapping[str, OptionValue]) -> list[
         parts.append(("n" if settings.budget_is_total else "b") + format_value(settings.budget))
     if settings.seed != DEFAULT_SEED:
         parts.append(f"s{settings.seed}")
-    changed = {key: value for key, value in settings.options.items() if value != defaults[key]}
+    changed = {key: value for key, value in settings.options.items() if value != defaults.get(key)}
     return parts + [f"{key}={format_value(value)}" for key, value in changed.items()]
 
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from fractions import Fraction
 
 from ...solvers.core.errors import InputError
-from ...solvers.core.options import OptionValue, Rule, finite_number
+from ...solvers.core.options import NUMBER, OptionValue, Rule, finite_number
 
 Ids = str | int | Iterable[int]
 
@@ -44,7 +44,7 @@ def parse_value(rule: Rule, given: object) -> OptionValue:
     if isinstance(given, str) and rule.kind is bool:
         return rule.checked(_TRUTH.get(_plain(given), given))
     if isinstance(given, str) and rule.kind is not str:
-        if rule.kind is int:
+        if rule.kind in (int, NUMBER):
             _refuse_dotted_thousands(rule.name, given)
         number = _number(given)
         if number is None and re.fullmatch(r"\d+,\d+", _plain(given)):

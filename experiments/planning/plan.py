@@ -11,7 +11,7 @@ from ..problems.catalogue import find_suite
 from ..problems.suite import INSTANCES, Suite
 from ..storage.manifest import Invocation
 from ..storage.versions import all_versions
-from ..user_code.inspection import MOST_EXPERIMENTS, OptionSet, describe
+from ..user_code.inspection import MOST_EXPERIMENTS, OptionSet, describe_all
 from ..user_code.solver_code import SolverCode, find_solvers
 from .naming import DEFAULT_BUDGET, DEFAULT_SEED, DEFAULT_SUITE, experiment_names, name_parts
 from .parsing import Ids, format_ids, format_value, parse_amount, parse_ids
@@ -70,8 +70,8 @@ def plan_experiments(
         raise InputError(f"options must be a dict from names to values, not {options!r}")
 
     drafts: list[tuple[Settings, SolverCode, OptionSet]] = []
-    for code in find_solvers(solvers):
-        about = describe(code, options)
+    codes = find_solvers(solvers)
+    for code, about in zip(codes, describe_all(codes, options or {}), strict=True):
         for values in about.option_sets:
             settings = Settings(
                 code.name,
@@ -140,6 +140,6 @@ def _command(
     words += ["--instances", format_ids(instances)]
     words += ["--budget", format_value(settings.budget), "--seed", str(settings.seed)]
     for key, value in settings.options.items():
-        if value != defaults[key]:
+        if value != defaults.get(key):
             words += ["--set", f"{key}={format_value(value)}"]
     return shlex.join(words + (["--name", name] if name else []))

@@ -1,15 +1,14 @@
 """Questions about a solver. A user's code answers them in a worker, never in the caller."""
 
-import dataclasses
 import inspect
 import itertools
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from ...solvers.core.contract import CHECKS, ContractError
 from ...solvers.core.errors import InputError, choose
-from ...solvers.core.options import OptionValue, Rule, rules_of, with_changes
+from ...solvers.core.options import OptionValue, Rule, rules_of, values_of, with_changes
 from ..execution.worker_handle import TIMEOUT, Reply, WorkerProcess
 from ..execution.worker_main import Failure, failure_from
 from ..planning.parsing import parse_amount, parse_value, split_list
@@ -29,11 +28,26 @@ class Description:
     defaults: OptionSet
     # One complete set per combination of the values that were asked for.
     option_sets: list[OptionSet]
+    # The options asked for that the solver lacks, each with the error to give for it.
+    unknown: dict[str, str]
 
 
-def describe(code: SolverCode, sweep: Mapping[str, object] | None = None) -> Description:
-    """`sweep` maps an option to one value, a list of values, or text such as `a,b,c`."""
-    return _ask(code, _describe, sweep or {})
+def describe(code: SolverCode) -> Description:
+    return _ask(code, _describe, {})
+
+
+def describe_all(codes: Sequence[SolverCode], sweep: Mapping[str, object]) -> list[Description]:
+    """`sweep` maps an option to one value, a list of values, or text such as `a,b,c`.
+
+    An option applies to the solvers that have it, and is refused if none does.
+    """
+    found = [_ask(code, _describe, sweep) for code in codes]
+    for typed in sweep:
+        if all(typed in about.unknown for about in found):
+            errors = [about.unknown[typed] for about in found]
+            likeliest = next((error for error in errors if "did you mean" in error), errors[0])
+            raise InputError(likeliest + "; no other solver named has it either" * (len(codes) > 1))
+    return found
 
 
 def check_contract(
@@ -41,7 +55,8 @@ def check_contract(
 ) -> Iterator[tuple[str, Failure | None]]:
     """Each rule of the solver contract, with the way in which the solver breaks it, if it does."""
     code, seconds = find_solver(solver), parse_amount(TIMEOUT, timeout)
-    option_sets = describe(code, options).option_sets
+    [about] = describe_all([code], options)
+    option_sets = about.option_sets
     if len(option_sets) > 1:
         raise InputError("a check takes one value per option")
     with WorkerProcess() as worker:
@@ -65,8 +80,13 @@ def _describe(code: SolverCode, sweep: Mapping[str, object]) -> Description:
     kind = code.load()
     rules = rules_of(kind.options)
     values: dict[str, list[OptionValue]] = {}
+    unknown = {}
     for typed, given in sweep.items():
-        name = choose(f"option of {code.name}", typed, rules)
+        try:
+            name = choose(f"option of {code.name}", typed, rules)
+        except InputError as error:
+            unknown[typed] = str(error)
+            continue
         if name in values:
             raise InputError(f"option {name} is set twice: list its values once, as in a,b,c")
         values[name] = _values(rules[name], given)
@@ -80,8 +100,9 @@ def _describe(code: SolverCode, sweep: Mapping[str, object]) -> Description:
         kind.paper,
         kind.revision,
         rules,
-        dataclasses.asdict(kind.options),
-        [dataclasses.asdict(with_changes(kind.options, changes)) for changes in combinations],
+        values_of(kind.options),
+        [values_of(with_changes(kind.options, changes)) for changes in combinations],
+        unknown,
     )
 
 

@@ -5,6 +5,7 @@ cannot reach it.
 """
 
 import ast
+import codecs
 import hashlib
 import importlib.abc
 import importlib.util
@@ -131,6 +132,8 @@ def find_in(name: str, folders: Sequence[str]) -> ModuleSpec | None:
 
 def imports_of(source: bytes, file: str) -> Iterator[str]:
     """Every name that the source may import, relative ones with their dots."""
+    if source.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) or b"\0" in source[:2]:
+        raise InputError(f"{file} is saved as UTF-16, which Python cannot read: save it as UTF-8")
     try:
         tree = ast.parse(source, file)
     except (SyntaxError, ValueError) as error:

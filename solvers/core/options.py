@@ -4,6 +4,7 @@ import dataclasses
 import functools
 import math
 import numbers
+import types
 import typing
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -13,6 +14,8 @@ from .errors import InputError, choose
 
 OptionValue = bool | int | float | str
 Value = TypeVar("Value")
+# The kind of an option that takes any number, and keeps a whole one an int.
+NUMBER: type = numbers.Real
 
 
 def option(
@@ -25,11 +28,15 @@ def option(
 
 @dataclass(frozen=True)
 class Options:
-    """Base of every solver's options. Fields are bool, int, float, str or a Literal of strings."""
+    """Base of every solver's options. Fields are bool, int, float, str or a Literal of strings.
+
+    A field may also allow None, which then means that it is not set.
+    """
 
     def __post_init__(self) -> None:
         for name, rule in rules_of(self).items():
-            object.__setattr__(self, name, rule.checked(getattr(self, name)))
+            if (value := getattr(self, name)) is not None or not rule.optional:
+                object.__setattr__(self, name, rule.checked(value))
 
 
 def with_changes(options: Options, changes: Mapping[str, object]) -> Options:
@@ -49,11 +56,13 @@ class Rule:
     minimum: float = -math.inf
     maximum: float = math.inf
     choices: tuple[str, ...] = ()
+    optional: bool = False
 
     def describe(self) -> str:
         if self.choices:
             return f"one of {', '.join(self.choices)}"
         noun = {bool: "true or false", int: "a whole number", float: "a number", str: "text"}
+        noun[NUMBER] = noun[float]
         low, high = math.isfinite(self.minimum), math.isfinite(self.maximum)
         if low and high:
             return f"{noun[self.kind]} from {self.minimum:g} to {self.maximum:g}"
@@ -69,10 +78,10 @@ class Rule:
             return value
         number = finite_number(value)
         if number is not None and self.minimum <= number <= self.maximum:
-            if self.kind is float:
-                return float(number)
-            if self.kind is int and number == int(number):
+            if self.kind in (int, NUMBER) and number == int(number):
                 return int(number)
+            if self.kind in (float, NUMBER):
+                return float(number)
         raise InputError(f"{self.name} must be {self.describe()}, not {value!r}")
 
 
@@ -85,6 +94,21 @@ def finite_number(value: object) -> float | None:
     return float(value) if math.isfinite(value) else None
 
 
+def without_none(annotation: Any) -> tuple[Any, bool]:
+    """`int | None` gives `(int, True)`, and `int | float` gives `(NUMBER, False)`."""
+    if typing.get_origin(annotation) not in (typing.Union, types.UnionType):
+        return annotation, False
+    kinds = set(typing.get_args(annotation))
+    rest = kinds - {types.NoneType}
+    kind = NUMBER if rest == {int, float} else next(iter(rest)) if len(rest) == 1 else annotation
+    return kind, rest != kinds
+
+
+def values_of(options: Options) -> dict[str, OptionValue]:
+    """Those that are set."""
+    return {name: value for name, value in dataclasses.asdict(options).items() if value is not None}
+
+
 def rules_of(options: Options) -> dict[str, Rule]:
     kind: type = type(options)
     return _rules_of_class(kind)
@@ -95,10 +119,12 @@ def _rules_of_class(options: type) -> dict[str, Rule]:
     hints = typing.get_type_hints(options)
     rules = {}
     for field in dataclasses.fields(options):
-        kind, choices = hints[field.name], ()
+        (kind, optional), choices = without_none(hints[field.name]), ()
         if typing.get_origin(kind) is Literal:
             kind, choices = str, typing.get_args(kind)
-        if kind not in (bool, int, float, str):
+        if kind not in (bool, int, float, str, NUMBER):
             raise InputError(f"option {field.name} must be a bool, int, float, str or Literal")
-        rules[field.name] = Rule(field.name, kind, choices=choices, **field.metadata)
+        rules[field.name] = Rule(
+            field.name, kind, choices=choices, optional=optional, **field.metadata
+        )
     return rules

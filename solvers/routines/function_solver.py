@@ -2,12 +2,15 @@
 
 import dataclasses
 import inspect
+import math
+import types
+import typing
 from collections.abc import Callable
-from typing import Any
+from typing import Any, Literal
 
 from ..core.base import Search, Solver
 from ..core.errors import InputError
-from ..core.options import Options
+from ..core.options import NUMBER, Options, without_none
 from .call_guard import guarded_steps_of
 
 _SIGNATURE = "(f, lower, upper, budget, rng)"
@@ -45,29 +48,52 @@ def as_solver_class(target: object) -> type[Solver]:
 
 
 def _options_of(function: Callable[..., object], name: str) -> Options:
-    """The parameters after the fifth are options, where their defaults have an option's type."""
+    """The parameters after the fifth are options, if their defaults or annotations allow it."""
     try:
         signature = inspect.signature(function)
         required = signature.bind(*[None] * 5).arguments
     except (TypeError, ValueError) as error:
         raise InputError(f"{name} must accept the arguments {_SIGNATURE}: {error}") from None
     fields = [
-        (key, _kind_of(parameter), parameter.default)
+        (key, kind_of_option, parameter.default)
         for key, parameter in signature.parameters.items()
-        if key not in required and key not in _RESERVED and _is_option(parameter.default)
+        if key not in required and key not in _RESERVED
+        if (kind_of_option := _kind_of(parameter, function))
     ]
     kind: Any = dataclasses.make_dataclass("PlainOptions", fields, bases=(Options,), frozen=True)
     options: Options = kind()
     return options
 
 
-def _is_option(default: object) -> bool:
+def _kind_of(parameter: inspect.Parameter, function: Callable[..., object]) -> Any:
+    """The type of the option; None if the parameter is no option."""
+    default, (annotated, _) = parameter.default, without_none(_annotation(parameter, function))
+    if default is None:
+        is_choice = typing.get_origin(annotated) is Literal and all(
+            isinstance(choice, str) for choice in typing.get_args(annotated)
+        )
+        return (
+            annotated | None if is_choice or annotated in (bool, int, float, str, NUMBER) else None
+        )
+    if type(default) is int:
+        # People write sigma=1 for a real number. Only a plain `float` has always stored 1.0.
+        return (
+            float
+            if parameter.annotation in (float, "float")
+            else int
+            if annotated is int
+            else NUMBER
+        )
     if type(default) is float:
-        return abs(default) < float("inf")
-    return type(default) in (bool, int, str)
+        return float if math.isfinite(default) else None
+    return type(default) if type(default) in (bool, str) else None
 
 
-def _kind_of(parameter: inspect.Parameter) -> type:
-    if type(parameter.default) is int and parameter.annotation in (float, "float"):
-        return float
-    return type(parameter.default)
+def _annotation(parameter: inspect.Parameter, function: Callable[..., object]) -> object:
+    """One at a time, since another may name what was imported only for a type checker."""
+    holder = types.SimpleNamespace(__annotations__={"it": parameter.annotation})
+    names = getattr(inspect.unwrap(getattr(function, "func", function)), "__globals__", {})
+    try:
+        return typing.get_type_hints(holder, vars(typing) | names)["it"]
+    except Exception:  # It is the user's expression.
+        return None

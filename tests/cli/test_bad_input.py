@@ -43,7 +43,7 @@ def _keep_signal_handlers():
         ("run shade-lm --set memory_size", "is not KEY=VALUE"),
         ("run shade-lm --set memory_size=", "needs from 1"),
         ("run shade-lm --set initial_f=0.5,2", "initial_f must be a number from 0 to 1"),
-        ("run shade-lm random-search --set memory_size=3", "unknown option of random-search"),
+        ("run random-search shade-lm --set memory=3", "did you mean memory_size?"),
         ("run shade-lm --name ../up", "must start with a letter or digit"),
         ("run shade-lm --name a/b", "must start with"),
         ("run shade-lm --name ''", "must start with"),

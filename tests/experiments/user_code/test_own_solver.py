@@ -147,6 +147,13 @@ def test_a_file_that_cannot_be_loaded_is_bad_input(source, message, folder):
     assert os.listdir(folder) == ["mine.py"]
 
 
+@pytest.mark.parametrize("encoding", ["utf-16", "utf-16-le", "utf-16-be"])
+def test_a_file_in_utf_16_is_refused_by_its_encoding(folder, encoding):
+    (folder / "mine.py").write_text(TRIVIAL, encoding)
+    with pytest.raises(InputError, match=r"mine\.py is saved as UTF-16"):
+        run("mine.py:search")
+
+
 NOTEBOOK = """
 import dataclasses, numpy as np
 from bbobkit.solvers import Options, Solver
