@@ -47,7 +47,7 @@ _PROGRAM = """
 import pathlib, sys
 sys.path += [entry for entry in sys.argv[3:] if entry not in sys.path]
 from bbobkit.experiments.execution.worker_main import serve
-serve(pathlib.Path(sys.argv[1]), int(sys.argv[2]))
+serve(pathlib.Path(sys.argv[1]), sys.argv[2] == "True")
 """
 
 # The first worker compiles a solver while the others wait, and they read its cache.
@@ -101,7 +101,8 @@ class WorkerProcess:
         assert process.stdin
         assert process.stdout
         try:
-            pickle.dump((function, arguments, timeout), process.stdin)
+            # Twice, so that the thread that watches the pipe has nothing to import.
+            pickle.dump(pickle.dumps((function, arguments, timeout)), process.stdin)
             process.stdin.flush()
             reply: Any = pickle.load(process.stdout)
         except (EOFError, OSError, ValueError, pickle.UnpicklingError):
@@ -131,14 +132,16 @@ class WorkerProcess:
             if self._process is None:
                 with writing(Path(os.environ.get("TMPDIR", "a temporary folder"))):
                     self._scratch = Path(tempfile.mkdtemp(prefix="bbobkit-"))
-                arguments = [str(self._scratch), str(os.getpid()), *map(os.path.abspath, sys.path)]
+                own_group = hasattr(os, "killpg")
+                arguments = [str(self._scratch), str(own_group), *map(os.path.abspath, sys.path)]
                 # In a group of its own, Ctrl-C reaches only the parent, which then ends it.
                 self._process = subprocess.Popen(
                     [sys.executable, "-P", "-c", _PROGRAM, *arguments],
                     stdin=subprocess.PIPE,
                     stdout=subprocess.PIPE,
                     env=os.environ | _ENVIRONMENT,
-                    process_group=0 if hasattr(os, "killpg") else None,
+                    process_group=0 if own_group else None,
+                    creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
                 )
             return self._process
 

@@ -4,20 +4,20 @@ import contextlib
 import faulthandler
 import os
 import pickle
+import queue
 import shutil
 import signal
 import sys
 import threading
-import time
 import traceback
 from dataclasses import dataclass
 from pathlib import Path
+from typing import BinaryIO
 
 from ...solvers.core.errors import InputError
 from ..storage.writer import StorageError
 
 CRASH_FILE = "crash.txt"
-_PARENT_CHECK_SECONDS = 0.2
 
 
 @dataclass(frozen=True)
@@ -28,17 +28,18 @@ class Failure:
     details: str = ""
 
 
-def serve(scratch: Path, parent: int) -> None:
-    requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+def serve(scratch: Path, own_group: bool) -> None:
+    pipe, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     # What a solver prints or reads must not reach the pipes.
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
-    threading.Thread(target=_follow, args=(parent, scratch), daemon=True).start()
+    requests: queue.SimpleQueue[bytes] = queue.SimpleQueue()
+    threading.Thread(target=_listen, args=(pipe, requests, scratch, own_group), daemon=True).start()
     with (scratch / CRASH_FILE).open("w") as crash_file:
         faulthandler.enable(crash_file)
-        with contextlib.suppress(EOFError, BrokenPipeError, pickle.UnpicklingError):
+        with contextlib.suppress(OSError):
             while True:
-                function, arguments, timeout = pickle.load(requests)
+                function, arguments, timeout = pickle.loads(requests.get())
                 if timeout:
                     # This timer needs no GIL, so it also ends a hang in compiled code.
                     faulthandler.dump_traceback_later(timeout, file=crash_file, exit=True)
@@ -52,7 +53,7 @@ def serve(scratch: Path, parent: int) -> None:
                 sys.stdout.flush()
                 pickle.dump(reply, replies)
                 replies.flush()
-    _leave(scratch)
+    _leave(scratch, own_group)
 
 
 def failure_from(error: BaseException) -> Failure:
@@ -60,16 +61,21 @@ def failure_from(error: BaseException) -> Failure:
     return Failure(summary, "".join(traceback.format_exception(error)))
 
 
-def _follow(parent: int, scratch: Path) -> None:
-    """Leave when the parent has gone, even by SIGKILL."""
-    while os.getppid() == parent:
-        time.sleep(_PARENT_CHECK_SECONDS)
-    _leave(scratch)
+def _listen(
+    pipe: BinaryIO, requests: queue.SimpleQueue[bytes], scratch: Path, own_group: bool
+) -> None:
+    """Leave as soon as the pipe closes, as it does however the command ends.
+
+    The parent's id would not tell: a launcher may stand in between, as in every Windows venv.
+    """
+    with contextlib.suppress(EOFError, OSError, pickle.UnpicklingError):
+        while True:
+            requests.put(pickle.load(pipe))
+    _leave(scratch, own_group)
 
 
-def _leave(scratch: Path) -> None:
+def _leave(scratch: Path, own_group: bool) -> None:
     shutil.rmtree(scratch, ignore_errors=True)
-    if hasattr(os, "killpg"):
-        # The worker leads its own group, which holds whatever the solver has started.
-        os.killpg(os.getpid(), signal.SIGKILL)
+    if own_group:  # It holds whatever the solver has started.
+        os.killpg(os.getpgrp(), signal.SIGKILL)
     os._exit(1)
