@@ -16,7 +16,7 @@ Assignments = Annotated[
     typer.Option(
         "--set",
         metavar="KEY=VALUE",
-        help="An option of the solvers that have it; repeatable. KEY=a,b,c gives one experiment per value.",
+        help="For the solvers that have it; repeatable. KEY=a,b,c gives one experiment per value.",
     ),
 ]
 

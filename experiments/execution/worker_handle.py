@@ -154,6 +154,10 @@ class WorkerProcess:
                 with contextlib.suppress(ProcessLookupError, PermissionError):
                     os.killpg(process.pid, signal.SIGKILL)
             process.kill()
+            # Behind a launcher the worker is still there, until this tells it to leave.
+            with contextlib.suppress(OSError):
+                assert process.stdin
+                process.stdin.close()
             with contextlib.suppress(OSError), process:
                 pass  # leaving the block closes the pipes and waits
             shutil.rmtree(self._scratch, ignore_errors=True)

@@ -76,14 +76,10 @@ def _kind_of(parameter: inspect.Parameter, function: Callable[..., object]) -> A
             annotated | None if is_choice or annotated in (bool, int, float, str, NUMBER) else None
         )
     if type(default) is int:
-        # People write sigma=1 for a real number. Only a plain `float` has always stored 1.0.
-        return (
-            float
-            if parameter.annotation in (float, "float")
-            else int
-            if annotated is int
-            else NUMBER
-        )
+        # Stored settings have 1.0 under a plain `float`, and else 1.
+        if parameter.annotation in (float, "float"):
+            return float
+        return int if annotated is int else NUMBER
     if type(default) is float:
         return float if math.isfinite(default) else None
     return type(default) if type(default) in (bool, str) else None
