@@ -12,6 +12,7 @@ ALG ?= shade-lm shade-lm-pop4-to-10 r-shade
 PAPER ?= shade-lm
 
 # The environment may hold these for other purposes, such as the host's name.
+DEBUG :=
 NAME :=
 YEAR :=
 
@@ -22,7 +23,7 @@ switch = $(if $(filter-out 0 no false,$(value $2)),--$1)
 each = $(foreach word,$(value $2),$1$(call quote,$(word)))
 # A path may hold spaces, so a value that names one file or folder stays whole.
 paths = $(if $(shell test -e $(call quote,$(value $1)) && echo y),$(call quote,$(value $1)),$(call each,,$1))
-unexport ALG ARGS BUDGET DATA DIMS FUNCS INSTANCES JOBS NAME OUT PAPER SCHEDULER SEED SET SUITE TIMEOUT YEAR
+unexport ALG ARGS BUDGET DATA DEBUG DIMS FUNCS INSTANCES JOBS NAME OUT PAPER SCHEDULER SEED SET SUITE TIMEOUT YEAR
 MAKEOVERRIDES :=
 
 .PHONY: help bbob postprocess reproduce status install test test-all lint bench
@@ -31,7 +32,7 @@ MAKEOVERRIDES :=
 help:
 	@echo 'make bbob [ALG=shade-lm]   benchmark solvers: one name, several, all, or file.py:Name'
 	@echo '    DIMS=2,3,5,10,20 FUNCS=1-24 INSTANCES=1-5,91-100 BUDGET=1e3 SEED=1 JOBS=N'
-	@echo '    SUITE=bbob YEAR= SET="key=a,b key2=c" NAME= OUT=exdata TIMEOUT= SCHEDULER='
+	@echo '    SUITE=bbob YEAR= SET="key=a,b key2=c" NAME= OUT=exdata TIMEOUT= SCHEDULER= DEBUG=1'
 	@echo 'make postprocess           write ppdata/index.html [DATA= OUT=ppdata PDF=1 OVERVIEW=1]'
 	@echo 'make reproduce             compare with a paper [PAPER=shade-lm QUICK=1 FULL=1 JOBS=N]'
 	@echo 'make status                done, failed and missing runs [OUT=exdata]'
@@ -46,7 +47,8 @@ bbob: .venv/.base $(if $(value SCHEDULER),.venv/.cluster)
 		$(call flag,instances,INSTANCES) $(call flag,budget,BUDGET) $(call flag,seed,SEED) \
 		$(call flag,jobs,JOBS) $(call flag,suite,SUITE) $(call each,--set=,SET) \
 		$(call flag,name,NAME) $(call flag,out,OUT) $(call flag,timeout,TIMEOUT) \
-		$(call flag,year,YEAR) $(call flag,scheduler,SCHEDULER) -- $(call quote,$(value ALG))
+		$(call flag,year,YEAR) $(call flag,scheduler,SCHEDULER) \
+		$(call switch,debug,DEBUG) -- $(call quote,$(value ALG))
 
 postprocess: .venv/.base
 	@$(BBOBKIT) report $(call flag,out,OUT) $(call flag,jobs,JOBS) $(call switch,pdf,PDF) \

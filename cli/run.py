@@ -1,5 +1,6 @@
 """bbobkit run"""
 
+import traceback
 from typing import Annotated
 
 import typer
@@ -46,23 +47,34 @@ def run_command(
     timeout: Annotated[
         str | None, typer.Option(metavar="SECONDS", help="Fail a run that takes longer.")
     ] = None,
+    debug: Annotated[
+        bool, typer.Option("--debug", help="Run in this process, for a debugger; store nothing.")
+    ] = False,
 ) -> None:
     """Benchmark solvers. The same command again does only the runs that are missing."""
     from ..experiments import run
 
-    run(
-        solvers,
-        suite=suite,
-        dimensions=dimensions,
-        functions=functions,
-        instances=instances,
-        year=year,
-        budget=budget,
-        seed=seed,
-        options=options_from(assignments),
-        out=out,
-        name=name,
-        jobs=jobs,
-        scheduler=scheduler,
-        timeout=timeout,
-    )
+    try:
+        run(
+            solvers,
+            suite=suite,
+            dimensions=dimensions,
+            functions=functions,
+            instances=instances,
+            year=year,
+            budget=budget,
+            seed=seed,
+            options=options_from(assignments),
+            out=out,
+            name=name,
+            jobs=jobs,
+            scheduler=scheduler,
+            timeout=timeout,
+            debug=debug,
+        )
+    except Exception as error:
+        # A run's error has a note. Its place matters more here than a tidy line.
+        if not (debug and hasattr(error, "__notes__")):
+            raise
+        traceback.print_exc()
+        raise typer.Exit(1) from None

@@ -3,7 +3,8 @@
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from ..solvers.core.errors import BbobkitError
+from ..solvers.core.errors import BbobkitError, InputError
+from .execution.debugging import debug_runs
 from .execution.run_progress import Progress
 from .execution.runner import Result, execute
 from .execution.summary import describe_failures, summarise
@@ -38,6 +39,7 @@ def run(
     scheduler: str | None = None,
     timeout: float | str | None = None,
     progress: bool = True,
+    debug: bool = False,
 ) -> list[Path]:
     """Benchmark solvers and return the folders of their experiments, ready for `report`.
 
@@ -46,8 +48,12 @@ def run(
     evaluations per dimension. A list of values in `options` gives one experiment per combination.
     Runs that are stored already are not repeated.
 
+    `debug` runs in this process, one run at a time, stores nothing and lets errors through.
+
     Raises `InputError` before anything is written, and `FailedRunsError` after all other runs.
     """
+    if debug and (scheduler is not None or timeout is not None):
+        raise InputError("--debug runs in this process, without --scheduler or --timeout")
     plans = plan_experiments(
         solvers,
         suite=suite,
@@ -59,7 +65,11 @@ def run(
         seed=seed,
         options=options,
         name=name,
+        in_process=debug,
     )
+    if debug:
+        debug_runs(plans, Progress(progress))
+        return []
     results = execute(
         plans, out, Progress(progress), jobs=jobs, scheduler=scheduler, timeout=timeout
     )

@@ -1,5 +1,6 @@
 """The program of a worker process: it answers pickled calls from the process that started it."""
 
+import bdb
 import contextlib
 import faulthandler
 import os
@@ -58,6 +59,8 @@ def serve(scratch: Path, own_group: bool) -> None:
 
 def failure_from(error: BaseException) -> Failure:
     summary = " ".join(f"{type(error).__name__}: {error}".split()).removesuffix(":")
+    if isinstance(error, bdb.BdbQuit):
+        summary = "it stopped at a breakpoint, which needs --debug"
     return Failure(summary, "".join(traceback.format_exception(error)))
 
 

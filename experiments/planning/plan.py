@@ -57,8 +57,12 @@ def plan_experiments(
     seed: int | str = DEFAULT_SEED,
     options: Mapping[str, object] | None = None,
     name: str | None = None,
+    in_process: bool = False,
 ) -> list[Plan]:
-    """One plan per solver and combination of options. The arguments are those of `run`."""
+    """One plan per solver and combination of options. The arguments are those of `run`.
+
+    `in_process` lets a user's code be loaded here, and not only in a worker.
+    """
     found = find_suite(suite)
     problems = _problems(found, functions, dimensions)
     ids = _instances(found, instances, year)
@@ -71,7 +75,7 @@ def plan_experiments(
 
     drafts: list[tuple[Settings, SolverCode, OptionSet]] = []
     codes = find_solvers(solvers)
-    for code, about in zip(codes, describe_all(codes, options or {}), strict=True):
+    for code, about in zip(codes, describe_all(codes, options or {}, in_process), strict=True):
         for values in about.option_sets:
             settings = Settings(
                 code.name,

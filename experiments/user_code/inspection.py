@@ -1,4 +1,4 @@
-"""Questions about a solver. A user's code answers them in a worker, never in the caller."""
+"""Questions about a solver. A user's code answers them in a worker, except when debugging."""
 
 import inspect
 import itertools
@@ -36,12 +36,16 @@ def describe(code: SolverCode) -> Description:
     return _ask(code, _describe, {})
 
 
-def describe_all(codes: Sequence[SolverCode], sweep: Mapping[str, object]) -> list[Description]:
+def describe_all(
+    codes: Sequence[SolverCode], sweep: Mapping[str, object], in_process: bool = False
+) -> list[Description]:
     """`sweep` maps an option to one value, a list of values, or text such as `a,b,c`.
 
     An option applies to the solvers that have it, and is refused if none does.
     """
-    found = [_ask(code, _describe, sweep) for code in codes]
+    found = [
+        _describe(code, sweep) if in_process else _ask(code, _describe, sweep) for code in codes
+    ]
     for typed in sweep:
         if all(typed in about.unknown for about in found):
             errors = [about.unknown[typed] for about in found]

@@ -37,7 +37,7 @@ class SolverCode:
     pickled: bytes = b""
 
     def load(self) -> type[Solver]:
-        """Runs the user's code, so only workers call it for a solver that is not built in."""
+        """Runs the user's code, so for a user's solver only workers and `--debug` call it."""
         if self.source_hash is None or self.snapshot is None:
             return solver_class(self.name)
         if self.source_hash not in _loaded:

@@ -1,0 +1,31 @@
+"""Runs in the caller's own process, where `breakpoint()` and a debugger work."""
+
+import bdb
+import tempfile
+from collections.abc import Sequence
+from pathlib import Path
+
+from ..planning.plan import Plan
+from .run_progress import Progress
+from .single_run import Task, perform
+
+
+def debug_runs(plans: Sequence[Plan], progress: Progress) -> None:
+    """One run at a time, with the seed that it has in an experiment. Nothing is stored.
+
+    The first error ends it all, and keeps its traceback.
+    """
+    with tempfile.TemporaryDirectory(prefix="bbobkit-") as scratch:
+        for plan in plans:
+            for key in plan.run_keys():
+                try:
+                    run = perform(Task(plan.name, plan.settings, plan.code, key), Path(scratch))
+                except bdb.BdbQuit:
+                    return
+                except Exception as error:
+                    error.add_note(f"in the run {key} of {plan.name}")
+                    raise
+                result = (
+                    f"error {run.record.error:.3g} after {run.record.evaluations:,} evaluations"
+                )
+                progress.note(f"{plan.name} {key}: {result}")
