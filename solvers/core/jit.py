@@ -1,5 +1,6 @@
 """The one way in which functions are compiled."""
 
+import contextlib
 import sys
 import zlib
 from collections.abc import Callable
@@ -23,7 +24,11 @@ def jit(function: Function) -> Function:
     # Numba notices a change only in the function's own file, and would go on running an old copy
     # of a callee from another file. It names the cache's files after the function.
     function.__qualname__ += f"_{_stamp(function.__module__)}"
-    return cast(Function, numba.njit(cache=True, error_model="numpy")(function))
+    compiled = numba.njit(error_model="numpy")(function)
+    # With no folder to write to, each process compiles for itself.
+    with contextlib.suppress(RuntimeError):
+        compiled.enable_caching()
+    return cast(Function, compiled)
 
 
 def _stamp(name: str) -> str:

@@ -1,5 +1,6 @@
 """Compiled code is cached, and never outlives its source."""
 
+import os
 import subprocess
 import sys
 
@@ -45,3 +46,14 @@ def test_a_change_in_a_callee_two_files_away_is_compiled(tmp_path):
     for value in (1, 2):
         write("inner", "", value)
         assert output_of("from outer import outer; print(outer())", folder=tmp_path) == f"{value}\n"
+
+
+def test_code_runs_where_no_cache_can_be_written(tmp_path, obey_permissions):
+    (tmp_path / "mine.py").write_text(
+        "from bbobkit.solvers.core.jit import jit\n@jit\ndef answer(): return 42\nprint(answer())"
+    )
+    tmp_path.chmod(0o555)
+    homeless = {"HOME": str(tmp_path), "XDG_CACHE_HOME": str(tmp_path), "NUMBA_CACHE_DIR": ""}
+    options = {"env": os.environ | homeless, "preexec_fn": obey_permissions}
+    assert subprocess.check_output([sys.executable, tmp_path / "mine.py"], **options) == b"42\n"
+    assert os.listdir(tmp_path) == ["mine.py"]
