@@ -9,7 +9,7 @@ Jobs = Annotated[
 ]
 Out = Annotated[str, typer.Option(metavar="DIR", help="The folder that holds the experiments.")]
 Scheduler = Annotated[
-    str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler's workers.")
+    str | None, typer.Option(metavar="ADDRESS", help="Run on Dask: its address or scheduler file.")
 ]
 Assignments = Annotated[
     list[str] | None,

@@ -7,10 +7,13 @@ need no common file system.
 
 import contextlib
 import importlib
+import json
+import os
 import threading
 import time
 import uuid
 from collections.abc import Callable, Generator, Iterator, Mapping
+from pathlib import Path
 from typing import Any
 
 from ...solvers.core.errors import BbobkitError, InputError
@@ -30,11 +33,18 @@ _registry = threading.Lock()
 
 
 @contextlib.contextmanager
-def connect(address: str) -> Iterator[Any]:
+def connect(scheduler: str) -> Iterator[Any]:
+    """`scheduler` is an address, or the file that `dask scheduler --scheduler-file` writes."""
     try:
         dask = importlib.import_module("distributed")  # An optional extra.
     except ImportError:
         raise InputError("a scheduler needs Dask: install bbobkit's extra [cluster]") from None
+    address = _address_of(scheduler)
+    if address.startswith("tls://") and not dask.Security().tls_ca_file:
+        raise InputError(
+            f"{address} needs certificates: set ca-file, client.cert and client.key under "
+            "distributed.comm.tls in Dask's configuration"
+        )
     try:
         client = dask.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (ValueError, TypeError) as error:
@@ -47,6 +57,18 @@ def connect(address: str) -> Iterator[Any]:
         yield client
     finally:
         client.close()
+
+
+def _address_of(scheduler: str) -> str:
+    file = Path(scheduler).expanduser()
+    if not os.path.isfile(file) and file.suffix != ".json":
+        return scheduler
+    try:
+        return str(json.loads(file.read_bytes())["address"])
+    except OSError as error:
+        raise InputError(f"cannot read the scheduler file {file}: {error.strerror}") from None
+    except (ValueError, LookupError, TypeError):
+        raise InputError(f"{file} is no scheduler file of Dask: it has no address") from None
 
 
 def run_on_cluster(

@@ -2,6 +2,7 @@
 
 import json
 import os
+import socket
 import subprocess
 import sys
 
@@ -10,6 +11,7 @@ import pytest
 
 from bbobkit.experiments import FailedRunsError, run
 from bbobkit.experiments.storage.status import status_of
+from bbobkit.solvers import InputError
 
 SOLVER = """
 import os, time
@@ -108,6 +110,25 @@ def test_a_worker_with_other_versions_is_refused(cluster, terminal):
     other.mkdir(parents=True)
     (other / "METADATA").write_text("Name: cma\nVersion: 0.1\n")
     cluster.add_worker(env=os.environ | {"PYTHONPATH": str(other.parent)})
-    output = terminal("run", "shade-lm", "--scheduler", cluster.address, status=1)
+    output = terminal("run", "shade-lm", "--scheduler", cluster.folder / "scheduler.json", status=1)
     assert "a Dask worker has cma 0.1" in output
     assert status_of("exdata")[0].counts[0] == 0
+
+
+@pytest.mark.parametrize(
+    ("scheduler", "message"),
+    [
+        ("tls://127.0.0.1:{port}", r"needs certificates.*distributed\.comm\.tls"),
+        ("tls.json", "needs certificates"),
+        ("absent.json", r"cannot read the scheduler file absent\.json"),
+        ("empty.json", "no scheduler file of Dask"),
+    ],
+)
+def test_an_unusable_scheduler_is_refused_in_one_line(folder, scheduler, message):
+    with socket.create_server(("127.0.0.1", 0)) as server:
+        port = server.getsockname()[1]
+        (folder / "tls.json").write_text(json.dumps({"address": f"tls://127.0.0.1:{port}"}))
+        (folder / "empty.json").write_text("{}")
+        with pytest.raises(InputError, match=message):
+            run("random-search", scheduler=scheduler.format(port=port))
+    assert not (folder / "exdata").exists()
