@@ -24,7 +24,7 @@ def guarded_steps_of(routine: Callable[[Objective], object]) -> Steps[None]:
         yield from steps_of(lambda objective: guard.run(routine, objective))
     except Exception as error:
         # pickle finds a function by its name, and so never asks the guard.
-        if _Guard.run.__qualname__ in str(error):
+        if "local object" in str(error) and _Guard.run.__qualname__ in str(error):
             guard.broken[0] = _PICKLED
         raise
     finally:

@@ -92,6 +92,14 @@ def test_a_deep_copy_of_f_works_and_a_caught_failure_to_pickle_does_no_harm():
     assert minimize(sum, [(0, 1)], search, budget=3).nfev == 3
 
 
+def test_another_error_that_names_f_stays_what_it_is():
+    def search(f, lower, upper, budget, rng):
+        raise TypeError(f"{f} has no gradient")
+
+    with pytest.raises(TypeError, match="no gradient"):
+        minimize(sum, [(0, 1)], search, budget=3)
+
+
 def like_a_c_library(point):
     def search(f, lower, upper, budget, rng):
         try:
