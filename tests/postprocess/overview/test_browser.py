@@ -68,9 +68,8 @@ def use_every_control(page):
 def look_at_cocopp_pages(visit, out):
     pages = sorted((out / "cocopp").rglob("*.html"))
     assert len(pages) >= 7
-    with visit(pages[0]) as page:
-        for file in pages:
-            page.goto(file.as_uri())
+    for file in pages:
+        with visit(file) as page:
             if file.name == "pprldflex.html":
                 page.keyboard.press("ArrowDown")
             page.wait_for_function("[...document.images].every(image => image.complete)")
