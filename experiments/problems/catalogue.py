@@ -1,5 +1,6 @@
 """The suites by name."""
 
+import functools
 import importlib
 import importlib.util
 
@@ -26,6 +27,7 @@ _OTHER_COCO_SUITES = {
 }
 
 
+@functools.cache
 def load_suite(name: str) -> Suite:
     """By the exact name that an experiment's settings hold."""
     if name in COCO_SUITES:

@@ -1,7 +1,7 @@
 """The only module that uses cocoex, with every workaround that it needs.
 
 On bad input cocoex silently runs other problems or ends the process. So callers validate first,
-this module checks what it got, and it runs only in worker processes.
+this module checks what it got, and it runs in worker processes, except with `--debug`.
 """
 
 import contextlib

@@ -64,4 +64,4 @@ class Suite(abc.ABC):
 
     @abc.abstractmethod
     def open(self, key: RunKey, label: str, scratch: Path) -> AbstractContextManager[OpenProblem]:
-        """Only workers call this. `label` names the experiment, and `scratch` is for any files."""
+        """`label` names the experiment, and `scratch` is for any files."""

@@ -12,8 +12,8 @@ from pathlib import Path
 
 from ..model import NO_LINES, Ending, Log, Problem, Trial
 from .bbob import TARGETS
-from .files import DamagedFile, Notes, named_file, read_text
-from .logs import Entry, Listed, contradiction, miscount, read_table
+from .files import DamagedFile, Notes, read_text
+from .logs import Entry, Listed, find_data_file, miscount, read_table
 
 _FIELD = re.compile(r"""(\w+)\s*=\s*(?:'(.*?)'|"(.*?)"|([^,]*?))\s*(?=,|$)""")
 _SYNONYMS = {"function": "funcId", "dim": "DIM", "algorithm": "algId"}
@@ -83,13 +83,7 @@ def _section(file: Path, lines: list[tuple[int, str]], notes: Notes) -> Iterator
         listed = True
         for path, runs in _runs_by_file(line, file, number):
             text = "/".join(filter(None, [fields.get("folder"), path]))
-            if (dat := named_file(file, text, notes.root)) is None:
-                notes.warn(
-                    file, f"{path} lies outside the data that were named, so it was left out"
-                )
-            elif reason := contradiction(dat, problem):
-                notes.warn(file, reason)
-            else:
+            if dat := find_data_file(file, text, problem, notes):
                 yield Entry(file, suite, name, comment, problem, dat, runs)
     if not listed:
         notes.warn(file, f"the header in line {start} was skipped: it names no .dat file")

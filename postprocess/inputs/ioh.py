@@ -15,8 +15,8 @@ from typing import Any
 import numpy as np
 
 from ..model import NO_LINES, Log, Problem, Trial, best_so_far
-from .files import DamagedFile, Notes, named_file, read_text
-from .logs import Entry, Listed, contradiction, miscount, read_table
+from .files import DamagedFile, Notes, read_text
+from .logs import Entry, Listed, find_data_file, miscount, read_table
 
 # Other suites use the same numbers, and most logs name no suite.
 _BBOB_FUNCTIONS = """Sphere Ellipsoid Rastrigin BuecheRastrigin LinearSlope AttractiveSector
@@ -73,14 +73,7 @@ def _entries(file: Path, index: dict[str, Any], notes: Notes) -> list[Entry]:
             Listed(int(run["instance"]), int(run["evals"]), _line(run["best"]))
             for run in scenario["runs"]
         ]
-        if (dat := named_file(file, scenario["path"], notes.root)) is None:
-            notes.warn(
-                file,
-                f"{scenario['path']} lies outside the data that were named, so it was left out",
-            )
-        elif reason := contradiction(dat, problem):
-            notes.warn(file, reason)
-        else:
+        if dat := find_data_file(file, scenario["path"], problem, notes):
             entries.append(Entry(file, suite, name, comment, problem, dat, runs))
     return entries
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from ..model import NO_LINES, Log, Problem
 from ..wording import count
-from .files import DamagedFile, Notes
+from .files import DamagedFile, Notes, named_file
 
 _FUNCTION_IN_NAME = re.compile(r"(?:^|[_-])f(\d+)_(?:.*_)?DIM\d")
 _DIMENSION_IN_NAME = re.compile(r"DIM(\d+)")
@@ -39,17 +39,22 @@ class Entry:
     runs: list[Listed]
 
 
-def contradiction(data_file: Path, problem: Problem) -> str | None:
-    """A reason to leave out a data file whose name is that of another problem than its header."""
-    in_folder = re.findall(r"^data_f(\d+)(?:_|$)", data_file.parent.name)
-    functions = _FUNCTION_IN_NAME.findall(data_file.name) or in_folder or [problem.function]
-    dimensions = _DIMENSION_IN_NAME.findall(data_file.name) or [problem.dimension]
-    if (int(functions[-1]), int(dimensions[-1])) == problem:
+def find_data_file(index_file: Path, text: str, problem: Problem, notes: Notes) -> Path | None:
+    """The file that an index lists under `problem`. One that is left out gets a warning."""
+    if (file := named_file(index_file, text, notes.root)) is None:
+        notes.warn(index_file, f"{text} lies outside the data that were named, so it was left out")
         return None
-    return (
-        f"it lists {data_file.name} under f{problem.function} in {problem.dimension}-D, "
-        "which the file's name contradicts; its runs were left out"
-    )
+    in_folder = re.findall(r"^data_f(\d+)(?:_|$)", file.parent.name)
+    functions = _FUNCTION_IN_NAME.findall(file.name) or in_folder or [problem.function]
+    dimensions = _DIMENSION_IN_NAME.findall(file.name) or [problem.dimension]
+    if (int(functions[-1]), int(dimensions[-1])) != problem:
+        notes.warn(
+            index_file,
+            f"it lists {file.name} under f{problem.function} in {problem.dimension}-D, "
+            "which the file's name contradicts; its runs were left out",
+        )
+        return None
+    return file
 
 
 def read_table(lines: list[str], columns: Sequence[int], file: Path, run: int, notes: Notes) -> Log:

@@ -78,12 +78,6 @@ def keep_offline(cache: Path) -> None:
         (folder / INDEX).write_text(repr([("_url_", url)]))
 
 
-def _select_suite(suite: str) -> Any:
-    cocopp.bestalg.reset_reference_algorithm()
-    cocopp.config.config(suite)
-    return cocopp.testbedsettings.current_testbed
-
-
 def draw(job: Job, share: int) -> None:
     """Run all of cocopp, but draw only the figures that no other worker has claimed.
 
@@ -151,7 +145,8 @@ def draw(job: Job, share: int) -> None:
 
 def write_index(page: Path, suite: str) -> None:
     """Write cocopp's entry page again: it shows only the files that existed at the time."""
-    _select_suite(suite)
+    cocopp.bestalg.reset_reference_algorithm()
+    cocopp.config.config(suite)
     cocopp.ppfig.save_folder_index_file(str(page), "svg")
 
 
@@ -260,10 +255,9 @@ def _naming_axes(main: Callable[..., None]) -> Callable[..., None]:
 
 
 def _draw_runtimes(
-    succeeded: Floats, failed: Floats, percentiles: list[int], samplesize: int | None = None
+    succeeded: Floats, failed: Floats, percentiles: list[int], samplesize: int
 ) -> tuple[list[float], list[float]]:
-    size = samplesize or cocopp.genericsettings.simulated_runlength_bootstrap_sample_size
-    runtimes = restarted_runtimes(succeeded, failed, int(size)).tolist()
+    runtimes = restarted_runtimes(succeeded, failed, int(samplesize)).tolist()
     values = cocopp.toolsstats.prctile(runtimes, percentiles, issorted=True, ignore_nan=False)
     return values, runtimes
 

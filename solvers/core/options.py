@@ -100,8 +100,10 @@ def without_none(annotation: Any) -> tuple[Any, bool]:
         return annotation, False
     kinds = set(typing.get_args(annotation))
     rest = kinds - {types.NoneType}
-    kind = NUMBER if rest == {int, float} else next(iter(rest)) if len(rest) == 1 else annotation
-    return kind, rest != kinds
+    optional = rest != kinds
+    if rest == {int, float}:
+        return NUMBER, optional
+    return (rest.pop() if len(rest) == 1 else annotation), optional
 
 
 def values_of(options: Options) -> dict[str, OptionValue]:
