@@ -44,7 +44,9 @@ _ENVIRONMENT = {
 }
 # The caller's import path comes last, so that their files cannot shadow what a worker needs.
 _PROGRAM = """
-import pathlib, sys
+import pathlib, signal, sys
+if sys.argv[2] != "True":  # Outside a group of its own, Ctrl-C would fail the run in flight.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
 sys.path += [entry for entry in sys.argv[3:] if entry not in sys.path]
 from bbobkit.experiments.execution.worker_main import serve
 serve(pathlib.Path(sys.argv[1]), sys.argv[2] == "True")

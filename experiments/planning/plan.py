@@ -1,6 +1,5 @@
 """From what a user asks for to validated plans. Nothing is written here."""
 
-import shlex
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
@@ -15,6 +14,7 @@ from ..user_code.inspection import MOST_EXPERIMENTS, OptionSet, describe_all
 from ..user_code.solver_code import SolverCode, find_solvers
 from .naming import DEFAULT_BUDGET, DEFAULT_SEED, DEFAULT_SUITE, experiment_names, name_parts
 from .parsing import Ids, format_ids, format_value, parse_amount, parse_ids
+from .quoting import shell_line
 from .settings import RunKey, Settings, run_keys
 
 MOST_RUNS = 100_000  # per experiment
@@ -146,4 +146,4 @@ def _command(
     for key, value in settings.options.items():
         if value != defaults.get(key):
             words += ["--set", f"{key}={format_value(value)}"]
-    return shlex.join(words + (["--name", name] if name else []))
+    return shell_line(words + (["--name", name] if name else []))

@@ -7,11 +7,12 @@ this module checks what it got, and it runs in worker processes, except with `--
 import contextlib
 import re
 import shutil
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 import cocoex
 
+from ...solvers.core.arrays import Floats
 from ...solvers.core.errors import BbobkitError
 from ..planning.settings import RunKey
 from ..storage.store import read_file
@@ -43,18 +44,18 @@ def observed_problem(
     cocoex.log_level("warning")
     # An existing folder would make the observer choose another name.
     shutil.rmtree(scratch / _RESULT_FOLDER, ignore_errors=True)
-    # A solver keeps its working folder unless the scratch folder's path cannot be an option.
-    by_path = _SAFE_PATH.fullmatch(str(scratch))
-    with contextlib.nullcontext() if by_path else contextlib.chdir(scratch):
-        suite = cocoex.Suite(
-            suite_name,
-            f"instances: {key.instance}",
-            f"function_indices: {key.function} dimensions: {key.dimension}",
-        )
-        problem = suite.get_problem(0)
-        try:
-            if len(suite) != 1 or problem.id_triple != key:
-                raise BbobkitError(f"cocoex has no problem {key} in the suite {suite_name}")
+    suite = cocoex.Suite(
+        suite_name,
+        f"instances: {key.instance}",
+        f"function_indices: {key.function} dimensions: {key.dimension}",
+    )
+    problem = suite.get_problem(0)
+    try:
+        if len(suite) != 1 or problem.id_triple != key:
+            raise BbobkitError(f"cocoex has no problem {key} in the suite {suite_name}")
+        # Any other path, such as every one on Windows, is the working folder for two moments.
+        by_path = _SAFE_PATH.fullmatch(str(scratch))
+        with contextlib.nullcontext() if by_path else contextlib.chdir(scratch):
             # cocopp needs the same algorithm_info in every run, so it says nothing of the run.
             observer = cocoex.Observer(
                 "bbob",
@@ -63,18 +64,33 @@ def observed_problem(
                 'algorithm_info: "run by bbobkit"',
             )
             problem.observe_with(observer)
-            yield OpenProblem(
-                problem,
-                problem.lower_bounds,
-                problem.upper_bounds,
-                reached=lambda _: problem.final_target_hit,
-                log=log,
-                on_restart=lambda: observer.signal_restart(problem),
-            )
-            solved = bool(problem.final_target_hit)
-        finally:
-            # This writes the last lines. Observer.free() raises; collecting the observer frees it.
-            problem.free()
+        yield OpenProblem(
+            problem if by_path else _first_in(scratch, problem),
+            problem.lower_bounds,
+            problem.upper_bounds,
+            reached=lambda _: problem.final_target_hit,
+            log=log,
+            on_restart=lambda: observer.signal_restart(problem),
+        )
+        solved = bool(problem.final_target_hit)
+    finally:
+        # This writes the last lines. Observer.free() raises; collecting the observer frees it.
+        problem.free()
+
+
+def _first_in(folder: Path, problem: Callable[[Floats], float]) -> Callable[[Floats], float]:
+    """The logger opens its files at the first evaluation, and keeps them open."""
+    opened = False
+
+    def objective(x: Floats) -> float:
+        nonlocal opened
+        if opened:
+            return problem(x)
+        opened = True
+        with contextlib.chdir(folder):
+            return problem(x)
+
+    return objective
 
 
 def _collect_logs(scratch: Path, key: RunKey, evaluations: int) -> tuple[dict[str, bytes], float]:

@@ -1,11 +1,11 @@
 """How far the experiments in a folder have come."""
 
-import shlex
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 from ...solvers.core.errors import InputError
+from ..planning.quoting import shell_line
 from .store import Experiment, PathLike, experiment_folders, is_experiment
 
 
@@ -36,9 +36,9 @@ def _status(path: Path) -> Status:
     survey = experiment.survey()
     counts = len(survey.records), len(survey.failed), len(survey.damaged), len(survey.missing)
     problems = [*survey.damaged.values(), *(f"failed: {file}" for file in survey.failed.values())]
-    out = shlex.quote(str(path.resolve().parent if path.name != experiment.name else path.parent))
+    out = str(path.resolve().parent if path.name != experiment.name else path.parent)
     commands = {
-        f"{entry.command} --out {out}": None
+        f"{entry.command} {shell_line(['--out', out])}": None
         for entry in experiment.manifest.invocations
         if not all(map(survey.records.__contains__, entry.run_keys()))
     }

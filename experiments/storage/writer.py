@@ -17,6 +17,7 @@ from ...solvers.core.errors import BbobkitError, InputError
 from ..planning.settings import RunKey, Settings
 from .manifest import MANIFEST_FILE, Invocation, Manifest
 from .records import RECORD_FILE, RunRecord
+from .renaming import rename
 from .store import DamagedRunError, Experiment, PathLike, is_experiment
 
 # cocopp reads everything below an experiment's folder, so this is its sibling.
@@ -106,7 +107,7 @@ class Writer:
                     stream.write(content)
         with writing(target):
             try:
-                staged.rename(target)
+                rename(staged, target)
             except OSError:
                 if not target.exists():
                     raise
@@ -121,21 +122,20 @@ class Writer:
 
     def _settle(self, experiment: Experiment, key: RunKey, staged: Path) -> None:
         """Keep the stored run if it is whole, else ours."""
-        discarded, target = self._staging / "discarded", experiment.run_folder(key)
-        discarded.mkdir()
+        discarded, target = Path(tempfile.mkdtemp(dir=self._staging)), experiment.run_folder(key)
         with self._lock:
             try:
                 experiment.verified_record(key)
             except DamagedRunError:
-                target.rename(discarded / "damaged")
+                rename(target, discarded / "damaged")
                 try:
-                    staged.rename(target)
+                    rename(staged, target)
                 except OSError:
                     if not target.exists():
                         raise
             if staged.exists():
-                staged.rename(discarded / "second")
-        shutil.rmtree(discarded)
+                rename(staged, discarded / "second")
+        shutil.rmtree(discarded, ignore_errors=True)
 
     def _replace(self, file: Path, content: bytes, durable: bool = False) -> None:
         staged = self._staging / "file"
@@ -145,7 +145,7 @@ class Writer:
                 stream.flush()
                 os.fsync(stream.fileno())
         file.parent.mkdir(exist_ok=True)
-        staged.replace(file)
+        rename(staged, file)
 
     def _remove_abandoned_staging(self) -> None:
         for folder in self._work.glob("staging-*"):

@@ -12,6 +12,7 @@ from pathlib import Path, PurePosixPath
 from platformdirs import user_cache_path
 
 from ...experiments.problems.coco_suites import COCO_SUITES
+from ...experiments.storage.renaming import rename
 from ...solvers.core.errors import InputError
 from ..results import ReportError
 from .files import DamagedFile, read_text
@@ -106,7 +107,7 @@ def _download(url: str, entry: str, file: Path, limit: int) -> None:
                 f"cannot fetch {address} ({getattr(error, 'reason', error)}); "
                 "if you are offline, download the data elsewhere and name the file"
             ) from None
-        partial.replace(file)
+        rename(partial, file)
 
 
 def _checksum(file: Path) -> str:

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from ...experiments.problems.coco_suites import COCO_SUITES
+from ...experiments.storage.renaming import rename
 from ..inputs.bbob import GROUPS
 from ..model import Algorithm, Problem
 from ..overview.palette import style
@@ -102,7 +103,7 @@ class Drawing:
         # The overview takes the place of cocopp's home page, so the links "Home" lead to it.
         (pages / "index.html").unlink()
         for part in list(pages.iterdir()):
-            part.rename(folder / part.name)
+            rename(part, folder / part.name)
 
 
 def _pages(problems: set[Problem], labels: dict[str, str], pdf: bool) -> Pages:
@@ -119,7 +120,7 @@ def _merge(share: Path, folder: Path, pdf: bool) -> None:
         target = folder / file.relative_to(share)
         if file.is_file() and not target.exists() and (pdf or file.suffix != ".tex"):
             target.parent.mkdir(parents=True, exist_ok=True)
-            file.rename(target)
+            rename(file, target)
 
 
 def _estimate(problems: set[Problem], algorithms: int) -> int:

@@ -11,6 +11,7 @@ from pathlib import Path
 
 from filelock import FileLock
 
+from ...experiments.storage.renaming import rename
 from ...solvers.core.errors import InputError
 from ..inputs.files import relative_path
 from ..results import Standing
@@ -104,23 +105,23 @@ def _swap(out: Path, scratch: Path, old: Iterable[str], new: Iterable[str]) -> N
     def move(source: Path, target: Path) -> None:
         target.parent.mkdir(parents=True, exist_ok=True)
         undo.callback(_move_back, target, source)
-        source.replace(target)
+        rename(source, target)
 
     with ExitStack() as undo:
-        undo.callback((scratch / "former").replace, out / RECORD)
-        (scratch / "meanwhile").replace(out / RECORD)
+        undo.callback(rename, scratch / "former", out / RECORD)
+        rename(scratch / "meanwhile", out / RECORD)
         for name in old:
             if (out / name).is_file():
                 move(out / name, scratch / "old" / name)
         for name in new:
             move(scratch / "new" / name, out / name)
-        (scratch / "final").replace(out / RECORD)
+        rename(scratch / "final", out / RECORD)
         undo.pop_all()
 
 
 def _move_back(target: Path, source: Path) -> None:
     if not source.exists():
-        target.replace(source)
+        rename(target, source)
 
 
 def _write_record(file: Path, record: Record) -> None:

@@ -2,6 +2,7 @@
 
 import contextlib
 import sys
+import uuid
 import zlib
 from collections.abc import Callable
 from pathlib import Path
@@ -12,6 +13,7 @@ from numba.extending import is_jitted
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+_WRITER = uuid.uuid4().hex[:12]
 _stamps: dict[str, str] = {}
 
 
@@ -26,8 +28,12 @@ def jit(function: Function) -> Function:
     function.__qualname__ += f"_{_stamp(function.__module__)}"
     compiled = numba.njit(error_model="numpy")(function)
     # With no folder to write to, each process compiles for itself.
-    with contextlib.suppress(RuntimeError):
+    with contextlib.suppress(RuntimeError, AttributeError):
         compiled.enable_caching()
+        # Numba numbers a function's files without a lock, so two nodes that share a folder could
+        # each get the other's code. With a name of its own for each writer, a race costs a compile.
+        files = compiled._cache._cache_file
+        files._data_name_pattern = files._data_name_pattern.replace(".{", f".{_WRITER}{{")
     return cast(Function, compiled)
 
 

@@ -8,6 +8,7 @@ import psutil
 import pytest
 
 from bbobkit.experiments import run
+from bbobkit.experiments.storage.status import status_of
 
 SMALL = ["--functions", "1,8", "--dimensions", 2, "--instances", 1, "--budget", 20, "--jobs", 1]
 
@@ -36,6 +37,27 @@ def test_the_report_works(terminal, behind_launcher):
     terminal("run", "r-shade", *SMALL, env=behind_launcher)
     terminal("report", "--jobs", 1, env=behind_launcher)
     assert (terminal.folder / "ppdata/cocopp/index1.html").is_file()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("stop", [signal.SIGKILL, signal.SIGINT, signal.SIGTERM])
+def test_a_stopped_experiment_resumes_to_the_same_data(
+    terminal, behind_launcher, coco_data, wait_until, has_ended, stop
+):
+    command = ["run", "shade-lm", "--dimensions", 10, "--instances", "1-3", "--name", "a"]
+    experiment = terminal.folder / "exdata/a"
+    process = terminal.start(*command, "--jobs", 2, env=behind_launcher, start_new_session=True)
+    wait_until(lambda: len(list(experiment.glob("f*"))) >= 5)
+    workers = psutil.Process(process.pid).children(recursive=True)
+    # Ctrl-C reaches all that share the console.
+    (os.killpg if stop == signal.SIGINT else os.kill)(process.pid, stop)
+    assert "Traceback" not in "".join(process.communicate())
+    wait_until(lambda: all(map(has_ended, workers)))
+    _, failed, damaged, missing = status_of(experiment)[0].counts
+    assert (len(workers), failed, damaged, missing > 0) == (4, 0, 0, True)
+    terminal(*command, env=behind_launcher)
+    terminal(*command, "--out", "whole")
+    assert coco_data(experiment) == coco_data(terminal.folder / "whole/a")
 
 
 @pytest.mark.parametrize("stop", [signal.SIGKILL, signal.SIGINT, signal.SIGTERM])

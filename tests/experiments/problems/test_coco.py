@@ -14,7 +14,8 @@ from bbobkit.experiments.planning.settings import RunKey
 from bbobkit.experiments.problems import observer
 from bbobkit.experiments.problems.coco_suites import COCO_SUITES
 from bbobkit.experiments.storage.writer import StorageError
-from bbobkit.solvers import BbobkitError
+from bbobkit.solvers import BbobkitError, Solver
+from bbobkit.solvers.core.driver import drive
 
 
 def runs(solver, scratch, label="label", **arguments):
@@ -86,6 +87,27 @@ def test_any_label_and_scratch_folder_are_safe(name, folder):
     [run] = runs("r-shade", scratch, f"a\n{name}", functions=1, dimensions=2, instances=1, budget=5)
     assert len(run.files["bbobexp_f1.info"].splitlines()) == 3
     assert (Path.cwd(), os.listdir(folder), os.listdir(scratch)) == (folder, [], ["r"])
+
+
+@pytest.mark.parametrize("name", [r"C:\Users\RUNNER~1\Temp", "José"])
+def test_a_solver_keeps_its_working_folder_wherever_the_scratch_folder_is(name, folder):
+    seen = set()
+
+    class Looking(Solver):
+        def search(self):
+            for _ in range(3):
+                seen.add(Path.cwd())
+                yield self.box.sample(self.rng, 1)
+
+    def logs(scratch):
+        scratch.mkdir()
+        with observer.observed_problem("bbob", RunKey(3, 2, 1), "label", scratch) as problem:
+            solver = Looking(problem.lower, problem.upper, 20, seed=1)
+            drive(solver, problem.objective, problem.reached, problem.on_restart)
+        return problem.log(20, solver.best_f).files
+
+    assert logs(folder.parent / name) == logs(folder.parent / "plain")
+    assert (seen, os.listdir(folder)) == ({folder}, [])
 
 
 @pytest.mark.parametrize("suffix", ["info", "dat", "tdat", "rdat"])

@@ -2,7 +2,6 @@
 
 import json
 import os
-from pathlib import Path
 
 import pytest
 
@@ -74,9 +73,9 @@ def test_an_interruption_at_any_step_of_the_swap_is_undone(
     def replace(source, target):
         if next(steps) == step:
             raise KeyboardInterrupt
-        os.replace(source, target)
+        os.rename(source, target)
 
-    monkeypatch.setattr(Path, "replace", replace)
+    monkeypatch.setattr(os, "replace", replace)
     with pytest.raises(KeyboardInterrupt):
         publish_files({"index.html": "2", "b/new.svg": "2"})
     assert contents("out") == before

@@ -48,6 +48,23 @@ def test_a_change_in_a_callee_two_files_away_is_compiled(tmp_path):
         assert output_of("from outer import outer; print(outer())", folder=tmp_path) == f"{value}\n"
 
 
+def test_two_nodes_that_compile_at_once_never_get_each_others_code(tmp_path):
+    (tmp_path / "shared.py").write_text(
+        "from bbobkit.solvers.core.jit import jit\n@jit\ndef double(x): return 2 * x"
+    )
+    whole, real = (f"from shared import double; print(double({x}))" for x in (2, 0.25))
+    assert output_of(whole, folder=tmp_path) == "4\n"
+    # The second node finds no index yet, and the first one's lands last.
+    [index] = tmp_path.rglob("*.nbi")
+    [code] = tmp_path.rglob("*.nbc")
+    firsts = {file: file.read_bytes() for file in (index, code)}
+    index.unlink()
+    assert output_of(real, folder=tmp_path) == "0.5\n"
+    index.write_bytes(firsts[index])
+    assert code.read_bytes() == firsts[code]
+    assert output_of(whole, folder=tmp_path) == "4\n"
+
+
 def test_code_runs_where_no_cache_can_be_written(tmp_path, obey_permissions):
     (tmp_path / "mine.py").write_text(
         "from bbobkit.solvers.core.jit import jit\n@jit\ndef answer(): return 42\nprint(answer())"
