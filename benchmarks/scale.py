@@ -12,7 +12,7 @@ from probes import peak_megabytes
 from bbobkit.experiments.api import require_success
 from bbobkit.experiments.execution.run_progress import Progress
 from bbobkit.experiments.execution.runner import execute
-from bbobkit.experiments.execution.single_run import FinishedRun, Task
+from bbobkit.experiments.execution.single_run import FinishedRun
 from bbobkit.experiments.execution.worker_handle import WorkerProcess
 from bbobkit.experiments.planning.plan import plan_experiments
 
@@ -74,7 +74,7 @@ def memory() -> None:
     with WorkerProcess() as worker:
         for budget in (1e3, 1e6):
             [plan] = plan_experiments("shade-lm", functions=24, dimensions=5, budget=budget)
-            run = worker.run(Task(plan.name, plan.settings, plan.code, plan.run_keys()[0]))
+            run = worker.run(plan.task(plan.run_keys()[0]))
             assert isinstance(run, FinishedRun), run
             peaks.append(worker.call(peak_megabytes))
             print(f"{run.record.evaluations:,} evaluations: {peaks[-1]:.0f} MB", flush=True)

@@ -14,7 +14,6 @@ from typing import Any
 import peers
 import probes
 
-from bbobkit.experiments.execution.single_run import Task
 from bbobkit.experiments.execution.worker_handle import WorkerProcess
 from bbobkit.experiments.execution.worker_main import Failure
 from bbobkit.experiments.planning.plan import Plan, plan_experiments
@@ -74,9 +73,9 @@ def measure(name: str, plan: Plan, worker: WorkerProcess, scratch: Path) -> Tota
     """
     totals = Totals()
     with Writer(scratch) as writer:
-        experiment = writer.register(scratch / plan.name, plan.settings, plan.invocation())
+        experiment = writer.update(scratch / plan.name, plan.settings, plan.entered_in)
         for key in plan.run_keys():
-            task, start = Task(plan.name, plan.settings, plan.code, key), time.perf_counter()
+            task, start = plan.task(key), time.perf_counter()
             if name in peers.PEER_NAMES:
                 evaluations = call(worker, peers.perform, name, task, scratch)
             else:
@@ -96,7 +95,7 @@ def print_rows(name: str, dimensions: list[int], budget: float | None) -> None:
             call(worker, peers.load, name)
         else:
             plan = plan_for(name, 2, 10)
-            succeeded(worker.run(Task("warm-up", plan.settings, plan.code, plan.run_keys()[0])))
+            succeeded(worker.run(plan.task(plan.run_keys()[0])))
         if name in WITH_SCIPY_INSIDE:
             call(worker, probes.watch_greenlets)
         for dimension in sorted(dimensions):

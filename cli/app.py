@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 import typer
 
+from .pack import pack_command
 from .report import report_command
 from .reproduce import reproduce_command
 from .run import run_command
@@ -23,6 +24,7 @@ app = typer.Typer(
 )
 app.command("run")(run_command)
 app.command("report")(report_command)
+app.command("pack")(pack_command)
 app.command("status")(status_command)
 app.command("solvers")(solvers_command)
 app.command("check")(check_command)

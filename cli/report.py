@@ -1,6 +1,7 @@
 """`bbobkit report`."""
 
 from collections.abc import Sequence
+from statistics import fmean
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -28,36 +29,42 @@ def report_command(
         bool, typer.Option("--overview-only", help="Skip cocopp's figures, which take the longest.")
     ] = False,
     pdf: Annotated[
-        bool, typer.Option("--pdf", help="Also write cocopp's PDF figures and LaTeX tables.")
+        bool, typer.Option("--pdf", help="Also write PDF figures and LaTeX tables for a paper.")
+    ] = False,
+    latest: Annotated[
+        bool, typer.Option("--latest", help="Keep only the newest version of each edited solver.")
     ] = False,
     jobs: Jobs = None,
 ) -> None:
     """Compare algorithms in an HTML report. It leads to cocopp's figures and tables."""
     from ..postprocess import report
 
-    result = report(data or None, out=out, overview_only=overview_only, pdf=pdf, jobs=jobs)
+    result = report(
+        data or None, out=out, overview_only=overview_only, pdf=pdf, latest=latest, jobs=jobs
+    )
     for warning in result.warnings:
         typer.echo(f"Warning: {warning}", err=True)
     for suite in dict.fromkeys(standing.suite for standing in result.ranking):
-        typer.echo(f"\nRank on {suite} by area under the ECDF (in %)")
-        typer.echo(_table([standing for standing in result.ranking if standing.suite == suite]))
+        standings = [standing for standing in result.ranking if standing.suite == suite]
+        marked = len({standing.algorithm for standing in standings}) > 1
+        legend = "; * leads, alone or within chance of the first" * marked
+        typer.echo(f"\nRank on {suite} by area under the ECDF (in %){legend}")
+        typer.echo(_table(standings, marked))
     typer.echo(f"\nReport: {result.page}")
 
 
-def _table(ranking: Sequence["Standing"]) -> str:
+def _table(ranking: Sequence["Standing"], marked: bool) -> str:
     """One row for each algorithm, by mean rank, and one column for each dimension."""
-    dimensions = sorted({standing.dimension for standing in ranking})
-    by_name: dict[str, dict[int, Standing]] = {}
+    dimensions = list(dict.fromkeys(standing.dimension for standing in ranking))
+    by_label: dict[str, dict[int | None, Standing]] = {}
     for standing in ranking:
-        by_name.setdefault(standing.algorithm, {})[standing.dimension] = standing
-    order = sorted(by_name, key=lambda name: _mean_rank(by_name[name]))
-    rows = [[name, *(_cell(by_name[name].get(d)) for d in dimensions)] for name in order]
-    return format_table(["algorithm", *(f"{dimension}-D" for dimension in dimensions)], rows)
+        by_label.setdefault(standing.label, {})[standing.dimension] = standing
+    order = sorted(by_label, key=lambda label: fmean(s.rank for s in by_label[label].values()))
+    rows = [[own, *(_cell(by_label[own].get(d), marked) for d in dimensions)] for own in order]
+    return format_table(["algorithm", *(f"{d}-D" if d else "all" for d in dimensions)], rows)
 
 
-def _mean_rank(row: dict[int, "Standing"]) -> float:
-    return sum(standing.rank for standing in row.values()) / len(row)
-
-
-def _cell(standing: "Standing | None") -> str:
-    return f"{standing.rank} ({100 * standing.area:4.1f})" if standing else "-"
+def _cell(standing: "Standing | None", marked: bool) -> str:
+    if standing is None:
+        return "-"
+    return f"{'*' * (marked and standing.leads)}{standing.rank} ({100 * standing.area:4.1f})"

@@ -16,7 +16,11 @@ def run_command(
         ),
     ],
     suite: Annotated[
-        str, typer.Option(metavar="NAME", help="bbob, bbob-largescale, bbob-boxed or a test bed.")
+        str,
+        typer.Option(
+            metavar="NAME",
+            help="bbob, bbob-largescale, bbob-boxed, a test bed, or your own file.py:problems.",
+        ),
     ] = "bbob",
     dimensions: Annotated[
         str | None, typer.Option(metavar="LIST", help="[default on bbob: 2,3,5,10,20]")
@@ -41,6 +45,9 @@ def run_command(
         typer.Option(
             "--name", metavar="NAME", help="Its folder.  [default: derived from the settings]"
         ),
+    ] = None,
+    label: Annotated[
+        str | None, typer.Option(metavar="TEXT", help="For legends. Another one only relabels.")
     ] = None,
     jobs: Jobs = None,
     scheduler: Scheduler = None,
@@ -67,6 +74,7 @@ def run_command(
             options=options_from(assignments),
             out=out,
             name=name,
+            label=label,
             jobs=jobs,
             scheduler=scheduler,
             timeout=timeout,

@@ -1,5 +1,6 @@
 """Running solvers on suites of problems. Only the names in `__all__` are public."""
 
 from .api import FailedRunsError, run
+from .problems.problem import Problem
 
-__all__ = ["FailedRunsError", "run"]
+__all__ = ["FailedRunsError", "Problem", "run"]

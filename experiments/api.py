@@ -5,12 +5,14 @@ from pathlib import Path
 
 from ..solvers.core.errors import BbobkitError, InputError
 from .execution.debugging import debug_runs
+from .execution.job import Result
 from .execution.run_progress import Progress
-from .execution.runner import Result, execute
+from .execution.runner import execute
 from .execution.summary import describe_failures, summarise
 from .planning.naming import DEFAULT_BUDGET, DEFAULT_SEED, DEFAULT_SUITE
 from .planning.parsing import Ids
 from .planning.plan import plan_experiments
+from .problems.problem import Problem
 from .storage.store import PathLike
 
 
@@ -25,7 +27,7 @@ class FailedRunsError(BbobkitError):
 def run(
     solvers: object,
     *,
-    suite: str = DEFAULT_SUITE,
+    suite: str | Problem | Sequence[Problem] = DEFAULT_SUITE,
     dimensions: Ids | None = None,
     functions: Ids | None = None,
     instances: Ids | None = None,
@@ -35,6 +37,7 @@ def run(
     options: Mapping[str, object] | None = None,
     out: PathLike = "exdata",
     name: str | None = None,
+    label: str | None = None,
     jobs: int | str | None = None,
     scheduler: str | None = None,
     timeout: float | str | None = None,
@@ -44,9 +47,10 @@ def run(
     """Benchmark solvers and return the folders of their experiments, ready for `report`.
 
     `solvers` is one or a list of: a name, `file.py:Name`, `package.module:Name`, a `Solver`
-    subclass or a plain function. `year` stands for COCO's instances of that year. `budget` is in
-    evaluations per dimension. A list of values in `options` gives one experiment per combination.
-    Runs that are stored already are not repeated.
+    subclass or a plain function. `suite` is a name, `file.py:problems`, or a list of `Problem`.
+    `year` stands for COCO's instances of that year. `budget` is in evaluations per dimension.
+    A list of values in `options` gives one experiment per combination. `label` is free text for
+    the report's legends. Runs that are stored already are not repeated.
 
     `debug` runs in this process, one run at a time, stores nothing and lets errors through.
 
@@ -65,6 +69,7 @@ def run(
         seed=seed,
         options=options,
         name=name,
+        label=label,
         in_process=debug,
     )
     if debug:

@@ -16,6 +16,7 @@ def report(
     out: PathLike = "ppdata",
     overview_only: bool = False,
     pdf: bool = False,
+    latest: bool = False,
     jobs: int | str | None = None,
     progress: bool = True,
 ) -> Report:
@@ -24,8 +25,9 @@ def report(
     `data` is one or several of: an experiment, a folder of experiments, a folder, `.tgz` or `.zip`
     of COCO's or IOHprofiler's data, and `"archive:NAME"`. The default is every experiment in
     `exdata`, though none is ranked where it has less than half the runs of the others.
-    `overview_only` skips cocopp's figures, `pdf` adds their PDF and LaTeX, and `jobs` limits the
-    number of processes (default: one per core).
+    `overview_only` skips cocopp's figures, `pdf` adds figures and tables for a paper, `latest`
+    keeps only the newest version of each edited solver, and `jobs` limits the number of processes
+    (default: one per core).
 
     Raises `InputError` for bad input and `ReportError` when the work fails. Either way an earlier
     report in `out` stays whole.
@@ -47,4 +49,4 @@ def report(
 
     extent = Extent.OVERVIEW if overview_only else Extent.PDF if pdf else Extent.FIGURES
     arguments = [os.fspath(item) for item in data]
-    return make_report(arguments, Path(out).expanduser().resolve(), extent, jobs, progress)
+    return make_report(arguments, Path(out).expanduser().resolve(), extent, latest, jobs, progress)

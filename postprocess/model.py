@@ -1,5 +1,6 @@
 """What every source of data becomes: algorithms with their trials on the problems of a suite."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import Enum, auto
@@ -15,6 +16,10 @@ Log = Floats
 NO_LINES: Log = np.empty((0, 2))
 
 
+# What is ranked together: a dimension, or None for the whole of a suite.
+Scope = int | None
+
+
 class Problem(NamedTuple):
     function: int
     dimension: int
@@ -23,6 +28,15 @@ class Problem(NamedTuple):
 class Group(NamedTuple):
     title: str
     functions: Sequence[int]
+
+
+class Scale(NamedTuple):
+    """A user's problem has the relative error (value - lowest) / unit."""
+
+    lowest: float
+    unit: float
+    is_optimum: bool
+    """Or else `lowest` is the best value in the report."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +55,17 @@ class Suite:
     """A target counts as reached by trials that all stop short of it by less than this."""
     reference_ert: Mapping[Problem, Floats] = field(default_factory=dict)
     """The ERT to compare with, for each of `targets`."""
+    is_whole: bool = False
+    """Each function has one dimension, so all are ranked together."""
+    scales: Mapping[int, Scale] = field(default_factory=dict)
+    """By function, where errors and targets are relative."""
+
+    def scopes(self, algorithm: "Algorithm") -> list[Scope]:
+        return [None] if self.is_whole else [*algorithm.dimensions]
+
+    def unit(self, function: int) -> float:
+        """Turns an error into the units of the function's values."""
+        return self.scales[function].unit if self.scales else 1
 
 
 class Ending(Enum):
@@ -49,6 +74,16 @@ class Ending(Enum):
     """Its log stops short, and what came after is unknown."""
     FAILED = auto()
     """The solver crashed or timed out."""
+
+
+class RunFacts(NamedTuple):
+    """What bbobkit knows of its own runs, beyond their logs."""
+
+    seconds: float
+    restarts: Mapping[str, int]
+    best_value: float
+    best_x: Sequence[float]
+    """Empty if it was not stored."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,6 +97,9 @@ class Trial:
     samples: Log | None = None
     """Further lines, at intervals. None if `hits` holds every improvement."""
     ending: Ending = Ending.FINISHED
+    digits: int | None = None
+    """If set, `hits` has each improvement at the next count with so many significant digits."""
+    facts: RunFacts | None = None
 
     @classmethod
     def failed(cls, instance: int, budget: int) -> Self:
@@ -83,12 +121,19 @@ def best_so_far(log: Log) -> Floats:
 
 @dataclass(frozen=True)
 class Effort:
-    """What the runs of an experiment cost in one dimension."""
+    """What the runs of an experiment cost."""
 
     runs: int
     evaluations: int
     seconds: float
     restarts: dict[str, int]
+
+
+class Trait(NamedTuple):
+    """A setting in which experiments of one solver can differ."""
+
+    text: str
+    in_name: bool
 
 
 @dataclass(frozen=True)
@@ -101,7 +146,13 @@ class Provenance:
     settings: dict[str, str]
     options: dict[str, str]
     versions: dict[str, str]
-    effort: dict[int, Effort]
+    processors: Sequence[str]
+    started: str
+    stem: str
+    """The name without its traits."""
+    traits: dict[str, Trait]
+    problems: Sequence[tuple[str, float | None]]
+    """The name and the optimum of each of a user's problems."""
 
 
 @dataclass(frozen=True)
@@ -118,17 +169,37 @@ class Algorithm:
     """Whether the trials of an instance are restarts with one budget, or else independent."""
     comment: str = ""
     provenance: Provenance | None = None
+    label: str = ""
+
+    @property
+    def title(self) -> str:
+        """What legends call it."""
+        return self.label or self.name
 
     @property
     def dimensions(self) -> list[int]:
         return sorted({problem.dimension for problem in self.trials})
 
-    def functions(self, dimension: int) -> list[int]:
-        return sorted(problem.function for problem in self.trials if problem.dimension == dimension)
+    def problems(self, scope: Scope) -> list[Problem]:
+        return sorted(problem for problem in self.trials if scope in (None, problem.dimension))
 
-    def trials_in(self, dimension: int) -> list[Trial]:
-        return [t for f in self.functions(dimension) for t in self.trials[Problem(f, dimension)]]
+    def functions(self, scope: Scope) -> list[int]:
+        return [problem.function for problem in self.problems(scope)]
 
-    def failures(self, dimension: int | None = None) -> int:
-        dimensions = self.dimensions if dimension is None else [dimension]
-        return sum(t.ending is Ending.FAILED for d in dimensions for t in self.trials_in(d))
+    def trials_in(self, scope: Scope) -> list[Trial]:
+        return [trial for problem in self.problems(scope) for trial in self.trials[problem]]
+
+    def failures(self, scope: Scope = None) -> int:
+        return sum(trial.ending is Ending.FAILED for trial in self.trials_in(scope))
+
+    def effort(self, scope: Scope) -> Effort | None:
+        """None if no run has a record."""
+        known = [(trial, trial.facts) for trial in self.trials_in(scope) if trial.facts]
+        if not known:
+            return None
+        restarts: Counter[str] = Counter()
+        for _, facts in known:
+            restarts.update(facts.restarts)
+        evaluations = int(sum(trial.evaluations for trial, _ in known))
+        seconds = sum(facts.seconds for _, facts in known)
+        return Effort(len(known), evaluations, seconds, dict(restarts.most_common()))

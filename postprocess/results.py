@@ -15,13 +15,18 @@ class Standing:
     """One algorithm's place in one dimension of one suite."""
 
     suite: str
-    dimension: int
+    dimension: int | None
+    """None where the suite is ranked as a whole."""
     rank: int
     algorithm: str
     area: float
     """The area under the ECDF, between 0 and 1."""
     interval: tuple[float, float] | None
     """The 95% confidence interval of `area`; None if a function has only one run."""
+    label: str = ""
+    """What the report calls the algorithm."""
+    leads: bool = False
+    """Whether `area` is the highest, or cannot be told from it."""
 
 
 @dataclass(frozen=True)

@@ -22,6 +22,21 @@ def ranges(numbers: Iterable[int], prefix: str = "") -> str:
     return ", ".join(parts)
 
 
+def ordinal(place: int) -> str:
+    ending = "th" if 11 <= place % 100 <= 13 else {1: "st", 2: "nd", 3: "rd"}.get(place % 10, "th")
+    return f"{place}{ending}"
+
+
+def within(*scopes: int | None) -> str:
+    """` in 5 and 20-D`, or nothing for the whole of a suite."""
+    return "" if None in scopes else f" in {listing(map(str, scopes))}-D"
+
+
+def opening(*scopes: int | None) -> str:
+    """`In 5-D`, to start a sentence."""
+    return within(*scopes).replace(" in", "In") or "Over all problems"
+
+
 def listing(words: Iterable[str]) -> str:
     """`a, b and c`."""
     *head, last = words

@@ -18,6 +18,7 @@ from typing import Any
 
 from ...solvers.core.errors import BbobkitError, InputError
 from ..storage.versions import package_versions, version_differences
+from .repetition import Verdict
 from .single_run import Task
 from .worker_handle import Outcome, WorkerProcess
 from .worker_main import failure_from
@@ -104,7 +105,7 @@ def run_on_cluster(
                 except TimeoutError:
                     continue  # the worker that held the result has gone
                 except killed_worker as error:
-                    outcome = failure_from(error)
+                    outcome = Verdict.UNKNOWN if pending[future].is_check else failure_from(error)
                 yield pending.pop(future), outcome
     except BbobkitError:
         raise

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from ..planning.plan import Plan
 from .run_progress import Progress
-from .single_run import Task, perform
+from .single_run import perform
 
 
 def debug_runs(plans: Sequence[Plan], progress: Progress) -> None:
@@ -19,13 +19,14 @@ def debug_runs(plans: Sequence[Plan], progress: Progress) -> None:
         for plan in plans:
             for key in plan.run_keys():
                 try:
-                    run = perform(Task(plan.name, plan.settings, plan.code, key), Path(scratch))
+                    run = perform(plan.task(key), Path(scratch))
                 except bdb.BdbQuit:
                     return
                 except Exception as error:
                     error.add_note(f"in the run {key} of {plan.name}")
                     raise
-                result = (
-                    f"error {run.record.error:.3g} after {run.record.evaluations:,} evaluations"
-                )
-                progress.note(f"{plan.name} {key}: {result}")
+                record = run.record
+                best = f"error {record.error:.3g}"
+                if plan.chosen.facts:
+                    best = f"value {record.best_value:.6g}"
+                progress.note(f"{plan.name} {key}: {best} after {record.evaluations:,} evaluations")

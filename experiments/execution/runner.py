@@ -1,56 +1,31 @@
 """Doing the runs that plans want and that are not stored yet."""
 
 import contextlib
+import dataclasses
 import functools
+from collections import defaultdict
 from collections.abc import Callable, Generator, Iterator, Sequence
-from dataclasses import dataclass, field
 from pathlib import Path
 
 from ...solvers.core.errors import InputError
 from ...solvers.core.options import Rule
 from ..planning.parsing import parse_amount
-from ..planning.plan import MOST_RUNS, Plan
+from ..planning.plan import Plan
 from ..planning.settings import RunKey
-from ..storage.records import RECORD_FILE, RunRecord
-from ..storage.store import Experiment, PathLike, is_experiment
-from ..storage.versions import package_versions, version_differences
+from ..storage.records import RECORD_FILE
+from ..storage.store import PathLike, is_experiment
 from ..storage.writer import Writer, existing_experiment
 from . import cluster
+from .job import Job, Result, new_job, note_failure, note_machine, note_verdict
 from .local import available_cores, run_locally
+from .repetition import Verdict
 from .run_progress import Progress
 from .single_run import Task
 from .worker_handle import TIMEOUT, Outcome
 from .worker_main import Failure
 
 JOBS = Rule("jobs", int, minimum=1, maximum=1024)
-# A new experiment starts with so many runs from all over its plan. If they all fail, it stops.
-PROBES = 8
-_MOST_NOTES = 5
-
 Executor = Callable[[Iterator[Task]], Generator[tuple[Task, Outcome], None, None]]
-
-
-@dataclass
-class Result:
-    """The state of a plan's runs."""
-
-    plan: Plan
-    path: Path
-    records: dict[RunKey, RunRecord] = field(default_factory=dict)
-    # In one line, what went wrong in this command.
-    failures: dict[RunKey, str] = field(default_factory=dict)
-    # How many of the records were stored before this command.
-    reused: int = 0
-    stopped_early: bool = False
-
-
-@dataclass
-class _Job:
-    result: Result
-    experiment: Experiment | None
-    # In the order of running.
-    wanted: list[RunKey]
-    probes: frozenset[RunKey]
 
 
 def execute(
@@ -67,14 +42,18 @@ def execute(
     seconds = None if timeout is None else parse_amount(TIMEOUT, timeout)
     folder = _checked_folder(out)
     known = [existing_experiment(folder / plan.name, plan.settings) for plan in plans]
-    work = [_job(plan, folder, old, progress) for plan, old in zip(plans, known, strict=True)]
-    unfinished = [job for job in work if job.wanted or _extends_manifest(job)]
+    work = [new_job(plan, folder, old, progress) for plan, old in zip(plans, known, strict=True)]
+    unfinished = [job for job in work if job.is_unfinished]
     if unfinished:
         with _executor(workers, scheduler, progress) as executor, Writer(folder) as writer:
             for job in unfinished:
-                plan = job.result.plan
-                job.experiment = writer.register(job.result.path, plan.settings, plan.invocation())
+                job.update(writer, job.result.plan.entered_in)
             _perform(unfinished, executor, writer, seconds, progress)
+    for job in work:
+        if job.result.plan.labelled(job.manifest) != job.manifest:
+            with Writer(folder) as writer:
+                job.update(writer, job.result.plan.labelled)
+        job.result.reproducible = job.manifest.reproducible
     return [job.result for job in work]
 
 
@@ -90,34 +69,6 @@ def _checked_folder(out: PathLike) -> Path:
     return folder
 
 
-def _job(plan: Plan, folder: Path, experiment: Experiment | None, progress: Progress) -> _Job:
-    result, keys = Result(plan, folder / plan.name), plan.run_keys()
-    if experiment:
-        if len(experiment.planned().union(keys)) > MOST_RUNS:
-            raise InputError(f"{result.path} would pass the limit of {MOST_RUNS:,} runs")
-        survey = experiment.survey(keys)
-        result.records, result.reused = survey.records, len(survey.records)
-        for damage in list(survey.damaged.values())[:_MOST_NOTES]:
-            progress.note(f"{damage}. That run is redone.")
-        if len(survey.damaged) > _MOST_NOTES:
-            progress.note(f"{len(survey.damaged)} damaged runs of {plan.name} are redone in all.")
-    # The longest runs first, so that no core idles at the end.
-    wanted = [key for key in keys if key not in result.records]
-    wanted.sort(key=lambda key: (-key.dimension, key.instance, -key.function))
-    if experiment and wanted and result.records:
-        stored = experiment.manifest.invocations[-1].versions
-        if differences := version_differences(stored, package_versions()):
-            progress.note(f"{plan.name} has runs made with {differences}; its manifest lists both.")
-    probes: list[RunKey] = []
-    if not result.records and len(wanted) > PROBES:
-        probes = [wanted[i * (len(wanted) - 1) // (PROBES - 1)] for i in range(PROBES)]
-    return _Job(result, experiment, list(dict.fromkeys(probes + wanted)), frozenset(probes))
-
-
-def _extends_manifest(job: _Job) -> bool:
-    return job.experiment is None or not job.experiment.planned().issuperset(job.result.records)
-
-
 @contextlib.contextmanager
 def _executor(jobs: int, scheduler: str | None, progress: Progress) -> Iterator[Executor]:
     if scheduler is None:
@@ -128,49 +79,48 @@ def _executor(jobs: int, scheduler: str | None, progress: Progress) -> Iterator[
 
 
 def _perform(
-    work: Sequence[_Job],
+    work: Sequence[Job],
     executor: Executor,
     writer: Writer,
     timeout: float | None,
     progress: Progress,
 ) -> None:
-    owners: dict[int, _Job] = {}
+    owners: dict[int, Job] = {}
+
+    # Those of one user's solver, or all the built-in ones, share a check.
+    relatives: dict[str | None, list[Job]] = defaultdict(list)
+    for job in filter(lambda job: job.wanted, work):
+        relatives[job.result.plan.code.source_hash].append(job)
 
     def tasks() -> Iterator[Task]:
-        for job in work:
+        for job in filter(lambda job: job.wanted, work):
             plan = job.result.plan
+            # The first function is often solved at once.
+            check = plan.task(min(job.wanted, key=lambda k: (k.dimension, -k.function)), timeout)
+            if check.runs_users_code and job is relatives[plan.code.source_hash][0]:
+                yield dataclasses.replace(check, is_check=True)
             for key in job.wanted:
                 if job.result.stopped_early:
                     break
-                task = Task(plan.name, plan.settings, plan.code, key, timeout)
+                task = plan.task(key, timeout)
                 owners[id(task)] = job
                 yield task
 
     costs = [_cost(job.result.plan, key) for job in work for key in job.wanted]
     with progress.counting(len(costs), sum(costs)), contextlib.closing(executor(tasks())) as runs:
         for task, outcome in runs:
+            if isinstance(outcome, Verdict):
+                note_verdict(relatives[task.code.source_hash], task, outcome, writer, progress)
+                continue
             job = owners.pop(id(task))
             assert job.experiment
             if isinstance(outcome, Failure):
-                _note_failure(job, task, outcome, writer, progress)
+                note_failure(job, task, outcome, writer, progress)
             else:
+                note_machine(job, outcome.machine, writer, progress)
                 writer.publish(job.experiment, outcome.record, outcome.files)
                 job.result.records[task.key] = outcome.record
             progress.advance(task.experiment, _cost(job.result.plan, task.key))
-
-
-def _note_failure(
-    job: _Job, task: Task, failure: Failure, writer: Writer, progress: Progress
-) -> None:
-    assert job.experiment
-    result = job.result
-    report = f"{task.experiment} {task.key} failed: {failure.summary}\n\n{failure.details}"
-    file = writer.publish_failure(job.experiment, task.key, report)
-    result.failures[task.key] = failure.summary
-    if len(result.failures) <= _MOST_NOTES:
-        progress.note(f"{task.experiment} {task.key} failed: {failure.summary[:300]} (see {file})")
-    if job.probes and not result.records and job.probes <= result.failures.keys():
-        result.stopped_early = True
 
 
 def _cost(plan: Plan, key: RunKey) -> float:

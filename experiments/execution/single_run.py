@@ -1,19 +1,25 @@
 """One run of one solver on one problem. This is what a worker process does."""
 
+import contextlib
 import math
 import time
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
+from ...solvers import Solver
 from ...solvers.core.arrays import Floats
 from ...solvers.core.driver import drive
 from ...solvers.routines.callback_adapter import Objective
 from ...solvers.routines.function_solver import as_solver_class
 from ..planning.settings import RunKey, Settings
-from ..problems.catalogue import load_suite
+from ..problems.own_suite import OwnSuite
+from ..problems.suite import OpenProblem, Suite
 from ..storage.records import RunRecord, checksum
-from ..user_code.solver_code import SolverCode, seed_global_generators
+from ..storage.versions import Machine, machine_with
+from ..user_code.imports import imported_by_user, start_watching_imports
+from ..user_code.solver_code import SolverCode
+from ..user_code.source import seed_global_generators
 
 _WARM_UP_EVALUATIONS = 300
 
@@ -23,24 +29,37 @@ class Task:
     experiment: str
     settings: Settings
     code: SolverCode
+    suite: Suite
     key: RunKey
     timeout: float | None = None
+    # Only to see whether the run's beginning can be repeated.
+    is_check: bool = False
+
+    @property
+    def runs_users_code(self) -> bool:
+        return self.code.source is not None or isinstance(self.suite, OwnSuite)
 
 
 @dataclass(frozen=True)
 class FinishedRun:
     record: RunRecord
     files: Mapping[str, bytes]
+    machine: Machine
 
 
 def prepare(task: Task) -> None:
     """Import and compile, so that no run's time or timeout includes that."""
-    load_suite(task.settings.suite).prepare()
+    own_suite = isinstance(task.suite, OwnSuite)
+    if not own_suite:
+        task.suite.prepare()
     # A user's solver may be slow or faulty, so a stand-in warms up what it shares with ours.
     kind = task.code.load() if task.code.source_hash is None else as_solver_class(_stand_in)
     solver = kind([-1, -1], [1, 1], _WARM_UP_EVALUATIONS, 0)
     drive(solver, lambda x: math.hypot(x[0] + x[1], x[1] - 0.3))
     # Last, so that a user's module cannot take the place of one that the libraries import.
+    start_watching_imports()
+    if own_suite:
+        task.suite.prepare()
     task.code.load()
 
 
@@ -49,21 +68,27 @@ def _stand_in(f: Objective, lower: Floats, upper: Floats, budget: int, rng: obje
     f([lower, upper])
 
 
+@contextlib.contextmanager
+def opened(task: Task, scratch: Path) -> Iterator[tuple[Solver, OpenProblem]]:
+    """The run before its first evaluation."""
+    settings, key, kind = task.settings, task.key, task.code.load()
+    seed, budget = settings.run_seed(key), settings.evaluations(key.dimension)
+    task.suite.prepare()
+    seed_global_generators(seed)
+    with task.suite.open(key, task.experiment, scratch) as problem:
+        yield kind(problem.lower, problem.upper, budget, seed, **settings.options), problem
+
+
 def perform(task: Task, scratch: Path) -> FinishedRun:
     """Run until the final target or the budget."""
-    settings, key = task.settings, task.key
-    seed, budget = settings.run_seed(key), settings.evaluations(key.dimension)
-    suite = load_suite(settings.suite)
-    seed_global_generators(seed)
-    with suite.open(key, task.experiment, scratch) as problem:
-        solver = task.code.load()(problem.lower, problem.upper, budget, seed, **settings.options)
+    with opened(task, scratch) as (solver, problem):
         start = time.perf_counter()
         drive(solver, problem.objective, problem.reached, problem.on_restart)
         seconds = time.perf_counter() - start
     log = problem.log(solver.evaluations, solver.best_f)
     record = RunRecord(
-        *key,
-        seed=seed,
+        *task.key,
+        seed=task.settings.run_seed(task.key),
         evaluations=solver.evaluations,
         seconds=seconds,
         best_value=solver.best_f,
@@ -73,5 +98,7 @@ def perform(task: Task, scratch: Path) -> FinishedRun:
         clipped=solver.clipped,
         checksums={name: checksum(content) for name, content in log.files.items()},
         trace=list(log.trace),
+        best_x=[] if log.files or solver.best_x is None else solver.best_x.tolist(),
     )
-    return FinishedRun(record, log.files)
+    imported = imported_by_user() if task.runs_users_code else frozenset()
+    return FinishedRun(record, log.files, machine_with(imported))

@@ -1,23 +1,33 @@
 """The text that closes a command."""
 
+import math
+import statistics
+from collections import defaultdict
 from collections.abc import Sequence
 
+from ..storage.manifest import ProblemFacts
 from ..storage.records import FAILURES_FOLDER, RunRecord
-from .runner import PROBES, Result
+from .job import PROBES, Result
+
+_MOST_PROBLEMS = 20
 
 
 def summarise(result: Result) -> str:
-    """Problems solved and time per evaluation, by dimension."""
+    """Problems solved and time per evaluation by dimension, or the values on a user's problems."""
     records = list(result.records.values())
     heading = f"{result.plan.name}: {len(records):,} runs in {result.path}"
     lines = [heading + (f" ({result.reused:,} were there already)" if result.reused else "")]
-    if records:
+    if records and result.plan.chosen.facts:
+        lines += _values(records, result.plan.chosen.facts)
+    elif records:
         lines.append(f"  {'dimension':>9}  {'solved':>13}  {'µs/evaluation':>13}")
         for dimension in sorted({record.dimension for record in records}):
             lines.append(_row(dimension, [r for r in records if r.dimension == dimension]))
         lines.append(_row("all", records))
     if clipped := sum(record.clipped for record in records):
         lines.append(f"  {clipped:,} points lay outside the box and were moved onto its boundary.")
+    if result.reproducible is False:
+        lines.append("  It is not reproducible: the same command would give other data.")
     return "\n".join(lines)
 
 
@@ -33,6 +43,19 @@ def describe_failures(results: Sequence[Result]) -> str:
             first = next(iter(result.failures.values()))[:300]
             sentences.append(f"{what} ({first}); tracebacks: {result.path / FAILURES_FOLDER}")
     return "\n".join([*sentences, "The same command retries them."]) if sentences else ""
+
+
+def _values(records: Sequence[RunRecord], problems: Sequence[ProblemFacts]) -> list[str]:
+    values = defaultdict(list)
+    for record in sorted(records, key=lambda record: record.function):
+        best = math.inf if math.isnan(record.best_value) else record.best_value
+        values[problems[record.function - 1].name].append(best)
+    lines = [f"  {'best':>13}  {'median':>13}  problem"]
+    for name, own in list(values.items())[:_MOST_PROBLEMS]:
+        lines.append(f"  {min(own):>13.6g}  {statistics.median(own):>13.6g}  {name}")
+    if len(values) > _MOST_PROBLEMS:
+        lines.append(f"  and {len(values) - _MOST_PROBLEMS:,} more")
+    return lines
 
 
 def _row(label: object, records: Sequence[RunRecord]) -> str:

@@ -6,6 +6,7 @@ subprocesses, because multiprocessing would run the caller's unguarded script ag
 """
 
 import contextlib
+import math
 import os
 import pickle
 import shutil
@@ -20,12 +21,14 @@ from typing import Any, Self, TypeVar
 
 from ...solvers.core.errors import BbobkitError, InputError
 from ...solvers.core.options import Rule
+from ..problems.own_suite import call_objective
 from ..storage.writer import writing
+from .repetition import LONGEST_SECONDS, Verdict, begin, compare
 from .single_run import FinishedRun, Task, perform, prepare
 from .worker_main import CRASH_FILE, Failure, failure_from
 
 Reply = TypeVar("Reply")
-Outcome = FinishedRun | Failure
+Outcome = FinishedRun | Failure | Verdict
 
 TIMEOUT = Rule("timeout", float, minimum=0.001, maximum=1e7)
 
@@ -62,9 +65,9 @@ class WorkerProcess:
 
     def __init__(self) -> None:
         if _IS_WORKER in os.environ:
-            # Else a solver's file that starts its own experiment would start workers without end.
+            # Else a user's file that starts its own experiment would start workers without end.
             raise InputError(
-                "a solver's file must not start an experiment when it is imported: "
+                "a file of solvers or problems must not start an experiment when it is imported: "
                 'put that under if __name__ == "__main__"'
             )
         self._process: subprocess.Popen[bytes] | None = None
@@ -85,15 +88,9 @@ class WorkerProcess:
             # Two users' solvers may have modules of one name.
             self._stop()
             self._source_hash = task.code.source_hash
-        self._start()
-        try:
-            if task.code.name not in self._prepared:
-                if failure := self._prepare(task):
-                    return failure
-                self._prepared.add(task.code.name)
-            return self.call(perform, task, self._scratch, timeout=task.timeout)
-        except InputError as error:
-            return failure_from(error)
+        if task.is_check:
+            return self._check(task)
+        return self._in_run(perform, task, task.timeout)
 
     def call(
         self, function: Callable[..., Reply], *arguments: object, timeout: float | None = None
@@ -118,6 +115,32 @@ class WorkerProcess:
         with self._lifecycle:
             self._closed = True
             self._stop()
+
+    def _check(self, task: Task) -> Verdict:
+        """A new process shows a seed from the clock or the process id, and a second beginning
+        in one process shows state that is kept between runs."""
+        beginnings = []
+        for in_new_process in (False, True, False):
+            if in_new_process:
+                self._stop()
+            seen = self._in_run(begin, task, min(task.timeout or math.inf, LONGEST_SECONDS))
+            if isinstance(seen, Failure):
+                return Verdict.UNKNOWN
+            beginnings.append(seen)
+        return compare(beginnings)
+
+    def _in_run(
+        self, function: Callable[[Task, Path], Reply], task: Task, timeout: float | None
+    ) -> Reply | Failure:
+        self._start()
+        try:
+            if task.code.name not in self._prepared:
+                if failure := self._prepare(task):
+                    return failure
+                self._prepared.add(task.code.name)
+            return self.call(function, task, self._scratch, timeout=timeout)
+        except InputError as error:
+            return failure_from(error)
 
     def _prepare(self, task: Task) -> Failure | None:
         if task.code.source_hash is None:
@@ -172,9 +195,10 @@ class WorkerProcess:
         with contextlib.suppress(OSError):
             details = (self._scratch / CRASH_FILE).read_text(errors="replace")
         self._stop()
+        where = " in the objective" if f" in {call_objective.__name__}\n" in details else ""
         if timeout and details.startswith("Timeout"):
-            return Failure(f"it passed the timeout of {timeout:g} s", details)
+            return Failure(f"it passed the timeout of {timeout:g} s{where}", details)
         status = process.returncode
         if status < 0:
-            return Failure(f"its process died: {signal.strsignal(-status)}", details)
+            return Failure(f"its process died{where}: {signal.strsignal(-status)}", details)
         return Failure(f"its process exited with status {status}", details)

@@ -16,6 +16,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from ...solvers.core.errors import InputError
+from ..problems.own_suite import ObjectiveError
 from ..storage.writer import StorageError
 
 CRASH_FILE = "crash.txt"
@@ -59,7 +60,9 @@ def serve(scratch: Path, own_group: bool) -> None:
 
 def failure_from(error: BaseException) -> Failure:
     summary = " ".join(f"{type(error).__name__}: {error}".split()).removesuffix(":")
-    if isinstance(error, bdb.BdbQuit):
+    if isinstance(error, ObjectiveError):
+        summary = " ".join(str(error).split())
+    elif isinstance(error, bdb.BdbQuit):
         summary = "it stopped at a breakpoint, which needs --debug"
     return Failure(summary, "".join(traceback.format_exception(error)))
 

@@ -2,6 +2,7 @@
 
 import hashlib
 import re
+import unicodedata
 from collections.abc import Mapping, Sequence
 
 from ...solvers.core.errors import InputError
@@ -14,40 +15,65 @@ DEFAULT_BUDGET = 1000
 DEFAULT_SEED = 1
 
 LONGEST_NAME = 80
+LONGEST_TEXT = 200
 _CHARACTERS = "A-Za-z0-9_.=+-"
 
 
-def name_parts(settings: Settings, defaults: Mapping[str, OptionValue]) -> list[str]:
-    """The solver, then whatever differs from the defaults."""
+def named_traits(settings: Settings, defaults: Mapping[str, OptionValue]) -> dict[str, str]:
+    """The parts of a name: the solver, then whatever differs from the defaults."""
     solver = settings.solver
-    parts = [f"{solver}-{settings.source_hash[:6]}" if settings.source_hash else solver]
+    parts = {"solver": f"{solver}-{settings.source_hash[:6]}" if settings.source_hash else solver}
     if settings.revision != 1:
-        parts.append(f"r{settings.revision}")
+        parts["revision"] = f"r{settings.revision}"
     if settings.suite != DEFAULT_SUITE:
-        parts.append(settings.suite.removeprefix("bbob-"))
+        parts["suite"] = settings.suite.removeprefix("bbob-")
     if settings.budget != DEFAULT_BUDGET or settings.budget_is_total:
-        parts.append(("n" if settings.budget_is_total else "b") + format_value(settings.budget))
+        parts["budget"] = ("n" if settings.budget_is_total else "b") + format_value(settings.budget)
     if settings.seed != DEFAULT_SEED:
-        parts.append(f"s{settings.seed}")
-    changed = {key: value for key, value in settings.options.items() if value != defaults.get(key)}
-    return parts + [f"{key}={format_value(value)}" for key, value in changed.items()]
+        parts["seed"] = f"s{settings.seed}"
+    for key, value in settings.options.items():
+        if value != defaults.get(key):
+            parts[f"{key}="] = f"{key}={format_value(value)}"
+    return parts
 
 
 def experiment_names(parts: Sequence[Sequence[str]], chosen: str | None) -> list[str]:
     """One name per experiment. A chosen name stands for all that they have in common."""
     if chosen is None:
-        return [_safe("_".join(own)) for own in parts]
+        return [safe_name("_".join(own)) for own in parts]
     name = str(chosen).strip()
     if not re.fullmatch(f"[A-Za-z0-9][{_CHARACTERS}]{{0,{LONGEST_NAME - 1}}}(?<![.])", name):
         raise InputError(
             f"name {chosen!r} must start with a letter or digit, go on with letters, digits and "
             f"_ . = + -, not end in a dot, and have at most {LONGEST_NAME} characters"
         )
+    return [safe_name("_".join([name, *own])) for own in _distinct(parts)]
+
+
+def experiment_labels(parts: Sequence[Sequence[str]], chosen: str) -> list[str]:
+    """Like the names. An empty label stands for none."""
+    label = checked_text("a label", chosen)
+    return [label and ", ".join([label, *own]) for own in _distinct(parts)]
+
+
+def _distinct(parts: Sequence[Sequence[str]]) -> list[list[str]]:
     common = set(parts[0]).intersection(*parts)
-    return [_safe("_".join([name, *(p for p in own if p not in common)])) for own in parts]
+    return [[part for part in own if part not in common] for own in parts]
 
 
-def _safe(name: str) -> str:
+def checked_text(what: str, given: object) -> str:
+    """Free text as one line."""
+    if not isinstance(given, str):
+        raise InputError(f"{what} must be text, not {given!r}")
+    text = " ".join(given.split())
+    if any(unicodedata.category(character) in ("Cc", "Cs") for character in text):
+        raise InputError(f"{what} must not hold control characters or broken UTF-8: {given!r}")
+    if len(text) > LONGEST_TEXT:
+        raise InputError(f"{what} has {len(text):,} characters; the limit is {LONGEST_TEXT}")
+    return text
+
+
+def safe_name(name: str) -> str:
     """The name itself if it suits a folder, else a cut version that a hash keeps distinct."""
     safe = re.sub(f"[^{_CHARACTERS}]", "-", name).rstrip(".").lstrip("-.")
     if safe == name and len(name) <= LONGEST_NAME:

@@ -1,19 +1,26 @@
 """From what a user asks for to validated plans. Nothing is written here."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 
 from ...solvers.core.errors import InputError
 from ...solvers.core.options import Rule
-from ..problems.catalogue import find_suite
-from ..problems.suite import INSTANCES, Suite
-from ..storage.manifest import Invocation
+from ..execution.single_run import Task
+from ..storage.manifest import Invocation, Manifest
 from ..storage.versions import all_versions
 from ..user_code.inspection import MOST_EXPERIMENTS, OptionSet, describe_all
 from ..user_code.solver_code import SolverCode, find_solvers
-from .naming import DEFAULT_BUDGET, DEFAULT_SEED, DEFAULT_SUITE, experiment_names, name_parts
-from .parsing import Ids, format_ids, format_value, parse_amount, parse_ids
+from .choosing import ChosenSuite, choose_instances, choose_problems, choose_suite
+from .naming import (
+    DEFAULT_BUDGET,
+    DEFAULT_SEED,
+    DEFAULT_SUITE,
+    experiment_labels,
+    experiment_names,
+    named_traits,
+)
+from .parsing import Ids, format_ids, format_value, parse_amount
 from .quoting import shell_line
 from .settings import RunKey, Settings, run_keys
 
@@ -30,15 +37,26 @@ class Plan:
     name: str
     settings: Settings
     code: SolverCode
+    chosen: ChosenSuite
     # (function, dimension) pairs
     problems: Sequence[tuple[int, int]]
     instances: Sequence[int]
     command: str
+    # None keeps the experiment's label, and an empty one removes it.
+    label: str | None = None
 
-    def invocation(self) -> Invocation:
+    def entered_in(self, manifest: Manifest) -> Manifest:
         started = datetime.now(UTC).isoformat(timespec="seconds")
         problems = [list(problem) for problem in self.problems]
-        return Invocation(self.command, started, all_versions(), problems, list(self.instances))
+        entry = Invocation(self.command, started, all_versions(), problems, list(self.instances))
+        facts = list(self.chosen.facts)
+        return self.labelled(replace(manifest.with_invocation(entry), problems=facts))
+
+    def labelled(self, manifest: Manifest) -> Manifest:
+        return manifest if self.label is None else replace(manifest, label=self.label or None)
+
+    def task(self, key: RunKey, timeout: float | None = None) -> Task:
+        return Task(self.name, self.settings, self.code, self.chosen.suite, key, timeout)
 
     def run_keys(self) -> list[RunKey]:
         return run_keys(self.problems, self.instances)
@@ -47,7 +65,7 @@ class Plan:
 def plan_experiments(
     solvers: object,
     *,
-    suite: str = DEFAULT_SUITE,
+    suite: object = DEFAULT_SUITE,
     dimensions: Ids | None = None,
     functions: Ids | None = None,
     instances: Ids | None = None,
@@ -57,15 +75,16 @@ def plan_experiments(
     seed: int | str = DEFAULT_SEED,
     options: Mapping[str, object] | None = None,
     name: str | None = None,
+    label: str | None = None,
     in_process: bool = False,
 ) -> list[Plan]:
     """One plan per solver and combination of options. The arguments are those of `run`.
 
     `in_process` lets a user's code be loaded here, and not only in a worker.
     """
-    found = find_suite(suite)
-    problems = _problems(found, functions, dimensions)
-    ids = _instances(found, instances, year)
+    chosen = choose_suite(suite, in_process)
+    problems = choose_problems(chosen.suite, functions, dimensions)
+    ids = choose_instances(chosen.suite, instances, year)
     runs = len(problems) * len(ids)
     if runs > MOST_RUNS:
         raise InputError(f"that makes {runs:,} runs; the limit is {MOST_RUNS:,} per experiment")
@@ -76,11 +95,13 @@ def plan_experiments(
     drafts: list[tuple[Settings, SolverCode, OptionSet]] = []
     codes = find_solvers(solvers)
     for code, about in zip(codes, describe_all(codes, options or {}, in_process), strict=True):
+        if code.source and chosen.source:
+            code.source.check_fits_beside(chosen.source)
         for values in about.option_sets:
             settings = Settings(
                 code.name,
                 values,
-                found.name,
+                chosen.suite.name,
                 amount,
                 first_seed,
                 budget_is_total,
@@ -94,56 +115,31 @@ def plan_experiments(
             f"are {MOST_EXPERIMENTS:,} experiments and {MOST_RUNS_IN_ALL:,} runs"
         )
 
-    names = experiment_names([name_parts(settings, base) for settings, _, base in drafts], name)
+    parts = [[*named_traits(settings, defaults).values()] for settings, _, defaults in drafts]
+    names = experiment_names(parts, name)
+    labels = [None] * len(parts) if label is None else experiment_labels(parts, label)
     if len({own.lower() for own in names}) < len(names):
         raise InputError("two experiments would share a folder: run them apart, each with a name")
     plans = []
-    for own, (settings, code, defaults) in zip(names, drafts, strict=True):
-        command = _command(settings, code, defaults, problems, ids, own if name else None)
-        plans.append(Plan(own, settings, code, problems, ids, command))
+    for own, text, (settings, code, defaults) in zip(names, labels, drafts, strict=True):
+        words = ["bbobkit", "run", code.reference, "--suite", chosen.reference]
+        words += _flags(settings, defaults, problems, ids) + (["--name", own] if name else [])
+        plans.append(Plan(own, settings, code, chosen, problems, ids, shell_line(words), text))
     return plans
 
 
-def _problems(suite: Suite, functions: Ids | None, dimensions: Ids | None) -> list[tuple[int, int]]:
-    valid = sorted(suite.dimensions)
-    numbers = valid if functions is None else parse_ids("function", functions, valid)
-    sizes = suite.default_dimensions
-    if dimensions is not None:
-        sizes = parse_ids("dimension", dimensions, suite.all_dimensions)
-    problems = [(f, d) for f in numbers for d in sizes if d in suite.dimensions[f]]
-    absent = set(numbers) - {function for function, _ in problems}
-    if absent and functions is not None:
-        function = min(absent)
-        raise InputError(
-            f"function {function} of {suite.name} exists only in the dimensions "
-            f"{format_ids(suite.dimensions[function])}"
-        )
-    return problems
-
-
-def _instances(suite: Suite, instances: Ids | None, year: int | str | None) -> Sequence[int]:
-    if instances is None:
-        return suite.default_instances if year is None else suite.instances_of(year)
-    if year is not None:
-        raise InputError("--year and --instances both choose the instances; drop one")
-    return parse_ids("instance", instances, INSTANCES)
-
-
-def _command(
+def _flags(
     settings: Settings,
-    code: SolverCode,
     defaults: OptionSet,
     problems: Sequence[tuple[int, int]],
     instances: Sequence[int],
-    name: str | None,
-) -> str:
-    """The command for this one experiment, with no default left implicit that might change."""
-    words = ["bbobkit", "run", code.reference, "--suite", settings.suite]
-    words += ["--dimensions", format_ids({dimension for _, dimension in problems})]
+) -> list[str]:
+    """For this one experiment, with no default left implicit that might change."""
+    words = ["--dimensions", format_ids({dimension for _, dimension in problems})]
     words += ["--functions", format_ids({function for function, _ in problems})]
     words += ["--instances", format_ids(instances)]
     words += ["--budget", format_value(settings.budget), "--seed", str(settings.seed)]
     for key, value in settings.options.items():
         if value != defaults.get(key):
             words += ["--set", f"{key}={format_value(value)}"]
-    return shell_line(words + (["--name", name] if name else []))
+    return words

@@ -1,1 +1,1 @@
-"""The suites of problems, behind one interface: COCO's, and the papers' test beds."""
+"""The suites of problems, behind one interface: COCO's, the papers' test beds and a user's own."""

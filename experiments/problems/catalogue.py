@@ -1,6 +1,5 @@
 """The suites by name."""
 
-import functools
 import importlib
 import importlib.util
 
@@ -10,7 +9,7 @@ from .function_suites import FunctionSuite
 from .suite import Suite
 from .testbeds.base import Bed
 
-_BEDS = {
+BEDS = {
     "cec2005": "cec2005",
     "cec2013-lsgo": "cec2013_lsgo",
     "cec2014-expensive": "cec2014_expensive",
@@ -27,19 +26,14 @@ _OTHER_COCO_SUITES = {
 }
 
 
-@functools.cache
-def load_suite(name: str) -> Suite:
-    """By the exact name that an experiment's settings hold."""
-    if name in COCO_SUITES:
-        return COCO_SUITES[name]
-    bed: Bed = importlib.import_module(f".testbeds.{_BEDS[name]}", __package__).BED
-    if bed.requires and not importlib.util.find_spec(bed.requires[0]):
-        raise InputError(f"suite {name} needs the package {bed.requires[0]}: {bed.requires[1]}")
-    return FunctionSuite.of(name, bed)
+def load_bed(name: str) -> Bed:
+    """By its exact name. Only its runs need the package that it may require."""
+    bed: Bed = importlib.import_module(f".testbeds.{BEDS[name]}", __package__).BED
+    return bed
 
 
 def find_suite(typed: str) -> Suite:
-    supported = [*COCO_SUITES, *_BEDS]
+    supported = [*COCO_SUITES, *BEDS]
     try:
         name = choose("suite", typed, supported)
     except InputError:
@@ -49,4 +43,9 @@ def find_suite(typed: str) -> Suite:
                 f"choose from {', '.join(supported)}"
             ) from None
         raise
-    return load_suite(name)
+    if name in COCO_SUITES:
+        return COCO_SUITES[name]
+    bed = load_bed(name)
+    if bed.requires and not importlib.util.find_spec(bed.requires[0]):
+        raise InputError(f"suite {name} needs the package {bed.requires[0]}: {bed.requires[1]}")
+    return FunctionSuite.of(name, bed)

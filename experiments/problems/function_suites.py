@@ -9,9 +9,9 @@ from typing import Self
 
 from ...solvers.core.arrays import Floats
 from ..planning.settings import RunKey
-from ..storage.records import next_checkpoint
+from ..storage.records import BED_DIGITS, next_checkpoint
 from .suite import FIRST_15, OpenProblem, RunLog, Suite
-from .testbeds.base import Bed, Problem
+from .testbeds.base import Bed, BuiltProblem
 
 _SOLVED = 1e-8
 
@@ -28,10 +28,14 @@ class FunctionSuite(Suite):
     @contextlib.contextmanager
     def open(self, key: RunKey, label: str, scratch: Path) -> Iterator[OpenProblem]:
         with contextlib.chdir(scratch) if self.bed.writes_files else contextlib.nullcontext():
-            yield _traced(self.bed.build(*key), self.bed.final_target)
+            target = self.bed.final_target
+            yield traced(self.bed.build(*key), target, max(target or 0, _SOLVED), BED_DIGITS)
 
 
-def _traced(problem: Problem, final_target: float | None) -> OpenProblem:
+def traced(
+    problem: BuiltProblem, final_target: float | None, solved: float, digits: int
+) -> OpenProblem:
+    """A run stops at the error `final_target`, and has solved its problem at `solved`."""
     target = -math.inf if final_target is None else final_target
     trace: dict[int, float] = {}
     evaluate, calls = problem.objective, 0
@@ -44,11 +48,11 @@ def _traced(problem: Problem, final_target: float | None) -> OpenProblem:
     def reached(best: float) -> bool:
         error = float(best - problem.optimum)
         if not math.isnan(error):
-            trace[next_checkpoint(calls)] = error
+            trace[next_checkpoint(calls, digits)] = error
         return error <= target
 
     def log(evaluations: int, best: float) -> RunLog:
         error = float(best - problem.optimum)
-        return RunLog(error, error <= max(target, _SOLVED), trace=list(map(list, trace.items())))
+        return RunLog(error, error <= solved, trace=list(map(list, trace.items())))
 
     return OpenProblem(objective, problem.lower, problem.upper, reached, log)

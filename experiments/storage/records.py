@@ -11,15 +11,17 @@ from ..planning.settings import RunKey
 
 RECORD_FILE = "run.json"
 FAILURES_FOLDER = "failed"
+# The significant digits of a trace's checkpoints, on a test bed and on a user's problem.
+BED_DIGITS, OWN_DIGITS = 2, 3
 
 
 def checksum(content: bytes) -> str:
     return f"{zlib.crc32(content):08x}"
 
 
-def next_checkpoint(evaluations: int) -> int:
-    """The first number with two significant digits that is not below `evaluations`."""
-    step: int = 10 ** max(0, len(str(evaluations)) - 2)
+def next_checkpoint(evaluations: int, digits: int = BED_DIGITS) -> int:
+    """The first number with so many significant digits that is not below `evaluations`."""
+    step: int = 10 ** max(0, len(str(evaluations)) - digits)
     return -(-evaluations // step) * step
 
 
@@ -33,7 +35,7 @@ class RunRecord:
     # Solver and objective together, without start-up and storage.
     seconds: float
     best_value: float
-    # The best value less the optimum.
+    # The best value less the optimum, if that is known.
     error: float
     solved: bool
     restarts: Mapping[str, int]
@@ -41,8 +43,10 @@ class RunRecord:
     clipped: int
     # Of the run's COCO files, by their paths in its folder.
     checksums: Mapping[str, str]
-    # Test beds only: (evaluations, error) at the checkpoints by which the error had fallen.
+    # Without COCO files: (evaluations, error) at the checkpoints by which the error had fallen,
     trace: Sequence[Sequence[float]] = ()
+    # and, from format 2 on, the best point.
+    best_x: Sequence[float] = ()
 
     @property
     def key(self) -> RunKey:

@@ -65,10 +65,6 @@ class Experiment:
     def has_coco_data(self) -> bool:
         return self.settings.suite in COCO_SUITES
 
-    def command(self) -> str:
-        """Shell text that makes the experiment, a line per distinct command."""
-        return "\n".join(dict.fromkeys(entry.command for entry in self.manifest.invocations))
-
     def planned(self) -> set[RunKey]:
         """Every run that any command has asked for."""
         return set().union(*(entry.run_keys() for entry in self.manifest.invocations))

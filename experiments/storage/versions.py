@@ -1,12 +1,51 @@
-"""The versions of the software that decides a run's result."""
+"""The software and the processor that decide a run's result."""
 
 import contextlib
 import functools
+import importlib
 import platform
+import re
+import subprocess
+import sys
 from collections.abc import Mapping
+from dataclasses import dataclass
 from importlib import metadata
+from pathlib import Path
 
 _PACKAGES = ("bbobkit", "coco-experiment", "numpy", "scipy", "numba", "cma")
+
+
+@dataclass(frozen=True)
+class Machine:
+    """Where a run was made."""
+
+    processor: str
+    # The versions of the distributions that the user's code has imported.
+    imports: Mapping[str, str]
+
+
+@functools.cache
+def machine_with(modules: frozenset[str]) -> Machine:
+    """`modules` are top-level names."""
+    # Looking them up reads the list of files of every distribution.
+    owners = metadata.packages_distributions() if modules else {}
+    names = sorted({name for module in modules for name in owners.get(module, ())} - {"bbobkit"})
+    return Machine(_processor(), {name: metadata.version(name) for name in names})
+
+
+def _processor() -> str:
+    model = ""
+    with contextlib.suppress(OSError, subprocess.SubprocessError):
+        if sys.platform == "darwin":
+            model = subprocess.check_output(["sysctl", "-n", "machdep.cpu.brand_string"], text=True)
+        elif sys.platform == "win32":
+            registry = importlib.import_module("winreg")
+            place = r"HARDWARE\DESCRIPTION\System\CentralProcessor\0"
+            with registry.OpenKey(registry.HKEY_LOCAL_MACHINE, place) as key:
+                model = registry.QueryValueEx(key, "ProcessorNameString")[0]
+        elif found := re.search(r"model name\s*:(.*)", Path("/proc/cpuinfo").read_text()):
+            model = found[1]
+    return " ".join(model.split()) or platform.processor() or platform.machine()
 
 
 @functools.cache

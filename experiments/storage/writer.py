@@ -8,14 +8,14 @@ import contextlib
 import os
 import shutil
 import tempfile
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 
 from filelock import FileLock, Timeout
 
 from ...solvers.core.errors import BbobkitError, InputError
 from ..planning.settings import RunKey, Settings
-from .manifest import MANIFEST_FILE, Invocation, Manifest
+from .manifest import MANIFEST_FILE, Manifest
 from .records import RECORD_FILE, RunRecord
 from .renaming import rename
 from .store import DamagedRunError, Experiment, PathLike, is_experiment
@@ -78,16 +78,16 @@ class Writer:
         self._in_use.release()
         shutil.rmtree(self._staging, ignore_errors=True)
 
-    def register(self, path: Path, settings: Settings, invocation: Invocation) -> Experiment:
-        """Create the experiment or note another command in its manifest."""
+    def update(
+        self, path: Path, settings: Settings, change: Callable[[Manifest], Manifest]
+    ) -> Experiment:
+        """Change the manifest as it is now, creating the experiment if it is new."""
         with writing(path / MANIFEST_FILE), self._lock:
             known = existing_experiment(path, settings)
-            earlier = known.manifest.invocations if known else []
-            if known and invocation in earlier:
-                return known
-            manifest = Manifest(settings, [*earlier, invocation])
-            # Unlike a run, a manifest cannot be made again after a power cut.
-            self._replace(path / MANIFEST_FILE, manifest.to_json(), durable=True)
+            manifest = change(known.manifest if known else Manifest(settings))
+            if not known or manifest != known.manifest:
+                # Unlike a run, a manifest cannot be made again after a power cut.
+                self._replace(path / MANIFEST_FILE, manifest.to_json(), durable=True)
         return Experiment(path, manifest)
 
     def publish(

@@ -1,1 +1,1 @@
-"""Finding, hashing, copying and questioning a user's solver."""
+"""Finding, hashing, copying and questioning a user's solver or problems."""

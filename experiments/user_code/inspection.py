@@ -1,8 +1,9 @@
-"""Questions about a solver. A user's code answers them in a worker, except when debugging."""
+"""Questions about a solver or a suite. A user's code answers in a worker, unless debugged."""
 
 import inspect
 import itertools
 import math
+import os
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
@@ -12,7 +13,11 @@ from ...solvers.core.options import OptionValue, Rule, rules_of, values_of, with
 from ..execution.worker_handle import TIMEOUT, Reply, WorkerProcess
 from ..execution.worker_main import Failure, failure_from
 from ..planning.parsing import parse_amount, parse_value, split_list
-from .solver_code import SolverCode, find_solver, seed_global_generators
+from ..problems.own_suite import problems_in
+from ..storage.manifest import ProblemFacts
+from .data_files import data_digests, watching_reads
+from .solver_code import SolverCode, find_solver
+from .source import Source, seed_global_generators, short_hash
 
 MOST_EXPERIMENTS = 1000
 
@@ -33,7 +38,7 @@ class Description:
 
 
 def describe(code: SolverCode) -> Description:
-    return _ask(code, _describe, {})
+    return _ask(code.source, _describe, code, {})
 
 
 def describe_all(
@@ -43,15 +48,22 @@ def describe_all(
 
     An option applies to the solvers that have it, and is refused if none does.
     """
-    found = [
-        _describe(code, sweep) if in_process else _ask(code, _describe, sweep) for code in codes
-    ]
+    found = [_ask(None if in_process else code.source, _describe, code, sweep) for code in codes]
     for typed in sweep:
         if all(typed in about.unknown for about in found):
             errors = [about.unknown[typed] for about in found]
             likeliest = next((error for error in errors if "did you mean" in error), errors[0])
             raise InputError(likeliest + "; no other solver named has it either" * (len(codes) > 1))
     return found
+
+
+def describe_problems(source: Source, in_process: bool) -> tuple[list[ProblemFacts], str]:
+    """Also gives a hash of the source, of the data that it read and of these facts."""
+    if in_process:
+        facts, data = _facts(source), list[str]()
+    else:
+        facts, data = _ask(source, _facts_and_data, source)
+    return facts, short_hash(source.digest, *data, repr([list(vars(f).values()) for f in facts]))
 
 
 def check_contract(
@@ -68,16 +80,31 @@ def check_contract(
             yield rule, worker.call(_check, code, option_sets[0], rule, timeout=seconds)
 
 
-def _ask(code: SolverCode, question: Callable[..., Reply], *arguments: object) -> Reply:
-    if code.source_hash is None:
-        return question(code, *arguments)
+def _ask(source: Source | None, question: Callable[..., Reply], *arguments: object) -> Reply:
+    """In a worker, if the question loads a user's `source`."""
+    if source is None:
+        return question(*arguments)
     with WorkerProcess() as worker:
-        answer = worker.call(question, code, *arguments)
+        answer = worker.call(question, *arguments)
     if isinstance(answer, Failure):
         places = [line.strip() for line in answer.details.splitlines() if '  File "' in line]
         where = f" ({places[-1]})" if places else ""
-        raise InputError(f"cannot load {code.reference}: {answer.summary}{where}")
+        raise InputError(f"cannot load {source.reference}: {answer.summary}{where}")
     return answer
+
+
+def _facts(source: Source) -> list[ProblemFacts]:
+    return [
+        ProblemFacts(str(problem.name), list(map(list, problem.bounds)), problem.optimum)
+        for problem in problems_in(source)
+    ]
+
+
+def _facts_and_data(source: Source) -> tuple[list[ProblemFacts], list[str]]:
+    folders = [os.getcwd(), source.snapshot.neighbours or os.getcwd()]
+    with watching_reads() as files:
+        facts = _facts(source)
+    return facts, data_digests(files, folders)
 
 
 def _describe(code: SolverCode, sweep: Mapping[str, object]) -> Description:

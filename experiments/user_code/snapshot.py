@@ -61,7 +61,7 @@ class Snapshot(importlib.abc.MetaPathFinder):
         except OSError as error:
             raise InputError(f"cannot read {file}: {error.strerror}") from None
         if len(source) + sum(len(m.source) for m in self.modules.values()) > LARGEST_SNAPSHOT:
-            raise InputError(f"with {file}, the solver's source passes {LARGEST_SNAPSHOT:,} bytes")
+            raise InputError(f"with {file}, the source passes {LARGEST_SNAPSHOT:,} bytes")
         self.modules[name] = _Module(file, source, folders)
         package = name if folders is not None else name.rpartition(".")[0]
         for imported in imports_of(source, file):

@@ -3,8 +3,8 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 
-from ..model import Problem
-from ..wording import listing, number, ranges
+from ..model import Scope
+from ..wording import listing, number, opening, ranges
 from .ground import Ground
 
 # An estimated budget may be off by this factor without being another budget.
@@ -15,35 +15,34 @@ def differences(grounds: list[Ground]) -> list[str]:
     """One sentence for each difference, said once for all the dimensions in which it holds."""
     notes = []
     ran = {c.name: _dimensions(c.algorithm.dimensions) for g in grounds for c in g.competitors}
-    if len(set(ran.values())) > 1:
+    if len(set(ran.values())) > 1 and not grounds[0].suite.is_whole:
         notes.append(
             f"The dimensions differ: {_who_has(ran)}. "
             "Each dimension ranks the algorithms that ran in it."
         )
-    where = defaultdict(list)
+    where: dict[str, list[Scope]] = defaultdict(list)
     for ground in grounds:
         for sentence in (*_functions(ground), *_instances(ground)):
-            where[sentence].append(ground.dimension)
-    notes += [f"In {_dimensions(found)}, {sentence}" for sentence, found in where.items()]
+            where[sentence].append(ground.scope)
+    notes += [f"{opening(*found)}, {sentence}" for sentence, found in where.items()]
     return [*notes, *_budgets(grounds)]
 
 
 def _functions(ground: Ground) -> Iterator[str]:
-    run = {c.name: ranges(c.algorithm.functions(ground.dimension), "f") for c in ground.competitors}
+    run = {c.name: ranges(c.algorithm.functions(ground.scope), "f") for c in ground.competitors}
     if len(set(run.values())) > 1:
         used = f"uses {ranges(ground.functions, 'f')}" if ground.functions else "is left out"
         yield f"the functions differ: {_who_has(run)}. The ranking {used}."
 
 
 def _instances(ground: Ground) -> Iterator[str]:
-    uneven: list[int] = []
-    disjoint: list[int] = []
-    for function, shared in ground.instances.items():
-        problem = Problem(function, ground.dimension)
+    uneven: dict[int, str] = {}
+    disjoint: dict[int, str] = {}
+    for problem, shared in ground.instances.items():
         if any(set(c.runs[problem].instances) != shared for c in ground.competitors):
-            (uneven if shared else disjoint).append(function)
+            (uneven if shared else disjoint)[problem.function] = ranges(shared)
     if uneven:
-        used = {ranges(ground.instances[function]) for function in uneven}
+        used = set(uneven.values())
         which = f"instances {used.pop()}" if len(used) == 1 else "the instances"
         yield (
             f"the instances differ on {ranges(uneven, 'f')}. The ranking uses {which} that all ran."
@@ -58,20 +57,21 @@ def _instances(ground: Ground) -> Iterator[str]:
 def _budgets(grounds: list[Ground]) -> Iterator[str]:
     found: dict[str, list[float]] = defaultdict(list)
     estimated = set()
-    uneven = []
+    uneven: dict[Scope, list[float]] = defaultdict(list)
     for ground in grounds:
-        budgets = {c.name: b for c in ground.competitors if (b := c.budgets[ground.dimension])}
-        if max(budgets.values(), default=0) > ground.budget * _SAME_BUDGET:
-            uneven.append(ground)
-            estimated |= {c.name for c in ground.competitors if not c.algorithm.provenance}
-            for name, budget in budgets.items():
-                found[name].append(budget)
+        for dimension, smallest in ground.budgets.items():
+            budgets = {c.name: b for c in ground.competitors if (b := c.budgets.get(dimension))}
+            if max(budgets.values(), default=0) > smallest * _SAME_BUDGET:
+                uneven[ground.scope].append(smallest)
+                estimated |= {c.name for c in ground.competitors if not c.algorithm.provenance}
+                for name, budget in budgets.items():
+                    found[name].append(budget)
     if uneven:
         shown = {name: "about " * (name in estimated) + _span(found[name]) for name in found}
         yield (
-            f"In {_dimensions([ground.dimension for ground in uneven])}, the budgets differ: "
+            f"{opening(*uneven)}, the budgets differ: "
             f"{_who_has(shown)}. The ranking stops at the smallest, "
-            f"{_span([ground.budget for ground in uneven])} evaluations."
+            f"{_span([b for own in uneven.values() for b in own])} evaluations."
         )
 
 

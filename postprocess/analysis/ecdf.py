@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..model import Floats
+from ..model import Floats, Problem
 from .competitor import Competitor
-from .ground import Ground, evaluations_within
+from .ground import Ground
 from .restarts import simulate
 from .runtimes import Outcome
 
@@ -32,18 +32,21 @@ def curves(ground: Ground, competitor: Competitor) -> dict[str, Curve]:
     end = ground.ends[competitor.name]
     budgets = np.union1d(_BUDGETS, [end, *ground.checkpoints])
     measured = int(np.sum(budgets <= end))
-    evaluations = evaluations_within(budgets, ground.dimension)
+    if ground.is_uneven:
+        budgets = budgets[:measured]
     fractions, areas = {}, {}
-    for function, outcome in ground.part_of(competitor.outcomes).items():
-        fractions[function] = outcome.weights @ reached(outcome, evaluations)
-        areas[function] = outcome.weights @ area_parts(outcome.runtimes, ground).mean(axis=1)
+    for problem, outcome in ground.part_of(competitor.outcomes).items():
+        evaluations = ground.evaluations(budgets, problem)
+        heights = outcome.weights @ reached(outcome, evaluations)
+        area = outcome.weights @ area_parts(outcome.runtimes, ground, problem).mean(axis=1)
         # Within its budget, an algorithm gets no restart that it did not make.
         first = 0 if competitor.algorithm.restarts_are_trials else measured
-        for times, chance in simulate(outcome, np.random.default_rng([function, ground.dimension])):
+        for times, chance in simulate(outcome, np.random.default_rng(problem)):
             times.sort()
-            fractions[function][first:] += chance * times.searchsorted(evaluations[first:], "right")
+            heights[first:] += chance * times.searchsorted(evaluations[first:], "right")
             if competitor.algorithm.restarts_are_trials:
-                areas[function] += chance * area_parts(times, ground).sum()
+                area += chance * area_parts(times, ground, problem).sum()
+        fractions[problem.function], areas[problem.function] = heights, area
     return {
         key: Curve(
             budgets,
@@ -56,13 +59,13 @@ def curves(ground: Ground, competitor: Competitor) -> dict[str, Curve]:
     }
 
 
-def area_parts(runtimes: Floats, ground: Ground) -> Floats:
+def area_parts(runtimes: Floats, ground: Ground, problem: Problem) -> Floats:
     """On a log axis from 1 to the common budget, the part that lies right of each run time."""
+    in_time = runtimes <= ground.evaluations([ground.budget], problem)
     if ground.budget <= 1:
-        return np.asarray(runtimes <= evaluations_within([ground.budget], ground.dimension), float)
-    return np.asarray(
-        np.clip(1 - np.log(runtimes / ground.dimension) / np.log(ground.budget), 0, 1)
-    )
+        return np.asarray(in_time, float)
+    parts = np.clip(1 - np.log(runtimes / problem.dimension) / np.log(ground.budget), 0, 1)
+    return np.asarray(parts * in_time if ground.is_uneven else parts)
 
 
 def reached(outcome: Outcome, evaluations: Floats) -> Floats:

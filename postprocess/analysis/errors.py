@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..model import Ending, Floats, Suite, Trial
+from ..model import Ending, Floats, Problem, Suite, Trial
 from .ground import evaluations_within
 from .runtimes import Outcome
 
@@ -13,7 +13,8 @@ from .runtimes import Outcome
 class Convergence:
     budgets: Floats
     quartiles: Floats
-    """Three rows: the lower quartile, the median and the upper quartile of the error."""
+    """Three rows: the lower quartile, the median and the upper quartile of the error, in the
+    units of the function's values."""
 
 
 def errors_at(trial: Trial, evaluations: Floats, suite: Suite) -> Floats:
@@ -29,6 +30,9 @@ def errors_at(trial: Trial, evaluations: Floats, suite: Suite) -> Floats:
 
 def ages_at(trial: Trial, evaluations: Floats) -> Floats:
     """For how many evaluations each error of `errors_at` may be out of date."""
+    if trial.digits:
+        steps = 10 ** np.maximum(np.floor(np.log10(evaluations)) + 1 - trial.digits, 0)
+        return np.asarray(evaluations % steps * (evaluations < trial.evaluations))
     if trial.samples is None:
         return np.zeros(len(evaluations))
     logged_at, _ = trial.history
@@ -38,16 +42,17 @@ def ages_at(trial: Trial, evaluations: Floats) -> Floats:
     return np.asarray(evaluations - last)
 
 
-def convergence(runs: Outcome, dimension: int, suite: Suite) -> Convergence:
+def convergence(runs: Outcome, problem: Problem, suite: Suite) -> Convergence:
     """From the first evaluation to the end of the longest run."""
     first = max(trial.hits[0, 0] for trial in runs.trials)
     last = max(first, runs.spent.max())
     # COCO logs at these counts, whatever the dimension.
     logged = np.floor(10 ** (np.arange(np.log10(last) * 10) / 10))
-    budgets = np.union1d(logged[logged > first], [first, last]) / dimension
-    evaluations = evaluations_within(budgets, dimension)
+    budgets = np.union1d(logged[logged > first], [first, last]) / problem.dimension
+    evaluations = evaluations_within(budgets, problem.dimension)
     errors = np.sort([errors_at(trial, evaluations, suite) for trial in runs.trials], axis=0)
-    return Convergence(budgets, np.array([_quantile(errors, q) for q in (0.25, 0.5, 0.75)]))
+    quartiles = np.array([_quantile(errors, share) for share in (0.25, 0.5, 0.75)])
+    return Convergence(budgets, quartiles * suite.unit(problem.function))
 
 
 def _quantile(rising: Floats, share: float) -> Floats:

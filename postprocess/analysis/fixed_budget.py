@@ -9,7 +9,7 @@ from scipy import special  # scipy.stats alone would take a fifth of the overvie
 
 from ..model import Floats
 from .errors import ages_at, errors_at
-from .ground import Ground, evaluations_within
+from .ground import Ground
 
 STATISTICS = ("best", "median", "worst", "mean", "deviation")
 FORMULA_ONE_POINTS = (25, 18, 15, 12, 10, 8, 6, 4, 2, 1)
@@ -33,7 +33,7 @@ class Comparison:
 class FixedBudget:
     budget: float
     errors: Floats
-    """By function, algorithm and `STATISTICS`."""
+    """By function, algorithm and `STATISTICS`, in the units of the function's values."""
     lowest: NDArray[np.bool_]
     """By function and algorithm, whether none has a lower mean error."""
     comparison: Comparison | None
@@ -46,18 +46,17 @@ class FixedBudget:
 
 def fixed_budgets(ground: Ground) -> list[FixedBudget]:
     """The results at each of the ground's checkpoints."""
-    evaluations = np.maximum(evaluations_within(ground.checkpoints, ground.dimension), 1)
-    shape = len(evaluations), len(ground.functions), len(ground.names)
+    shape = len(ground.checkpoints), len(ground.functions), len(ground.names)
     tables, keys = np.empty((*shape, len(STATISTICS))), np.empty((*shape, 2))
     ages = []
     for column, competitor in enumerate(ground.competitors):
-        for row, runs in enumerate(ground.part_of(competitor.runs).values()):
+        for row, (problem, runs) in enumerate(ground.part_of(competitor.runs).items()):
+            evaluations = np.maximum(ground.evaluations(ground.checkpoints, problem), 1)
             found = np.array([errors_at(trial, evaluations, ground.suite) for trial in runs.trials])
-            ages.append(
-                np.array([ages_at(trial, evaluations) for trial in runs.trials]) * (found > 0)
-            )
+            old = np.array([ages_at(trial, evaluations) for trial in runs.trials])
+            ages.append(old * (found > 0) / evaluations)
             errors = np.sort(found.T)  # Equal sets of errors then have equal means.
-            tables[:, row, column] = _statistics(errors)
+            tables[:, row, column] = _statistics(errors, ground.suite.unit(problem.function))
             # Infinite means are told apart by their share of failed runs, then by the other runs.
             failed = np.isinf(errors)
             keys[:, row, column, 0] = failed.mean(axis=1)
@@ -74,18 +73,18 @@ def fixed_budgets(ground: Ground) -> list[FixedBudget]:
                 comparison=compare(order) if len(ground.names) > 1 else None,
                 runs=len(age),
                 inexact_runs=int(np.count_nonzero(age)),
-                largest_gap=float(age.max() / evaluations[at]),
+                largest_gap=float(age.max()),
             )
         )
     return results
 
 
-def _statistics(rising: Floats) -> Floats:
+def _statistics(rising: Floats, unit: float) -> Floats:
     """`STATISTICS` of each row."""
     with np.errstate(invalid="ignore", over="ignore"):
         spread = rising.std(axis=1, ddof=1) if rising.shape[1] > 1 else rising[:, 0] * np.nan
         middle, mean = np.median(rising, axis=1), rising.mean(axis=1)
-    return np.column_stack([rising[:, 0], middle, rising[:, -1], mean, spread])
+        return unit * np.column_stack([rising[:, 0], middle, rising[:, -1], mean, spread])
 
 
 def compare(errors: Floats) -> Comparison:

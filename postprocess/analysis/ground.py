@@ -1,36 +1,50 @@
 """Find the common ground of several algorithms: only there can they be ranked."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..model import Floats, Problem, Suite
+from ..model import Floats, Problem, Scope, Suite
 from .competitor import Competitor
 from .runtimes import Outcome
 
 
 @dataclass(frozen=True)
 class Ground:
-    """What the algorithms that are compared in one dimension have in common."""
+    """What the algorithms that are compared in one scope have in common."""
 
     suite: Suite
-    dimension: int
+    scope: Scope
     competitors: list[Competitor]
-    instances: dict[int, set[int]]
-    """For each function that all ran, the instances that all ran."""
+    instances: dict[Problem, set[int]]
+    """For each problem that all ran, the instances that all ran."""
+    budgets: dict[int, float]
+    """For each dimension, the smallest budget in evaluations per dimension."""
     ends: dict[str, float]
     """Where each algorithm's measurements end, in evaluations per dimension."""
-    budget: float
-    """The smallest budget, in evaluations per dimension."""
 
     @property
     def names(self) -> list[str]:
         return [competitor.name for competitor in self.competitors]
 
     @property
+    def titles(self) -> dict[str, str]:
+        return {competitor.name: competitor.algorithm.title for competitor in self.competitors}
+
+    @property
     def functions(self) -> list[int]:
-        return list(self.instances)
+        return [problem.function for problem in self.instances]
+
+    @property
+    def budget(self) -> float:
+        """Where the ranking ends."""
+        return max(self.budgets.values())
+
+    @property
+    def is_uneven(self) -> bool:
+        """As when a paper gives each problem the same number of evaluations."""
+        return min(self.budgets.values()) < self.budget
 
     @property
     def checkpoints(self) -> list[float]:
@@ -38,25 +52,31 @@ class Ground:
         decades = range(1, math.ceil(math.log10(self.budget)))
         return [10.0**decade for decade in decades if 10**decade < self.budget] + [self.budget]
 
-    def part_of(self, outcomes: dict[Problem, Outcome]) -> dict[int, Outcome]:
-        """By function, on the instances that all ran. Where they share none, on all."""
-        own = {function: outcomes[Problem(function, self.dimension)] for function in self.instances}
-        return {f: own[f].on(shared) if shared else own[f] for f, shared in self.instances.items()}
+    def evaluations(self, budgets: Floats | list[float], problem: Problem) -> Floats:
+        """On uneven ground, nothing counts past the problem's own common budget."""
+        limit = self.budgets[problem.dimension] if self.is_uneven else math.inf
+        return evaluations_within(np.minimum(budgets, limit), problem.dimension)
+
+    def part_of(self, outcomes: dict[Problem, Outcome]) -> dict[Problem, Outcome]:
+        """On the instances that all ran. Where they share none, on all."""
+        return {p: outcomes[p].on(ids) if ids else outcomes[p] for p, ids in self.instances.items()}
 
 
-def common_ground(competitors: list[Competitor], dimension: int, suite: Suite) -> Ground:
-    functions = set.intersection(*(set(c.algorithm.functions(dimension)) for c in competitors))
+def common_ground(competitors: list[Competitor], scope: Scope, suite: Suite) -> Ground:
+    ran = [set(competitor.algorithm.problems(scope)) for competitor in competitors]
     instances = {
-        function: set.intersection(
-            *(set(c.runs[Problem(function, dimension)].instances) for c in competitors)
-        )
-        for function in sorted(functions)
+        problem: set.intersection(*(set(c.runs[problem].instances) for c in competitors))
+        for problem in sorted(set.intersection(*ran))
     }
-    budgets = {c.name: c.budgets[dimension] for c in competitors}
-    longest = {c.name: _longest_run(c, dimension) for c in competitors}
-    common = min(filter(None, budgets.values()), default=max(longest.values()))
-    ends = {name: budget or max(common, longest[name]) for name, budget in budgets.items()}
-    return Ground(suite, dimension, competitors, instances, ends, common)
+    budgets, ends = {}, {competitor.name: math.inf for competitor in competitors}
+    for dimension in sorted({problem.dimension for problem in instances or set.union(*ran)}):
+        own = {c.name: c.budgets[dimension] for c in competitors if dimension in c.budgets}
+        longest = {c.name: _longest_run(c, dimension) for c in competitors if c.name in own}
+        budgets[dimension] = common = min(filter(None, own.values()), default=max(longest.values()))
+        for name, budget in own.items():
+            ends[name] = min(ends[name], budget or max(common, longest[name]))
+    ground = Ground(suite, scope, competitors, instances, budgets, ends)
+    return replace(ground, ends=dict.fromkeys(ends, ground.budget)) if ground.is_uneven else ground
 
 
 def _longest_run(competitor: Competitor, dimension: int) -> float:

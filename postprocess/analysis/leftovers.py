@@ -2,27 +2,27 @@
 
 import statistics
 
-from ..model import Algorithm
-from ..wording import count, listing, number
+from ..model import Algorithm, Scope, Suite
+from ..wording import count, number, within
 
 
-def find_leftovers(algorithms: list[Algorithm]) -> tuple[dict[str, list[int]], list[str]]:
-    """By name, the dimensions in which an algorithm has less than half the runs that the others
+def find_leftovers(
+    algorithms: list[Algorithm], suite: Suite
+) -> tuple[dict[str, list[Scope]], list[str]]:
+    """By name, the scopes in which an algorithm has less than half the runs that the others
     typically have; and a warning for each such algorithm."""
-    runs = {a.name: {d: len(a.trials_in(d)) for d in a.dimensions} for a in algorithms}
+    runs = {a.name: {s: len(a.trials_in(s)) for s in suite.scopes(a)} for a in algorithms}
     leftovers, warnings = {}, []
     for name, own in runs.items():
         small = {}
-        for dimension, amount in own.items():
-            others = [r[dimension] for r in runs.values() if r is not own and dimension in r]
+        for scope, amount in own.items():
+            others = [r[scope] for r in runs.values() if r is not own and scope in r]
             if others and amount < (typical := statistics.median(others)) / 2:
-                small[dimension] = (
-                    f"{count(amount, 'run')} in {dimension}-D against {number(typical)}"
-                )
+                small[scope] = f"{count(amount, 'run')}{within(scope)} against {number(typical)}"
         if small:
             leftovers[name] = list(small)
             warnings.append(
-                f"{name} was left out of the ranking in {listing(map(str, small))}-D: it has less "
+                f"{name} was left out of the ranking{within(*small)}: it has less "
                 f"than half the runs that the others typically have ({'; '.join(small.values())}). "
                 "To include it, name the data: `bbobkit report exdata` or "
                 "`make postprocess DATA=exdata`."

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..model import Floats
+from ..model import Floats, Problem
 from ..results import Standing
 from .ecdf import Curve, area_parts, reached
-from .ground import Ground, evaluations_within
+from .ground import Ground
 from .runtimes import Outcome
 from .significance import LEVEL, can_tell, is_ahead, margin
 
@@ -28,41 +28,47 @@ def rank(ground: Ground, curves: dict[str, Curve]) -> Ranking:
     """`curves` has each algorithm's ECDF over all functions."""
     scores = {
         competitor.name: [
-            _scores(runs, ground) for runs in ground.part_of(competitor.runs).values()
+            _scores(runs, ground, p) for p, runs in ground.part_of(competitor.runs).items()
         ]
         for competitor in ground.competitors
     }
     # Rounded, so that the order of a sum cannot break a tie.
     areas = [round(curves[name].area, 12) for name in ground.names]
     heights = {name: curves[name].at(ground.checkpoints).round(12) for name in ground.names}
+    # The best of many is partly so by luck, and it is set against each of the others.
+    level = LEVEL / max(1, len(scores) - 1)
+    leading = _leaders(
+        {name: np.array([area]) for name, area in zip(ground.names, areas, strict=True)},
+        {name: [table[:, :1] for table in tables] for name, tables in scores.items()},
+        level,
+    )
     standings = [
         Standing(
             suite=ground.suite.name,
-            dimension=ground.dimension,
+            dimension=ground.scope,
             rank=1 + sum(other > area for other in areas),
             algorithm=name,
             area=area,
             interval=_interval(area, [table[:, 0] for table in scores[name]]),
+            label=ground.titles[name],
+            leads=name in leading[0],
         )
         for name, area in zip(ground.names, areas, strict=True)
     ]
     standings.sort(key=lambda standing: standing.rank)
     shares = {name: [table[:, 1:] for table in tables] for name, tables in scores.items()}
-    # The best of many is partly so by luck, and it is set against each of the others.
-    level = LEVEL / max(1, len(shares) - 1)
     first, *others = (shares[standing.algorithm] for standing in standings)
     too_few = bool(others) and not any(can_tell(first, other, level) for other in others)
     return Ranking(standings, heights, _leaders(heights, shares, level), too_few)
 
 
-def _scores(runs: Outcome, ground: Ground) -> Floats:
+def _scores(runs: Outcome, ground: Ground, problem: Problem) -> Floats:
     """One row for each instance: its area, then its share of targets at each checkpoint.
 
     The runs on a single instance get a row each.
     """
-    evaluations = evaluations_within(ground.checkpoints, ground.dimension)
-    shares = reached(runs, evaluations)
-    table = np.column_stack([area_parts(runs.runtimes, ground).mean(axis=1), shares])
+    shares = reached(runs, ground.evaluations(ground.checkpoints, problem))
+    table = np.column_stack([area_parts(runs.runtimes, ground, problem).mean(axis=1), shares])
     if len(runs.instances) in (1, len(table)):
         return table
     instances = np.array([trial.instance for trial in runs.trials])

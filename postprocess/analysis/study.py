@@ -3,7 +3,7 @@
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
-from ..model import Algorithm, Suite
+from ..model import Algorithm, Scope, Suite
 from .competitor import Competitor, enter
 from .coverage import differences
 from .ecdf import Curve, curves
@@ -15,7 +15,7 @@ from .verdict import verdict
 
 @dataclass(frozen=True)
 class Findings:
-    """The comparison in one dimension."""
+    """The comparison in one scope."""
 
     ground: Ground
     curves: dict[str, dict[str, Curve]]
@@ -29,7 +29,7 @@ class Findings:
 class Study:
     suite: Suite
     competitors: list[Competitor]
-    dimensions: dict[int, Findings]
+    scopes: dict[Scope, Findings]
     warnings: list[str]
 
     @property
@@ -38,16 +38,16 @@ class Study:
 
 
 def analyse(
-    algorithms: list[Algorithm], suite: Suite, left_out: Mapping[str, Collection[int]]
+    algorithms: list[Algorithm], suite: Suite, left_out: Mapping[str, Collection[Scope]]
 ) -> Study:
-    """`left_out` has, by name, the dimensions in which an algorithm is not to be compared."""
+    """`left_out` has, by name, the scopes in which an algorithm is not to be compared."""
     competitors = [enter(algorithm, suite) for algorithm in algorithms]
     grounds = []
-    for dimension in sorted({d for algorithm in algorithms for d in algorithm.dimensions}):
-        ran = [c for c in competitors if dimension in c.algorithm.dimensions]
-        compared = [c for c in ran if dimension not in left_out.get(c.name, ())]
-        grounds.append(common_ground(compared, dimension, suite))
-    findings = {ground.dimension: _findings(ground) for ground in grounds}
+    for scope in sorted({s for a in algorithms for s in suite.scopes(a)}, key=lambda s: s or 0):
+        ran = [c for c in competitors if scope in suite.scopes(c.algorithm)]
+        compared = [c for c in ran if scope not in left_out.get(c.name, ())]
+        grounds.append(common_ground(compared, scope, suite))
+    findings = {ground.scope: _findings(ground) for ground in grounds}
     return Study(suite, competitors, findings, differences(grounds))
 
 

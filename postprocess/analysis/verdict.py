@@ -2,7 +2,7 @@
 
 from itertools import groupby
 
-from ..wording import count, listing, number
+from ..wording import count, listing, number, opening
 from .fixed_budget import FixedBudget
 from .ground import Ground
 from .ranking import Ranking
@@ -11,13 +11,13 @@ _MOST_NAMED = 3
 
 
 def verdict(ground: Ground, ranking: Ranking, fixed_budgets: list[FixedBudget]) -> str:
-    start = f"In {ground.dimension}-D"
+    start, titles = opening(ground.scope), ground.titles
     if not ground.functions:
         return f"{start} no function was run by all, so there is no ranking."
     if len(ground.names) == 1:
         [(name, reached)] = ranking.reached.items()
         within = f"within {number(ground.budget)}·D evaluations"
-        return f"{start}, {name} reaches {reached[-1]:.1%} of the targets {within}."
+        return f"{start}, {titles[name]} reaches {reached[-1]:.1%} of the targets {within}."
 
     clauses: list[str] = []
     counts = []
@@ -29,9 +29,10 @@ def verdict(ground: Ground, ranking: Ranking, fixed_budgets: list[FixedBudget]) 
         if not names:
             clauses.append(f"none has reached a target at {at}")
         elif len(names) == 1:
-            clauses.append(f"{names[0]} leads at {at}")
+            clauses.append(f"{titles[names[0]]} leads at {at}")
         else:
-            who = listing(names) if len(names) <= _MOST_NAMED else f"{len(names)} algorithms"
+            few = len(names) <= _MOST_NAMED
+            who = listing(map(titles.__getitem__, names)) if few else f"{len(names)} algorithms"
             clauses.append(f"{who} share the lead at {at}")
         if len(names) == 1 or (names and results[-1] is fixed_budgets[-1]):
             counts.append(f"at {budgets[-1]}, {_wins(names, ground, results[-1])}")
@@ -45,8 +46,9 @@ def verdict(ground: Ground, ranking: Ranking, fixed_budgets: list[FixedBudget]) 
 
 def _wins(leaders: list[str], ground: Ground, result: FixedBudget) -> str:
     """Many targets on a few functions can make a leader, so say how broad the lead is."""
-    wins = dict(zip(ground.names, result.lowest.sum(axis=0), strict=True))
-    first, *others = sorted(leaders, key=lambda name: -wins[name])[:_MOST_NAMED]
+    titles = ground.titles
+    wins = dict(zip(titles.values(), result.lowest.sum(axis=0), strict=True))
+    first, *others = sorted((titles[n] for n in leaders), key=lambda n: -wins[n])[:_MOST_NAMED]
     parts = [f"{first} on {wins[first]} of {count(len(ground.functions), 'function')}"]
     text = listing(parts + [f"{name} on {wins[name]}" for name in others])
     most = max(wins, key=wins.__getitem__)

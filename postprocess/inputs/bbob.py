@@ -9,8 +9,19 @@ import numpy as np
 
 from ..model import Floats, Group, Problem, Suite
 
-# Five to a decade, from 1e2 down to 1e-8.
-TARGETS: Floats = np.power(10.0, np.arange(10, -41, -1) / 5)
+
+def targets_from(exponent: float) -> Floats:
+    """Five to a decade, down to 1e-8."""
+    return np.power(10.0, np.arange(round(5 * exponent), -41, -1) / 5)
+
+
+def table_targets(targets: Floats) -> list[int]:
+    """The places of those in cocopp's tables, of the final one, and of the decades above 100."""
+    exponents = [*range(12, 2, -1), 1, 0, -1, -2, -3, -5, -7, -8]
+    return [place for exponent in exponents if (place := len(targets) - 41 - 5 * exponent) >= 0]
+
+
+TARGETS = targets_from(2)
 GROUPS = {
     "all": Group("All functions", range(1, 25)),
     "separ": Group("Separable", range(1, 6)),
@@ -19,8 +30,6 @@ GROUPS = {
     "multi": Group("Multimodal, global structure", range(15, 20)),
     "mult2": Group("Multimodal, weak structure", range(20, 25)),
 }
-# Those of cocopp's tables, and the final one.
-_TABLE_TARGETS = [10 - 5 * exponent for exponent in (1, 0, -1, -2, -3, -5, -7, -8)]
 # cocopp takes this off an error before it rounds it up to a target.
 _RESOLUTION = 1e-12
 
@@ -31,7 +40,7 @@ def coco_suite(name: str) -> Suite:
     lines = (cocopp / f"{stem}-benchmarkshortinfos.txt").read_text("utf-8").splitlines()
     names = {int(number): text for number, text in (line.split(" ", 1) for line in lines if line)}
     reference = _best_ert(cocopp / "refalgs" / "best2009-bbob.tar.gz") if name == "bbob" else {}
-    return Suite(name, names, GROUPS, TARGETS, _TABLE_TARGETS, _RESOLUTION, reference)
+    return Suite(name, names, GROUPS, TARGETS, table_targets(TARGETS), _RESOLUTION, reference)
 
 
 def _best_ert(packed: Path) -> dict[Problem, Floats]:

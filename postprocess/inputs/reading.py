@@ -14,10 +14,11 @@ from ..wording import listing
 from . import coco, ioh
 from .assembling import assemble
 from .batches import group, own_folder, split_algorithms
-from .experiment import read_experiment
 from .files import DamagedFile, Notes, walk_files
 from .logs import Entry
-from .sources import Source, experiment_of, without_coco_data
+from .sources import Source, experiment_of
+from .stored.experiment import read_experiment
+from .stored.package import with_records
 from .unpack import unpack
 
 _MOST_NAMED = 30
@@ -60,12 +61,7 @@ def _read_tree(source: Source, notes: Notes) -> Iterator[Algorithm]:
     """An experiment stays one wherever it lies. As plain COCO data it would lose its failures."""
     files = list(walk_files(notes.root))
     folders = sorted(filter(None, set(map(experiment_of, files))))
-    experiments = []
-    for experiment in map(Experiment.open, folders):
-        if experiment.has_coco_data:
-            experiments.append(experiment)
-        else:
-            notes.append(without_coco_data(experiment))
+    experiments = list(map(Experiment.open, folders))
     inside = tuple(os.path.join(folder, "") for folder in folders)
     entries = _read_indexes([file for file in files if not file.startswith(inside)], notes)
 
@@ -76,7 +72,7 @@ def _read_tree(source: Source, notes: Notes) -> Iterator[Algorithm]:
         yield read_experiment(experiment, name, notes)
     for of_suite in group(entries, lambda entry: entry.suite).values():
         for name, part in split_algorithms(of_suite, manifests, source, notes):
-            yield assemble(part, name, notes)
+            yield with_records(assemble(part, name, notes), part, notes)
 
 
 def _read_indexes(files: list[str], notes: Notes) -> list[Entry]:

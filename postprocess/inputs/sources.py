@@ -3,7 +3,7 @@
 import os
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal
 
@@ -27,6 +27,7 @@ class Source:
     name: str
     origin: str
     """The source as the user named it."""
+    experiment: Experiment | None = field(default=None, repr=False)
 
 
 def find_sources(arguments: Sequence[str]) -> tuple[list[Source], list[str]]:
@@ -65,9 +66,9 @@ def _expand(argument: str, notes: list[str]) -> Iterator[Source]:
     if not path.is_dir():
         yield _packed(path)
     elif is_experiment(path):
-        yield from _experiments([Experiment.open(path)], notes)
+        yield _source(Experiment.open(path))
     elif experiments := find_experiments(path):
-        yield from _experiments(sorted(experiments, key=_numbers_in_order), notes)
+        yield from map(_source, sorted(experiments, key=_numbers_in_order))
         notes.extend(
             f"{other} is not a bbobkit experiment and was left out; name it to include it."
             for other in _visible(path)
@@ -110,15 +111,6 @@ def _packed(path: Path) -> Source:
     return Source("packed", path.resolve(), stem(path), str(path))
 
 
-def _experiments(experiments: list[Experiment], notes: list[str]) -> Iterator[Source]:
-    for experiment in experiments:
-        if experiment.has_coco_data:
-            path = Path(experiment.path)
-            yield Source("experiment", path.resolve(), experiment.name, str(path))
-        else:
-            notes.append(without_coco_data(experiment))
-
-
-def without_coco_data(experiment: Experiment) -> str:
-    suite = experiment.settings.suite
-    return f"{experiment.name} was left out: it ran on {suite}, which has no COCO data."
+def _source(experiment: Experiment) -> Source:
+    path = Path(experiment.path)
+    return Source("experiment", path.resolve(), experiment.name, str(path), experiment)

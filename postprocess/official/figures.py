@@ -9,7 +9,7 @@ from pathlib import Path
 from ...experiments.problems.coco_suites import COCO_SUITES
 from ...experiments.storage.renaming import rename
 from ..inputs.bbob import GROUPS
-from ..model import Algorithm, Problem
+from ..model import Algorithm, Problem, Scope
 from ..overview.palette import style
 from ..results import ReportError
 from ..wording import listing
@@ -36,7 +36,7 @@ class Pages:
     latex: bool
 
 
-def drawable(algorithm: Algorithm, left_out: Collection[int]) -> Algorithm:
+def drawable(algorithm: Algorithm, left_out: Collection[Scope]) -> Algorithm:
     """Without the dimensions `left_out`, and those that cocopp does not know for the suite."""
     dimensions = set(COCO_SUITES[algorithm.suite].all_dimensions).difference(left_out)
     trials = {p: trials for p, trials in algorithm.trials.items() if p.dimension in dimensions}
@@ -62,7 +62,7 @@ class Drawing:
     ) -> None:
         algorithms = [algorithm for algorithm in everyone if algorithm.trials]
         names = [algorithm.name for algorithm in algorithms]
-        labels = dict(zip(names, make_labels(names), strict=True))
+        labels = dict(zip(names, make_labels([a.title for a in algorithms]), strict=True))
         problems = {problem for algorithm in algorithms for problem in algorithm.trials}
         self._suite, self._workers = algorithms[0].suite, workers
         self._job = job = Job(

@@ -1,25 +1,39 @@
 """The report's numbers as CSV files."""
 
 import csv
+import math
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from ..analysis.study import Study
+from ..model import Ending
+from .places import Places
 
 Row = tuple[object, ...]
 
 
-def write_exports(study: Study, folder: Path) -> None:
+def write_exports(study: Study, places: Places, folder: Path) -> None:
     _write(
-        folder / "ert.csv",
-        "algorithm dimension function target ert successes trials",
-        _ert(study),
+        folder / "ert.csv", "algorithm dimension function target ert successes trials", _ert(study)
     )
     _write(
         folder / "ecdf.csv",
         "algorithm dimension group evaluations_per_dimension fraction simulated",
         _ecdf(study),
     )
+    _write(
+        folder / "runs.csv",
+        "algorithm label dimension function instance evaluations error solved failed restarts "
+        "seconds",
+        _runs(study),
+    )
+    _write(folder / "ranking.csv", "algorithm label dimension rank area low high", _ranking(study))
+    if places:
+        _write(
+            folder / "archive.csv",
+            "algorithm label dimension group evaluations_per_dimension percent place of",
+            _archive(study, places),
+        )
 
 
 def _ert(study: Study) -> Iterator[Row]:
@@ -27,25 +41,56 @@ def _ert(study: Study) -> Iterator[Row]:
     for competitor in study.competitors:
         for problem in sorted(competitor.outcomes, key=lambda p: (p.dimension, p.function)):
             outcome = competitor.outcomes[problem]
-            where = competitor.name, problem.dimension, problem.function
+            where = _as_text(competitor.name), problem.dimension, problem.function
             for target, ert, count in zip(targets, outcome.ert, outcome.successes, strict=True):
                 yield *where, target, f"{ert:.10g}", count, len(outcome.trials)
 
 
 def _ecdf(study: Study) -> Iterator[Row]:
     for algorithm in study.algorithms:
-        for dimension, findings in study.dimensions.items():
+        name = _as_text(algorithm.name)
+        for scope, findings in study.scopes.items():
             for group, curve in findings.curves.get(algorithm.name, {}).items():
                 for index, budget in enumerate(curve.budgets):
                     values = f"{budget:.7g}", f"{curve.fractions[index]:.6f}"
-                    yield algorithm.name, dimension, group, *values, int(index >= curve.measured)
+                    yield name, scope, group, *values, int(index >= curve.measured)
+
+
+def _runs(study: Study) -> Iterator[Row]:
+    for competitor in study.competitors:
+        who = _as_text(competitor.name), _as_text(competitor.algorithm.title)
+        for problem in sorted(competitor.outcomes, key=lambda p: (p.dimension, p.function)):
+            outcome, unit = competitor.outcomes[problem], study.suite.unit(problem.function)
+            for trial, last in zip(outcome.trials, outcome.runtimes[:, -1].tolist(), strict=True):
+                error = f"{unit * float(trial.history[1][-1]):.10g}"
+                ending = int(last < math.inf), int(trial.ending is Ending.FAILED)
+                facts = trial.facts
+                cost = (sum(facts.restarts.values()), f"{facts.seconds:.6g}") if facts else ("", "")
+                run = problem.dimension, problem.function, trial.instance, int(trial.evaluations)
+                yield *who, *run, error, *ending, *cost
+
+
+def _ranking(study: Study) -> Iterator[Row]:
+    for scope, findings in study.scopes.items():
+        for standing in findings.ranking.standings:
+            who = _as_text(standing.algorithm), _as_text(standing.label)
+            yield *who, scope, standing.rank, standing.area, *(standing.interval or ("", ""))
+
+
+def _archive(study: Study, places: Places) -> Iterator[Row]:
+    for algorithm in study.algorithms:
+        who = _as_text(algorithm.name), _as_text(algorithm.title)
+        for scope, by_name in places.items():
+            for group, own in by_name.get(algorithm.name, {}).items():
+                for budget, percent, place, of, _ in own:
+                    yield *who, scope, group, f"{budget:.7g}", percent, place, of
 
 
 def _write(file: Path, header: str, rows: Iterable[Row]) -> None:
     with file.open("w", encoding="utf-8", errors="replace", newline="") as stream:
         writer = csv.writer(stream, lineterminator="\n")
         writer.writerow(header.split())
-        writer.writerows((_as_text(str(name)), *rest) for name, *rest in rows)
+        writer.writerows(rows)
 
 
 def _as_text(name: str) -> str:

@@ -1,6 +1,8 @@
 """Write the overview page of one suite."""
 
 import posixpath
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from importlib.metadata import version
 from importlib.resources import files
 from pathlib import Path
@@ -9,18 +11,32 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from .. import wording
+from ..analysis.best_points import best_points
 from ..analysis.study import Study
+from ..model import Scope
 from ..official.figures import Pages
-from .page_data import page_data
+from .page_data import page_data, scope_key
 from .palette import style
+from .places import Places, archive_verdict, headline_places
 
 ASSETS = "assets"
 
 
-def write_page(
-    study: Study, folder: Path, suites: dict[str, str], warnings: list[str], official: Pages | None
-) -> None:
-    """`suites` gives the folder of each suite's page."""
+@dataclass(frozen=True)
+class Setting:
+    """What the page says of the report around it."""
+
+    suites: Mapping[str, str]
+    """The folder of each suite's page."""
+    warnings: Sequence[str] = ()
+    shared: Sequence[str] = ()
+    """What the labels leave out, because all names have it."""
+    official: Pages | None = None
+    has_paper: bool = False
+
+
+def write_page(study: Study, places: Places, folder: Path, setting: Setting) -> None:
+    suites, official = setting.suites, setting.official
     here = suites[study.suite.name]
     if here == ".":
         _write_assets(folder / ASSETS)
@@ -36,27 +52,36 @@ def write_page(
         ranges=wording.ranges,
         counted=wording.count,
         listing=wording.listing,
+        ordinal=wording.ordinal,
+        within=wording.within,
+        key=scope_key,
         power=_power,
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     standings = {
-        (standing.algorithm, dimension): standing
-        for dimension, findings in study.dimensions.items()
+        (standing.algorithm, scope): standing
+        for scope, findings in study.scopes.items()
         for standing in findings.ranking.standings
     }
+    digits = {t.digits for a in study.algorithms for t in a.trials_in(None) if t.digits}
     html = environment.get_template("index.html").render(
         study=study,
-        warnings=warnings,
+        setting=setting,
+        algorithms={algorithm.name: algorithm for algorithm in study.algorithms},
+        places={s: headline_places(study.scopes[s], own) for s, own in places.items()},
+        archive_verdicts={s: archive_verdict(study.scopes[s], own) for s, own in places.items()},
+        best_points={s: best_points(study.algorithms, s) for s in study.scopes if digits},
+        digits=min(digits, default=None),
         styles={a.name: style(index) for index, a in enumerate(study.algorithms)},
         standings=standings,
-        first_dimension=_first_dimension(study),
+        first_scope=_first_scope(study),
         assets=posixpath.relpath(ASSETS, here),
         suites={
             suite: posixpath.relpath(f"{there}/index.html", here) for suite, there in suites.items()
         },
         official=official,
         versions={name: version(name) for name in ("bbobkit", "cocopp", "scipy")},
-        data=page_data(study, official.figures if official else {}),
+        data=page_data(study, places, official.figures if official else {}),
     )
     (folder / "index.html").write_text(html, encoding="utf-8", errors="replace")
 
@@ -69,14 +94,14 @@ def _power(value: float) -> Markup:
     return Markup("10<sup>{}</sup>").format(str(int(exponent)).replace("-", "−"))
 
 
-def _first_dimension(study: Study) -> int:
+def _first_scope(study: Study) -> Scope:
     """The page opens on the largest dimension among those that compare the most."""
 
-    def breadth(dimension: int) -> tuple[int, int]:
-        ground = study.dimensions[dimension].ground
-        return len(ground.names) * len(ground.functions), dimension
+    def breadth(scope: Scope) -> tuple[int, int]:
+        ground = study.scopes[scope].ground
+        return len(ground.names) * len(ground.functions), scope or 0
 
-    return max(study.dimensions, key=breadth)
+    return max(study.scopes, key=breadth)
 
 
 def _write_assets(folder: Path) -> None:

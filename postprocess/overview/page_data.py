@@ -9,30 +9,37 @@ from ..analysis.errors import convergence
 from ..analysis.fixed_budget import STATISTICS, FixedBudget
 from ..analysis.ground import Ground
 from ..analysis.study import Findings, Study
-from ..model import Problem
+from ..model import Problem, Scope
+from ..wording import within
 from .palette import style
-from .published import published_ecdf, published_ert
+from .places import Places
+from .published import ARCHIVE_BUDGETS, archived, published_ert
 
 
-def page_data(study: Study, figures: dict[Problem, str]) -> dict[str, Any]:
+def scope_key(scope: Scope) -> str:
+    return "all" if scope is None else str(scope)
+
+
+def page_data(study: Study, places: Places, figures: dict[Problem, str]) -> dict[str, Any]:
     """Algorithms are referred to by their place in `algorithms`, never by name."""
     suite = study.suite
     return {
         "algorithms": [
             {
-                "name": algorithm.name,
+                "name": algorithm.title,
+                "solver": algorithm.provenance.settings["solver"] if algorithm.provenance else "",
                 **style(index)._asdict(),
-                "failures": {d: algorithm.failures(d) for d in algorithm.dimensions},
+                "failures": {scope_key(s): algorithm.failures(s) for s in suite.scopes(algorithm)},
             }
             for index, algorithm in enumerate(study.algorithms)
         ],
         "groups": [[key, group.title] for key, group in suite.groups.items()],
         "targets": _table_targets(study),
-        "finalTarget": _numbers(suite.targets[-1]),
+        "archiveBudgets": _numbers(ARCHIVE_BUDGETS),
         "statistics": STATISTICS,
-        "dimensions": {
-            dimension: _dimension(study, findings, figures)
-            for dimension, findings in study.dimensions.items()
+        "scopes": {
+            scope_key(scope): _scope(study, findings, figures) | _archive(study, scope, places)
+            for scope, findings in study.scopes.items()
         },
     }
 
@@ -42,31 +49,53 @@ def _table_targets(study: Study) -> list[float]:
     return targets
 
 
-def _dimension(study: Study, findings: Findings, figures: dict[Problem, str]) -> dict[str, Any]:
-    ground, is_bbob = findings.ground, study.suite.name == "bbob"
-    places = {algorithm.name: index for index, algorithm in enumerate(study.algorithms)}
-    whole_suite = is_bbob and ground.functions == list(study.suite.function_names)
-    references = published_ecdf(ground.dimension) if whole_suite else {}
-    tables = published_ert() if is_bbob else {}
-    targets = _table_targets(study)
-    ran = {problem for competitor in ground.competitors for problem in competitor.outcomes}
-    problems = sorted(problem for problem in ran if problem.dimension == ground.dimension)
+def _archive(study: Study, scope: Scope, places: Places) -> dict[str, Any]:
+    """Curves are in whole tenths of a percent, and refer to their names by number."""
+    groups = archived(study.suite.name, scope)
+    names = sorted({name for own in groups.values() for name in own.names}, key=str.casefold)
+    numbers = {name: index for index, name in enumerate(names)}
     return {
-        "members": [places[name] for name in ground.names],
+        "archivedNames": names,
+        "archive": {
+            group: {
+                "entries": [numbers[name] for name in own.names],
+                "curves": np.rint(10 * own.percents).astype(int).tolist(),
+                "band": _numbers(own.band / 100),
+                "places": {
+                    index: [(place.percent, place.place, place.ties) for place in found]
+                    for index, algorithm in enumerate(study.algorithms)
+                    if (found := places[scope].get(algorithm.name, {}).get(group))
+                },
+            }
+            for group, own in groups.items()
+        },
+    }
+
+
+def _scope(study: Study, findings: Findings, figures: dict[Problem, str]) -> dict[str, Any]:
+    ground = findings.ground
+    indexes = {algorithm.name: index for index, algorithm in enumerate(study.algorithms)}
+    tables = published_ert() if study.suite.name == "bbob" else {}
+    targets = _table_targets(study)
+    problems = sorted({p for c in ground.competitors for p in c.algorithm.problems(ground.scope)})
+    return {
+        "where": within(ground.scope),
+        "wholeGroups": [
+            key
+            for key, group in study.suite.groups.items()
+            if {*group.functions} <= {*ground.functions}
+        ],
+        "members": [indexes[name] for name in ground.names],
         "common": ground.functions,
         "ecdf": [
             {
-                "algorithm": places[name],
+                "algorithm": indexes[name],
                 "budgets": _numbers(curves["all"].budgets),
                 "measured": curves["all"].measured,
                 "groups": {group: _numbers(curve.fractions) for group, curve in curves.items()},
             }
             for name, curves in findings.curves.items()
             if curves
-        ],
-        "published": [
-            {"name": name, "budgets": list(points), "fractions": _numbers(list(points.values()))}
-            for name, points in references.items()
         ],
         "publishedErt": [
             {
@@ -79,21 +108,21 @@ def _dimension(study: Study, findings: Findings, figures: dict[Problem, str]) ->
             for name, table in tables.items()
             if all(problem in table for problem in problems)
         ],
-        "functions": [_function(ground, p, places, figures.get(p)) for p in problems],
+        "functions": [_function(ground, p, indexes, figures.get(p)) for p in problems],
         "fixed": [_fixed_budget(result) for result in findings.fixed_budgets],
     }
 
 
 def _function(
-    ground: Ground, problem: Problem, places: dict[str, int], figure: str | None
+    ground: Ground, problem: Problem, indexes: dict[str, int], figure: str | None
 ) -> dict[str, Any]:
     suite, columns = ground.suite, ground.suite.table_targets
     reference = suite.reference_ert.get(problem)
     results = {}
     for competitor in ground.competitors:
         if outcome := competitor.outcomes.get(problem):
-            curve = convergence(competitor.runs[problem], problem.dimension, suite)
-            results[places[competitor.name]] = {
+            curve = convergence(competitor.runs[problem], problem, suite)
+            results[indexes[competitor.name]] = {
                 "ert": _numbers(outcome.ert[columns]),
                 "successes": np.take(outcome.successes, columns).tolist(),
                 "trials": len(outcome.trials),
@@ -104,6 +133,7 @@ def _function(
         "id": problem.function,
         "name": suite.function_names[problem.function],
         "figure": figure,
+        "finalTarget": _numbers(suite.targets[-1] * suite.unit(problem.function)),
         "reference": None if reference is None else _numbers(reference[columns]),
         "results": results,
     }

@@ -1,32 +1,63 @@
-"""Results on bbob that their authors published through COCO. `data/README.md` has the credits."""
+"""Results that their authors published through COCO. `data/README.md` has the credits."""
 
 import csv
+import gzip
 from collections import defaultdict
 from functools import cache
 from importlib.resources import files
+from typing import NamedTuple
 
-from ..model import Problem
+import numpy as np
+
+from ..model import Floats, Problem
+
+# Evaluations per dimension.
+ARCHIVE_BUDGETS: Floats = 10 ** (np.arange(13) / 2)
+# The figures were read from plots of simulated restarts. Gaps below this are ties, in percent.
+TIE = 1.0
 
 
-def published_ecdf(dimension: int) -> dict[str, dict[float, float]]:
-    """The share of targets reached on all 24 functions, by algorithm and budget per dimension."""
-    return {
-        row["algorithm"]: {float(key): float(row[key]) / 100 for key in row if key[0].isdigit()}
-        for row in _rows("published_ecdf.csv")
-        if int(row["dimension"]) == dimension
-    }
+class Archived(NamedTuple):
+    """The archived algorithms that have all functions of a group in one dimension."""
+
+    names: list[str]
+    percents: Floats
+    """Of the targets, by algorithm and `ARCHIVE_BUDGETS`."""
+
+    @property
+    def band(self) -> Floats:
+        """Four rows: the lower quartile, the median, the upper quartile and the best."""
+        return np.asarray(np.quantile(self.percents, [0.25, 0.5, 0.75, 1], axis=0))
 
 
+@cache
+def archived(suite: str, dimension: int | None) -> dict[str, Archived]:
+    """By group. A name ends in the year of its workshop."""
+    found = {}
+    for group, rows in _archive().get((suite, str(dimension)), {}).items():
+        names = [f"{name} ({year[:4]})" for _, year, name, *_ in rows]
+        found[group] = Archived(names, np.array([row[5:] for row in rows], dtype=np.float64))
+    return found
+
+
+@cache
 def published_ert() -> dict[str, dict[Problem, dict[float, float]]]:
     """The ERT in evaluations, by algorithm, problem and target."""
     table: dict[str, dict[Problem, dict[float, float]]] = defaultdict(lambda: defaultdict(dict))
-    for row in _rows("published_ert.csv"):
+    for row in csv.DictReader(_content("published_ert.csv").decode().splitlines()):
         problem = Problem(int(row["function"]), int(row["dimension"]))
         table[row["algorithm"]][problem][float(row["target"])] = float(row["ert"])
     return {name: dict(problems) for name, problems in table.items()}
 
 
 @cache
-def _rows(name: str) -> list[dict[str, str]]:
-    text = files("bbobkit.postprocess.overview").joinpath("data", name).read_text(encoding="utf-8")
-    return list(csv.DictReader(text.splitlines()))
+def _archive() -> dict[tuple[str, str], dict[str, list[list[str]]]]:
+    table: dict[tuple[str, str], dict[str, list[list[str]]]] = {}
+    lines = gzip.decompress(_content("archive_ecdf.csv.gz")).decode().splitlines()
+    for row in csv.reader(lines[1:]):
+        table.setdefault((row[0], row[3]), {}).setdefault(row[4], []).append(row)
+    return table
+
+
+def _content(name: str) -> bytes:
+    return files("bbobkit.postprocess.overview").joinpath("data", name).read_bytes()

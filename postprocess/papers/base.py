@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from ...experiments.execution.runner import Result
+from ...experiments.execution.job import Result
 from ...experiments.planning.plan import Plan
 
 # quick takes seconds, default minutes, and full is the paper's own protocol.

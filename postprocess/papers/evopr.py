@@ -3,7 +3,7 @@
 import statistics
 from collections.abc import Sequence
 
-from ...experiments.execution.runner import Result
+from ...experiments.execution.job import Result
 from ...experiments.planning.parsing import Ids
 from ...experiments.planning.plan import Plan, plan_experiments
 from ...experiments.problems.testbeds.soco import BED, DIMENSIONS

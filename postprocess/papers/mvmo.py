@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from ...experiments.execution.runner import Result
+from ...experiments.execution.job import Result
 from ...experiments.planning.plan import Plan, plan_experiments
 from ...experiments.problems.testbeds.cec2014_expensive import DIMENSIONS, FUNCTIONS
 from ...solvers.mvmo.solver import Mvmo

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...experiments.execution.runner import Result
+from ...experiments.execution.job import Result
 from ...experiments.planning.plan import Plan, plan_experiments
 from ..analysis.runtimes import Outcome, measure
 from ..inputs.bbob import TARGETS, coco_suite

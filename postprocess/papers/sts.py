@@ -4,7 +4,7 @@ import importlib.util
 import statistics
 from collections.abc import Iterable, Sequence
 
-from ...experiments.execution.runner import Result
+from ...experiments.execution.job import Result
 from ...experiments.planning.plan import Plan, plan_experiments
 from ...experiments.problems.testbeds.lm import FUNCTIONS
 from ...experiments.storage.records import RunRecord

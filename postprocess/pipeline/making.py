@@ -1,6 +1,8 @@
 """The steps of a report, from the DATA arguments to the published folder."""
 
 import tempfile
+from collections import Counter
+from collections.abc import Iterable
 from pathlib import Path
 
 from ...experiments.execution.local import available_cores
@@ -9,6 +11,7 @@ from ...experiments.planning.parsing import parse_amount
 from ...solvers.core.errors import InputError
 from ..inputs.reading import read_source
 from ..inputs.sources import HOW_TO_MAKE_DATA, Source, find_sources
+from ..inputs.stored.latest import without_older_versions
 from ..model import Algorithm
 from ..official.workers import Workers
 from ..results import Report, ReportError
@@ -25,26 +28,36 @@ _EARLY_WORKERS = 2
 
 
 def make_report(
-    arguments: list[str], out: Path, extent: Extent, jobs: int | str | None, progress: bool
+    arguments: list[str],
+    out: Path,
+    extent: Extent,
+    latest: bool,
+    jobs: int | str | None,
+    progress: bool,
 ) -> Report:
     wanted = available_cores() if jobs is None else int(parse_amount(JOBS, jobs))
     processes = min(wanted, MAX_WORKERS)
     try:
         sources, notes = find_sources(arguments)
-        _check_count(len(sources))
+        if latest:
+            sources = without_older_versions(sources, notes)
+        _check_count(s.experiment.settings.suite if s.experiment else "" for s in sources)
+        has_coco_data = any(not s.experiment or s.experiment.has_coco_data for s in sources)
         for source in sources:
             if out.is_relative_to(source.path):
                 raise InputError(
                     f"{out} lies inside the data {source.origin}; choose another --out"
                 )
         record = read_record(out)
-        check_free(out, ["index.html", "ert.csv", "ecdf.csv"], record)
+        check_free(out, ["index.html", "ert.csv", "ecdf.csv", "runs.csv", "ranking.csv"], record)
         state = fingerprint(sources, notes, named=bool(arguments))
         if record.fingerprint != state or record.extent < extent or not record.is_whole(out):
             with tempfile.TemporaryDirectory(prefix="bbobkit-report-") as name:
                 scratch = Path(name)
                 with Workers(processes, scratch) as workers, Steps(progress) as steps:
-                    workers.start_early(_EARLY_WORKERS if extent >= Extent.FIGURES else 0)
+                    workers.start_early(
+                        _EARLY_WORKERS * (has_coco_data and extent >= Extent.FIGURES)
+                    )
                     algorithms = _read(sources, notes, steps)
                     builder = Builder(extent, bool(arguments), scratch, workers, steps)
                     ranking, notes = builder.build(algorithms, notes)
@@ -57,10 +70,11 @@ def make_report(
     return Report(out / "index.html", record.ranking, record.warnings)
 
 
-def _check_count(algorithms: int) -> None:
-    if algorithms > MAX_ALGORITHMS:
+def _check_count(suites: Iterable[str]) -> None:
+    """`suites` has that of each algorithm."""
+    if (algorithms := max(Counter(suites).values(), default=0)) > MAX_ALGORITHMS:
         raise InputError(
-            f"a report holds at most {MAX_ALGORITHMS} algorithms, not {algorithms}; "
+            f"a report holds at most {MAX_ALGORITHMS} algorithms, not {algorithms}, on one suite; "
             "name the ones to compare"
         )
 
@@ -72,7 +86,7 @@ def _read(sources: list[Source], notes: list[str], steps: Steps) -> list[Algorit
         found, warnings = read_source(source)
         algorithms += found
         notes += warnings
-        _check_count(len(algorithms))
+        _check_count(algorithm.suite for algorithm in algorithms)
     steps.show("Reading the data", len(sources), len(sources))
     if not algorithms:
         raise InputError(f"there is no finished run in {sources[0].origin}; {HOW_TO_MAKE_DATA}")

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -38,6 +39,17 @@ class Box:
 
     def clip(self, points: Floats) -> Floats:
         return np.minimum(np.maximum(points, self.lower), self.upper)
+
+
+def box_of(bounds: Any) -> Box:
+    """From a (lower, upper) pair per variable, or a `scipy.optimize.Bounds`."""
+    if hasattr(bounds, "lb") and hasattr(bounds, "ub"):
+        return checked_box(bounds.lb, bounds.ub)
+    try:
+        lower, upper = np.transpose([(low, high) for low, high in bounds])
+    except (TypeError, ValueError):
+        raise InputError("bounds must be one (lower, upper) pair per variable") from None
+    return checked_box(lower, upper)
 
 
 def checked_box(lower: ArrayLike, upper: ArrayLike) -> Box:

@@ -8,15 +8,15 @@ import importlib
 
 import numpy as np
 
-from .base import Bed, Problem
+from .base import Bed, BuiltProblem
 
 _FUNCTIONS = [function for function in range(1, 26) if function not in (7, 25)]
 
 
-def _build(function: int, dimension: int, instance: int) -> Problem:
+def _build(function: int, dimension: int, instance: int) -> BuiltProblem:
     cec2005 = importlib.import_module("optproblems.cec2005")  # An optional extra.
     problem = getattr(cec2005, f"F{function}")(dimension)
-    return Problem(
+    return BuiltProblem(
         lambda x: float(problem.objective_function(x.tolist())),
         np.array(problem.min_bounds),
         np.array(problem.max_bounds),

@@ -15,7 +15,7 @@ import numpy as np
 
 from ....solvers.core.arrays import Floats
 from ....solvers.core.errors import InputError
-from .base import Bed, Problem
+from .base import Bed, BuiltProblem
 
 FUNCTIONS = range(1, 16)
 # f13 and f14 read only the first 905 variables. The package gives them 1,000 all the same.
@@ -57,11 +57,11 @@ class _Package:
 _package = functools.cache(_Package)
 
 
-def _build(function: int, dimension: int, instance: int) -> Problem:
+def _build(function: int, dimension: int, instance: int) -> BuiltProblem:
     package = _package()
     about = package.benchmark.get_info(function)
     lower, upper = (np.full(dimension, about[side], dtype=float) for side in ("lower", "upper"))
-    return Problem(functools.partial(package.evaluate, function), lower, upper)
+    return BuiltProblem(functools.partial(package.evaluate, function), lower, upper)
 
 
 BED = Bed(
@@ -69,4 +69,5 @@ BED = Bed(
     _build,
     final_target=None,
     requires=("cec2013lsgo", "`make reproduce PAPER=shade-ils` builds and installs it"),
+    easiest_exponent=12,
 )

@@ -12,7 +12,7 @@ import numpy as np
 
 from ....solvers.core.arrays import Floats
 from . import formulas
-from .base import Bed, Problem
+from .base import Bed, BuiltProblem
 
 DIMENSIONS = (10, 20, 30)
 _SEED = 2014
@@ -52,14 +52,18 @@ def shift_and_matrix(function: int, dimension: int) -> tuple[Floats, Floats]:
     return shift, left * np.geomspace(1, _CONDITION, dimension) @ right
 
 
-def _build(function: int, dimension: int, instance: int) -> Problem:
+def _build(function: int, dimension: int, instance: int) -> BuiltProblem:
     _, formula, bound, rotated = FUNCTIONS[function]
     shift, matrix = shift_and_matrix(function, dimension)
 
     def objective(x: Floats) -> float:
         return formula(matrix @ (x - shift) if rotated else x - shift)
 
-    return Problem(objective, np.full(dimension, -bound), np.full(dimension, bound))
+    return BuiltProblem(objective, np.full(dimension, -bound), np.full(dimension, bound))
 
 
-BED = Bed(dict.fromkeys(FUNCTIONS, DIMENSIONS), _build)
+BED = Bed(
+    dict.fromkeys(FUNCTIONS, DIMENSIONS),
+    _build,
+    names={number: entry.name for number, entry in FUNCTIONS.items()},
+)

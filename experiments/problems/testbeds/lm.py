@@ -12,7 +12,7 @@ import numpy as np
 from ....solvers.core.arrays import Floats
 from . import formulas as classic
 from . import lm_formulas as lm
-from .base import Bed, Problem
+from .base import Bed, BuiltProblem
 
 
 class Function(NamedTuple):
@@ -71,9 +71,13 @@ _IN_ORDER = [
 FUNCTIONS = dict(enumerate(_IN_ORDER, start=1))
 
 
-def _build(function: int, dimension: int, instance: int) -> Problem:
+def _build(function: int, dimension: int, instance: int) -> BuiltProblem:
     entry, ones = FUNCTIONS[function], np.ones(dimension)
-    return Problem(entry.formula, entry.lower * ones, entry.upper * ones, entry.optimum)
+    return BuiltProblem(entry.formula, entry.lower * ones, entry.upper * ones, entry.optimum)
 
 
-BED = Bed({number: (entry.dimension,) for number, entry in FUNCTIONS.items()}, _build)
+BED = Bed(
+    {number: (entry.dimension,) for number, entry in FUNCTIONS.items()},
+    _build,
+    names={number: entry.name for number, entry in FUNCTIONS.items()},
+)

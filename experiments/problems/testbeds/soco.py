@@ -11,7 +11,7 @@ import numpy as np
 
 from ....solvers.core.arrays import Floats, Indices
 from . import formulas, soco_formulas
-from .base import Bed, Problem
+from .base import Bed, BuiltProblem
 
 DIMENSIONS = (50, 100, 200, 500, 1000)
 _SHIFT_SEED = 2010
@@ -78,10 +78,10 @@ def _formula(function: int, dimension: int) -> Callable[[Floats], float]:
     return lambda z: first_formula(z[first_part]) + second_formula(z[second_part])
 
 
-def _build(function: int, dimension: int, instance: int) -> Problem:
+def _build(function: int, dimension: int, instance: int) -> BuiltProblem:
     formula, shift = _formula(function, dimension), minimiser(function, dimension)
     upper = np.full(dimension, float(_bound(function)))
-    return Problem(lambda x: formula(x - shift), -upper, upper)
+    return BuiltProblem(lambda x: formula(x - shift), -upper, upper)
 
 
-BED = Bed(dict.fromkeys([*_SIMPLE, *_HYBRIDS], DIMENSIONS), _build)
+BED = Bed(dict.fromkeys([*_SIMPLE, *_HYBRIDS], DIMENSIONS), _build, easiest_exponent=6)

@@ -2,18 +2,20 @@
 "use strict";
 
 const data = JSON.parse(document.getElementById("data").textContent, (key, value) =>
-  value === "inf" && key !== "name" ? Infinity : value);
+  value === "inf" && key !== "name" && key !== "solver" ? Infinity : value);
 
 const byId = (id) => document.getElementById(id);
 
 const state = {
-  dimension: Number(document.querySelector("#dimensions [aria-pressed=true]").value),
+  // A dimension, or "all".
+  scope: document.querySelector("#dimensions [aria-pressed=true]").value,
   hidden: new Set(),
-  // best-2009, and the published results of the algorithms that were run again.
-  published: new Set(["best-2009", ...data.algorithms.map((a) => a.name.toLowerCase())]),
+  band: true,
+  // By name, the archived algorithms in the legend, and whether each is drawn.
+  archived: new Map(),
 };
 
-const current = () => data.dimensions[state.dimension];
+const current = () => data.scopes[state.scope];
 
 function element(tag, properties = {}, ...children) {
   const node = Object.assign(document.createElement(tag), properties);
@@ -24,11 +26,18 @@ function element(tag, properties = {}, ...children) {
 function named({ name, colour, glyph, failures }) {
   const mark = element("span", { className: "mark", ariaHidden: "true" }, glyph);
   mark.style.color = colour;
-  // A long name breaks after its underscores, not at the hyphen of "r-shade".
-  const parts = name.split(/(?<=_)/).map((part) => element("span", { className: "part" }, part));
-  const failed = failures?.[state.dimension];
+  // A long label breaks after its underscores and spaces, not at the hyphen of "r-shade".
+  const parts = name.split(/(?<=_)|( )/).filter(Boolean)
+    .map((part) => (part === " " ? part : element("span", { className: "part" }, part)));
+  const failed = failures?.[state.scope];
   const badge = failed ? [" ", element("span", { className: "failures" }, `${plain(failed)} failed`)] : [];
   return [mark, ...parts, ...badge];
+}
+
+function toggle(style, pressed, onClick) {
+  const button = element("button", { type: "button", onclick: onClick }, ...named(style));
+  button.ariaPressed = pressed;
+  return button;
 }
 
 // Keeps the reader's choice if it is still on offer.

@@ -1,12 +1,6 @@
 // Wires the controls to the figures and tables, and draws the page for the first time.
 "use strict";
 
-function toggle(style, pressed, onClick) {
-  const button = element("button", { type: "button", onclick: onClick }, ...named(style));
-  button.ariaPressed = pressed;
-  return button;
-}
-
 function flip(set, item) {
   if (!set.delete(item)) set.add(item);
 }
@@ -48,22 +42,6 @@ function tellingTarget() {
   return Math.max(0, data.targets.findLastIndex((_, target) => 2 * reached(target) >= cells.length));
 }
 
-function showGroup() {
-  const published = byId("group").value === "all" ? current().published : [];
-  byId("no-published").hidden = published.length > 0;
-  byId("published-note").hidden = published.length === 0;
-  document.querySelector("#published .toggles").replaceChildren(...published.map(({ name }, index) => {
-    const key = name.toLowerCase();
-    const style = { name, colour: GREY, glyph: PUBLISHED_MARKS[index][1] };
-    return toggle(style, state.published.has(key), ({ currentTarget }) => {
-      flip(state.published, key);
-      currentTarget.ariaPressed = state.published.has(key);
-      drawEcdf();
-    });
-  }));
-  drawEcdf();
-}
-
 function showFunction() {
   for (const button of byId("heat").querySelectorAll("button")) {
     button.ariaPressed = button.value === byId("function").value;
@@ -77,27 +55,25 @@ function showFunctions() {
   Plotly.Plots.resize("convergence");
 }
 
-function showDimension() {
-  const { ecdf, functions, fixed, publishedErt } = current();
-  for (const button of byId("dimensions").children) button.ariaPressed = Number(button.value) === state.dimension;
-  for (const part of document.querySelectorAll("[data-dimension]")) {
-    part.hidden = Number(part.dataset.dimension) !== state.dimension;
-  }
-  for (const label of document.querySelectorAll(".dimension")) label.textContent = `${state.dimension}-D`;
+function showScope() {
+  const { ecdf, functions, fixed, publishedErt, where } = current();
+  for (const button of byId("dimensions").children) button.ariaPressed = button.value === state.scope;
+  for (const part of document.querySelectorAll("[data-scope]")) part.hidden = part.dataset.scope !== state.scope;
+  for (const label of document.querySelectorAll(".where")) label.textContent = where;
   offer("group", data.groups.filter(([group]) => ecdf[0]?.groups[group]));
   offer("function", functions.map(({ id, name }) => [id, `f${id} ${name}`]));
   offer("budget", fixed.map(({ budget }) => [budget, `${plain(budget, 4)}·D`]), fixed.at(-1)?.budget);
   byId("published-ert-label").hidden = !publishedErt.length;
   drawAlgorithmToggles();
-  showGroup();
+  showArchive();
   showFunctions();
   drawFixedBudget();
 }
 
 byId("dimensions").addEventListener("click", ({ target }) => {
   if (!target.value) return;
-  state.dimension = Number(target.value);
-  showDimension();
+  state.scope = target.value;
+  showScope();
 });
 byId("heat").addEventListener("click", ({ target }) => {
   const button = target.closest("button");
@@ -106,7 +82,9 @@ byId("heat").addEventListener("click", ({ target }) => {
   showFunction();
   byId("convergence").scrollIntoView({ block: "nearest" });
 });
-byId("group").addEventListener("change", showGroup);
+byId("group").addEventListener("change", showArchive);
+byId("archive-search").addEventListener("input", searchArchive);
+byId("archive-budget").addEventListener("change", drawPlaces);
 byId("function").addEventListener("change", showFunction);
 byId("target").addEventListener("change", drawHeatMap);
 byId("published-ert").addEventListener("change", showFunctions);
@@ -116,4 +94,5 @@ byId("statistic").addEventListener("change", drawFixedBudget);
 offer("target", data.targets.map((target, index) => [index, scientific(target, 0)]), tellingTarget());
 offer("statistic", ["all", ...data.statistics].map((name) => [name, name]), data.algorithms.length > 3 ? "mean" : "all");
 drawHeatScale();
-showDimension();
+addNamesakes();
+showScope();

@@ -1,13 +1,6 @@
 // The two Plotly figures: the ECDF and the convergence curves.
 "use strict";
 
-const GREY = "#59636e";
-const PUBLISHED_MARKS = [
-  ["circle-open", "○"], ["square-open", "□"], ["diamond-open", "◇"], ["triangle-up-open", "△"],
-  ["triangle-down-open", "▽"], ["triangle-left-open", "◁"], ["triangle-right-open", "▷"],
-  ["pentagon-open", "⬠"], ["cross-thin-open", "+"], ["star-open", "☆"], ["hexagon-open", "⬡"],
-];
-
 // Plotly reads HTML tags in its texts.
 const asText = (text) => text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
 
@@ -30,7 +23,7 @@ function plot(id, traces, xaxis, yaxis, message) {
     responsive: true,
     displaylogo: false,
     modeBarButtons: [["toImage", "resetScale2d"]],
-    toImageButtonOptions: { format: "svg", filename: `${id}-${state.dimension}D` },
+    toImageButtonOptions: { format: "svg", filename: `${id}-${state.scope}` },
   });
 }
 
@@ -47,17 +40,8 @@ function curve(index, x, y, every, hovertemplate) {
 
 function drawEcdf() {
   const group = byId("group").value;
-  const { ecdf, published } = current();
-  const traces = [];
-  published.forEach(({ name, budgets, fractions }, index) => {
-    if (group !== "all" || !state.published.has(name.toLowerCase())) return;
-    traces.push({
-      x: budgets, y: fractions, name: `${asText(name)} (published)`, mode: "lines+markers",
-      line: { color: "#b4bbc4", width: 1, dash: "dot" },
-      marker: { color: GREY, symbol: PUBLISHED_MARKS[index][0], size: 9 },
-      hovertemplate: "%{y:.1%}",
-    });
-  });
+  const { ecdf } = current();
+  const traces = archiveTraces();
   for (const { algorithm, budgets, measured, groups } of ecdf) {
     if (state.hidden.has(algorithm)) continue;
     const { name, colour } = data.algorithms[algorithm];
@@ -79,7 +63,7 @@ function drawEcdf() {
   const longest = Math.max(1, ...ecdf.map(({ budgets, measured }) => budgets[measured - 1]));
   const right = Math.max(Math.log10(longest), Math.min(7, Math.ceil(Math.log10(longest)) + 2));
   // In high dimensions all the curves may lie near the bottom.
-  const highest = Math.max(0, ...traces.flatMap(({ y }) => y));
+  const highest = Math.max(0, ...traces.flatMap(({ x, y }) => y.filter((_, i) => x[i] <= 10 ** right)));
   const top = [0.1, 0.25, 0.5].find((share) => highest <= share) ?? 1;
   const yaxis = { title: { text: "Targets reached" }, range: [0, 1.02 * top], tickformat: ".0%" };
   const message = ecdf.length ? "No algorithm is shown." : "No function was run by all.";
@@ -87,15 +71,15 @@ function drawEcdf() {
 }
 
 function drawConvergence() {
-  const { results } = current().functions.find(({ id }) => id === Number(byId("function").value));
+  const { results, finalTarget } = current().functions.find(({ id }) => id === Number(byId("function").value));
   const shown = Object.keys(results).map(Number).filter((index) => !state.hidden.has(index));
   // Failed runs have an infinite error. Their band ends with the highest finite one.
-  const top = Math.max(data.finalTarget, ...shown.flatMap((index) => results[index].quartiles.flat()).filter(Number.isFinite));
+  const top = Math.max(finalTarget, ...shown.flatMap((index) => results[index].quartiles.flat()).filter(Number.isFinite));
   const bands = [];
   const medians = [];
   for (const index of shown) {
     const { budgets, quartiles } = results[index];
-    const [lower, median, upper] = quartiles.map((row) => row.map((error) => Math.max(error, data.finalTarget)));
+    const [lower, median, upper] = quartiles.map((row) => row.map((error) => Math.max(error, finalTarget)));
     bands.push({
       x: [...budgets, ...[...budgets].reverse()], y: [...upper, ...[...lower].reverse()].map((y) => Math.min(y, top)),
       fill: "toself", fillcolor: data.algorithms[index].colour, opacity: shown.length > 5 ? 0.07 : 0.16,

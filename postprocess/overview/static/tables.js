@@ -101,7 +101,8 @@ function drawComparison({ mean_ranks: ranks, points, wins, p_value: p, pairwise 
 }
 
 function drawErrors({ errors, lowest }) {
-  const { members, common } = current();
+  const { members, common, functions } = current();
+  const title = (id) => heading("name", state.scope === "all" ? `f${id} ${functions.find((f) => f.id === id).name}` : `f${id}`);
   const choice = byId("statistic").value;
   const shown = [...data.statistics.keys()].filter((s) => choice === "all" || data.statistics[s] === choice);
   const mean = data.statistics.indexOf("mean");
@@ -112,7 +113,7 @@ function drawErrors({ errors, lowest }) {
   const algorithm = (index) => named(data.algorithms[index]);
   if (shown.length === 1) {
     const head = row(heading("name", "Function"), ...members.map((i) => heading("column", ...algorithm(i))));
-    const rows = common.map((id, f) => row(heading("name", `f${id}`), ...members.map((_, a) => number(f, a, shown[0]))));
+    const rows = common.map((id, f) => row(title(id), ...members.map((_, a) => number(f, a, shown[0]))));
     fill("errors", [head], rows);
     return;
   }
@@ -123,7 +124,7 @@ function drawErrors({ errors, lowest }) {
       row(heading("name"), ...members.map(spanning)),
       row(heading("name", "Function"), ...members.flatMap(() => shown.map((s) => heading("", data.statistics[s])))),
     ],
-    common.map((id, f) => row(heading("name", `f${id}`), ...members.flatMap((_, a) => shown.map((s) => number(f, a, s))))),
+    common.map((id, f) => row(title(id), ...members.flatMap((_, a) => shown.map((s) => number(f, a, s))))),
   );
 }
 

@@ -1,7 +1,8 @@
 """The order in which the runner starts runs."""
 
+from bbobkit.experiments.execution.job import PROBES
 from bbobkit.experiments.execution.run_progress import Progress
-from bbobkit.experiments.execution.runner import PROBES, execute
+from bbobkit.experiments.execution.runner import execute
 from bbobkit.experiments.planning.plan import plan_experiments
 
 

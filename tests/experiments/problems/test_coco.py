@@ -2,13 +2,14 @@
 
 import math
 import os
+from dataclasses import replace
 from pathlib import Path
 
 import cocoex
 import numpy as np
 import pytest
 
-from bbobkit.experiments.execution.single_run import Task, perform
+from bbobkit.experiments.execution.single_run import perform
 from bbobkit.experiments.planning.plan import plan_experiments
 from bbobkit.experiments.planning.settings import RunKey
 from bbobkit.experiments.problems import observer
@@ -20,7 +21,7 @@ from bbobkit.solvers.core.driver import drive
 
 def runs(solver, scratch, label="label", **arguments):
     [plan] = plan_experiments(solver, **arguments)
-    return [perform(Task(label, plan.settings, plan.code, key), scratch) for key in plan.run_keys()]
+    return [perform(replace(plan, name=label).task(key), scratch) for key in plan.run_keys()]
 
 
 def rows(run, suffix):

@@ -34,7 +34,7 @@ def stamps(experiment):
 
 def test_the_manifest_holds_what_reproduces_the_experiment(original, terminal, coco_data):
     manifest = json.loads((original / "manifest.json").read_text())
-    assert manifest["format"] == 1
+    assert manifest["format"] == 2
     assert manifest["settings"]["options"]["memory_size"] == 11
     [invocation] = manifest["invocations"]
     assert {"bbobkit", "coco-experiment", "numpy", "python"} <= set(invocation["versions"])
@@ -103,7 +103,7 @@ def test_damaged_runs_are_named_and_redone(copy, original, coco_data, capsys):
 
 
 @pytest.mark.parametrize(
-    ("content", "message"), [("{", r"manifest\.json"), ('{"format": 2}', "format 2.*upgrade")]
+    ("content", "message"), [("{", r"manifest\.json"), ('{"format": 3}', "format 3.*upgrade")]
 )
 def test_an_unreadable_manifest_is_named_and_left_alone(copy, content, message):
     (copy / "manifest.json").write_text(content)

@@ -4,7 +4,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from bbobkit.experiments.execution.runner import Result
+from bbobkit.experiments.execution.job import Result
 from bbobkit.postprocess.papers.evopr import PAPER
 from bbobkit.postprocess.papers.medians import published_rows
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from bbobkit.experiments.execution.runner import Result
+from bbobkit.experiments.execution.job import Result
 from bbobkit.experiments.storage.records import RunRecord
 from bbobkit.postprocess.papers import mvmo, reproduce, shade_ils
 from bbobkit.postprocess.papers.medians import Match, published_rows, verdict_of

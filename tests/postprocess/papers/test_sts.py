@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from bbobkit.experiments.execution.runner import Result
+from bbobkit.experiments.execution.job import Result
 from bbobkit.experiments.storage.records import RunRecord
 from bbobkit.postprocess.papers.medians import published_rows
 from bbobkit.postprocess.papers.sts import PAPER, is_optimal

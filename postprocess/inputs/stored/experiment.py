@@ -1,26 +1,37 @@
 """Read one of bbobkit's own experiments: its logs, its failures, its settings and its cost."""
 
-from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
-from ...experiments.planning.parsing import format_value
-from ...experiments.planning.settings import RunKey
-from ...experiments.storage.records import FAILURES_FOLDER, RECORD_FILE, RunRecord
-from ...experiments.storage.store import Experiment, Survey
-from ..model import Algorithm, Effort, Problem, Provenance, Trial
-from ..wording import count, number
-from . import coco
-from .files import Notes
-from .logs import Listed
+import numpy as np
+
+from ....experiments.planning.settings import RunKey
+from ....experiments.problems.catalogue import BEDS, load_bed
+from ....experiments.storage.manifest import MANIFEST_FILE
+from ....experiments.storage.records import (
+    BED_DIGITS,
+    FAILURES_FOLDER,
+    OWN_DIGITS,
+    RECORD_FILE,
+    RunRecord,
+)
+from ....experiments.storage.store import Experiment, Survey
+from ...model import Algorithm, Problem, Trial
+from ...wording import count
+from .. import coco
+from ..files import DamagedFile, Notes
+from ..logs import Listed
+from .provenance import doubts, facts_of, provenance_of
 
 
 def read_experiment(experiment: Experiment, name: str, notes: Notes) -> Algorithm:
-    survey = experiment.survey()
+    survey, manifest = experiment.survey(), experiment.manifest
     # Checksums that all fail say more of the way that the files came than of their content.
-    logged = survey.records or survey.damaged
+    unverified = experiment.has_coco_data and bool(survey.damaged) and not survey.records
     trials: dict[Problem, list[Trial]] = defaultdict(list)
-    for key in sorted([*logged, *survey.failed]):
+    for key in sorted([*(survey.damaged if unverified else survey.records), *survey.failed]):
         if key in survey.failed:
             found = [Trial.failed(key.instance, experiment.settings.evaluations(key.dimension))]
         elif record := survey.records.get(key):
@@ -29,17 +40,46 @@ def read_experiment(experiment: Experiment, name: str, notes: Notes) -> Algorith
             found = list(_read_unverified(experiment, key, notes))
         if found:
             trials[Problem(key.function, key.dimension)] += found
-    provenance = _describe(experiment, survey.records, {problem.dimension for problem in trials})
+    if not experiment.has_coco_data:
+        _check_problems(experiment, list(trials))
+    notes += [*_shortfalls(name, survey, unverified), *doubts(manifest, name)]
+    return Algorithm(
+        name,
+        experiment.settings.suite,
+        notes.origin,
+        dict(trials),
+        provenance=provenance_of(manifest, name, {problem.dimension for problem in trials}),
+        label=manifest.label or "",
+    )
+
+
+def _check_problems(experiment: Experiment, problems: list[Problem]) -> None:
     suite = experiment.settings.suite
-    notes += _shortfalls(name, survey)
-    return Algorithm(name, suite, notes.origin, dict(trials), provenance=provenance)
+    own = {f: [len(facts.bounds)] for f, facts in enumerate(experiment.manifest.problems, start=1)}
+    known = load_bed(suite).dimensions if suite in BEDS else own
+    for function, dimension in problems:
+        if dimension not in known.get(function, ()):
+            reason = f"its suite {suite!r} has no f{function} in {dimension}-D"
+            raise DamagedFile(experiment.path / MANIFEST_FILE, reason)
 
 
 def _read_verified(experiment: Experiment, record: RunRecord, notes: Notes) -> list[Trial]:
     """The record knows all that the `.info` file does."""
+    if not record.checksums:
+        return [_traced(record, OWN_DIGITS if experiment.manifest.problems else BED_DIGITS)]
     name = next(name for name in record.checksums if name.endswith(".dat"))
     dat = Path(f"{experiment.path}/{record.key}/{name}")
-    return coco.read_trials(dat, [Listed(record.instance, record.evaluations)], RECORD_FILE, notes)
+    listed = Listed(record.instance, record.evaluations)
+    trials = coco.read_trials(dat, [listed], RECORD_FILE, notes)
+    return [replace(trial, facts=facts_of(record)) for trial in trials]
+
+
+def _traced(record: RunRecord, digits: int) -> Trial:
+    # A trace starts with the first value that is no NaN.
+    start = [] if record.trace and record.trace[0][0] == 1 else [(1, np.inf)]
+    hits = np.array([*start, *record.trace], dtype=np.float64)
+    hits[:, 0] = np.minimum(hits[:, 0], record.evaluations)
+    return Trial(record.instance, record.evaluations, hits, digits=digits, facts=facts_of(record))
 
 
 def _read_unverified(experiment: Experiment, key: RunKey, notes: Notes) -> Iterator[Trial]:
@@ -53,10 +93,10 @@ def _read_unverified(experiment: Experiment, key: RunKey, notes: Notes) -> Itera
             yield from coco.read_trials(entry.data_file, entry.runs, entry.index_file.name, notes)
 
 
-def _shortfalls(name: str, survey: Survey) -> Iterator[str]:
+def _shortfalls(name: str, survey: Survey, unverified: bool) -> Iterator[str]:
     total = len(survey.records) + len(survey.damaged) + len(survey.failed) + len(survey.missing)
     lacking = {"missing": len(survey.missing), "damaged": len(survey.damaged)}
-    if survey.damaged and not survey.records:
+    if unverified:
         del lacking["damaged"]
         yield (
             f"{name} was read as plain COCO data: none of its runs passes its checksums, "
@@ -77,45 +117,3 @@ def _shortfalls(name: str, survey: Survey) -> Iterator[str]:
             f"one that spent its budget and reached no target. The tracebacks are in its "
             f"{FAILURES_FOLDER}/ folder, and its command retries them."
         )
-
-
-def _describe(
-    experiment: Experiment, records: Mapping[RunKey, RunRecord], dimensions: Iterable[int]
-) -> Provenance:
-    settings = experiment.settings
-    shown = {
-        "solver": settings.solver,
-        "budget": number(settings.budget) + ("" if settings.budget_is_total else "·D"),
-        "seed": str(settings.seed),
-        **({"source hash": settings.source_hash} if settings.source_hash else {}),
-    }
-    options = {name: format_value(value) for name, value in settings.options.items()}
-
-    versions: dict[str, dict[str, None]] = defaultdict(dict)
-    for invocation in experiment.manifest.invocations:
-        for package, version in invocation.versions.items():
-            versions[package][version] = None
-
-    by_dimension = defaultdict(list)
-    for key in sorted(records):
-        by_dimension[key.dimension].append(records[key])
-    return Provenance(
-        budgets={d: settings.budget / (d if settings.budget_is_total else 1) for d in dimensions},
-        command=experiment.command(),
-        settings=shown,
-        options=options,
-        versions={package: " and ".join(used) for package, used in versions.items()},
-        effort={dimension: _effort(runs) for dimension, runs in by_dimension.items()},
-    )
-
-
-def _effort(runs: list[RunRecord]) -> Effort:
-    restarts: Counter[str] = Counter()
-    for run in runs:
-        restarts.update(run.restarts)
-    return Effort(
-        runs=len(runs),
-        evaluations=sum(run.evaluations for run in runs),
-        seconds=sum(run.seconds for run in runs),
-        restarts=dict(restarts.most_common()),
-    )

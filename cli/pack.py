@@ -1,0 +1,18 @@
+"""bbobkit pack"""
+
+from typing import Annotated
+
+import typer
+
+
+def pack_command(
+    experiment: Annotated[str, typer.Argument(metavar="EXPERIMENT", help="Its folder.")],
+    out: Annotated[
+        str | None, typer.Option(metavar="FILE.tgz", help="[default: its name, in this folder]")
+    ] = None,
+) -> None:
+    """Write a finished experiment as one .tgz file, in the layout of COCO's archive."""
+    from ..experiments.storage.packing import pack
+
+    file, runs = pack(experiment, out)
+    print(f"{file}: {runs:,} runs in {file.stat().st_size / 1e6:.1f} MB")

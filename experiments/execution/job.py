@@ -1,0 +1,122 @@
+"""One experiment during a command: the runs that it wants, and what becomes of them."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from ...solvers.core.errors import InputError
+from ..planning.plan import MOST_RUNS, Plan
+from ..planning.settings import RunKey
+from ..storage.manifest import Manifest
+from ..storage.records import RunRecord
+from ..storage.store import Experiment
+from ..storage.versions import Machine, package_versions, version_differences
+from ..storage.writer import Writer
+from .repetition import Verdict
+from .run_progress import Progress
+from .single_run import Task
+from .worker_main import Failure
+
+# A new experiment starts with so many runs from all over its plan. If they all fail, it stops.
+PROBES = 8
+_MOST_NOTES = 5
+
+
+@dataclass
+class Result:
+    """The state of a plan's runs."""
+
+    plan: Plan
+    path: Path
+    records: dict[RunKey, RunRecord] = field(default_factory=dict)
+    # In one line, what went wrong in this command.
+    failures: dict[RunKey, str] = field(default_factory=dict)
+    # How many of the records were stored before this command.
+    reused: int = 0
+    stopped_early: bool = False
+    reproducible: bool | None = None
+
+
+@dataclass
+class Job:
+    result: Result
+    experiment: Experiment | None
+    # In the order of running.
+    wanted: list[RunKey]
+    probes: frozenset[RunKey]
+
+    @property
+    def manifest(self) -> Manifest:
+        assert self.experiment
+        return self.experiment.manifest
+
+    @property
+    def is_unfinished(self) -> bool:
+        if self.wanted or not self.experiment:
+            return True
+        return not self.experiment.planned().issuperset(self.result.records)
+
+    def update(self, writer: Writer, change: Callable[[Manifest], Manifest]) -> None:
+        self.experiment = writer.update(self.result.path, self.result.plan.settings, change)
+
+
+def new_job(plan: Plan, folder: Path, experiment: Experiment | None, progress: Progress) -> Job:
+    result, keys = Result(plan, folder / plan.name), plan.run_keys()
+    if experiment:
+        if len(experiment.planned().union(keys)) > MOST_RUNS:
+            raise InputError(f"{result.path} would pass the limit of {MOST_RUNS:,} runs")
+        survey = experiment.survey(keys)
+        result.records, result.reused = survey.records, len(survey.records)
+        for damage in list(survey.damaged.values())[:_MOST_NOTES]:
+            progress.note(f"{damage}. That run is redone.")
+        if len(survey.damaged) > _MOST_NOTES:
+            progress.note(f"{len(survey.damaged)} damaged runs of {plan.name} are redone in all.")
+    # The longest runs first, so that no core idles at the end.
+    wanted = [key for key in keys if key not in result.records]
+    wanted.sort(key=lambda key: (-key.dimension, key.instance, -key.function))
+    if experiment and wanted and result.records:
+        stored = experiment.manifest.invocations[-1].versions
+        if differences := version_differences(stored, package_versions()):
+            progress.note(f"{plan.name} has runs made with {differences}; its manifest lists both.")
+    probes: list[RunKey] = []
+    if not result.records and len(wanted) > PROBES:
+        probes = [wanted[i * (len(wanted) - 1) // (PROBES - 1)] for i in range(PROBES)]
+    return Job(result, experiment, list(dict.fromkeys(probes + wanted)), frozenset(probes))
+
+
+def note_verdict(
+    jobs: Sequence[Job], task: Task, verdict: Verdict, writer: Writer, progress: Progress
+) -> None:
+    if verdict is Verdict.UNKNOWN:
+        return
+    if verdict is not Verdict.SAME:
+        progress.note(f"Warning: {task.experiment} is not reproducible: {verdict.value}.")
+    for job in jobs:
+        job.update(writer, lambda manifest: manifest.with_verdict(verdict is Verdict.SAME))
+
+
+def note_machine(job: Job, machine: Machine, writer: Writer, progress: Progress) -> None:
+    known = job.manifest
+    if known.with_machine(machine) is not known:
+        job.update(writer, lambda manifest: manifest.with_machine(machine))
+        for name, version in machine.imports.items():
+            if version not in known.imports.get(name, [version]):
+                progress.note(
+                    f"{job.result.plan.name} has runs made with {name} {known.imports[name][-1]} "
+                    f"(here {version}); its manifest lists both."
+                )
+
+
+def note_failure(
+    job: Job, task: Task, failure: Failure, writer: Writer, progress: Progress
+) -> None:
+    assert job.experiment
+    result = job.result
+    report = f"{task.experiment} {task.key} failed: {failure.summary}\n\n{failure.details}"
+    file = writer.publish_failure(job.experiment, task.key, report)
+    is_new = len(result.failures) < _MOST_NOTES and failure.summary not in result.failures.values()
+    result.failures[task.key] = failure.summary
+    if is_new:
+        progress.note(f"{task.experiment} {task.key} failed: {failure.summary[:300]} (see {file})")
+    if job.probes and not result.records and job.probes <= result.failures.keys():
+        result.stopped_early = True

@@ -1,0 +1,65 @@
+"""Whether a user's code repeats the beginning of a run, given the same seed."""
+
+import contextlib
+import enum
+import time
+from collections.abc import Sequence
+from pathlib import Path
+
+from ...solvers.core.arrays import Floats
+from ...solvers.core.driver import drive
+from ..storage.records import checksum
+from .single_run import Task, opened
+
+# From the first evaluation on, and for all of a beginning, with the solver's own imports.
+_SECONDS, LONGEST_SECONDS = 0.5, 10.0
+
+# A checksum of each point, followed by its value.
+Beginning = list[str]
+
+
+class Verdict(enum.Enum):
+    """Those that find a difference are its explanation."""
+
+    SAME = "same"
+    UNKNOWN = "a beginning failed or took too long"
+    OTHER_POINTS = (
+        "from the same seed, the solver asked for other points. Draw every random number from "
+        "rng, or seed its library from it, as in seed=int(rng.integers(2**31)), and keep no "
+        "state between runs. See docs/recipes.md"
+    )
+    OTHER_VALUES = (
+        "at the same point, the objective gave another value. Draw any noise from the global "
+        "numpy.random or random, which are seeded for each run, and keep no state between runs"
+    )
+
+
+class _Enough(Exception):
+    pass
+
+
+def begin(task: Task, scratch: Path) -> Beginning:
+    seen: Beginning = []
+    deadline = None
+
+    def objective(x: Floats) -> float:
+        nonlocal deadline
+        deadline = deadline or time.monotonic() + _SECONDS
+        seen.append(checksum(x.tobytes()))
+        if time.monotonic() > deadline:
+            raise _Enough
+        value = float(problem.objective(x))
+        seen.append(value.hex())
+        return value
+
+    with contextlib.suppress(_Enough), opened(task, scratch) as (solver, problem):
+        drive(solver, objective, problem.reached, problem.on_restart)
+    return seen
+
+
+def compare(beginnings: Sequence[Beginning]) -> Verdict:
+    """As far as all of them came."""
+    for place, entries in enumerate(zip(*beginnings, strict=False)):
+        if len(set(entries)) > 1:
+            return Verdict.OTHER_VALUES if place % 2 else Verdict.OTHER_POINTS
+    return Verdict.SAME

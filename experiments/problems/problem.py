@@ -1,0 +1,50 @@
+"""The class in which users describe a problem of their own."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from ...solvers.core.arrays import Floats
+from ...solvers.core.box import box_of
+from ...solvers.core.errors import InputError
+from ...solvers.core.options import finite_number
+from ..planning.naming import checked_text
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """A function to minimise in a box. A list of them is a suite for `run`.
+
+    `objective` takes a point and returns a real number, or NaN where it has none. `bounds` is a
+    (lower, upper) pair per variable, or a `scipy.optimize.Bounds`. `name` defaults to the
+    objective's. `optimum` is the lowest value, if it is known; no solver sees it.
+    """
+
+    objective: Callable[[Floats], float]
+    bounds: Any
+    name: str | None = None
+    optimum: float | None = None
+
+    def __post_init__(self) -> None:
+        if not callable(self.objective):
+            raise InputError(f"a problem's objective must be a function, not {self.objective!r}")
+        function = getattr(self.objective, "func", self.objective)
+        own = getattr(function, "__name__", type(function).__name__).strip("<>")
+        name = checked_text("a problem's name", own if self.name is None else self.name)
+        if not name:
+            raise InputError("a problem's name must not be empty")
+        try:
+            box = box_of(self.bounds)
+        except InputError as error:
+            raise InputError(f"problem {name!r}: {error}") from None
+        optimum = finite_number(self.optimum)
+        if optimum is None and self.optimum is not None:
+            raise InputError(
+                f"problem {name!r}: the optimum is the lowest value, a finite number or None, "
+                f"not {self.optimum!r}"
+            )
+        vars(self).update(
+            name=name,
+            bounds=tuple(zip(box.lower.tolist(), box.upper.tolist(), strict=True)),
+            optimum=None if optimum is None else float(optimum),
+        )

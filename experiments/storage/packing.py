@@ -1,0 +1,111 @@
+"""An experiment as one .tgz file in COCO's ordinary layout, as docs/data-format.md describes."""
+
+import gzip
+import io
+import os
+import re
+import tarfile
+from collections.abc import Iterator, Mapping
+from itertools import groupby
+from pathlib import Path
+
+from ...solvers.core.errors import BbobkitError, InputError
+from ..planning.naming import safe_name
+from ..planning.settings import RunKey
+from .records import RunRecord
+from .renaming import rename
+from .store import Experiment, PathLike, is_experiment, read_file
+
+# Not manifest.json, which would make the unpacked folder pass for an experiment.
+SETTINGS_FILE, RECORDS_FILE = "settings.json", "runs.json"
+_LOGS = ("dat", "tdat", "rdat", "mdat")
+
+
+def pack(folder: PathLike, out: PathLike | None = None) -> tuple[Path, int]:
+    """Return the package and the number of its runs."""
+    path = Path(folder).expanduser()
+    if not is_experiment(path):
+        raise InputError(f"{folder} is no experiment: name one, such as exdata/shade-lm")
+    experiment = Experiment.open(path)
+    file = Path(f"{experiment.name}.tgz" if out is None else out).expanduser()
+    _check_free(file, experiment)
+    records = _all_records(experiment)
+    name = safe_name(experiment.name)
+    partial = file.with_name(f".{file.name}.{os.getpid()}")
+    try:
+        file.parent.mkdir(parents=True, exist_ok=True)
+        # Without names, dates and owners, the same experiment gives the same bytes.
+        with (
+            partial.open("wb") as stream,
+            gzip.GzipFile("", "wb", 6, stream, mtime=0) as zipped,
+            tarfile.open(fileobj=zipped, mode="w") as tar,
+        ):
+            for inside, content in _members(experiment, records, name):
+                member = tarfile.TarInfo(f"{name}/{inside}")
+                member.size = len(content)
+                tar.addfile(member, io.BytesIO(content))
+        rename(partial, file)
+    except OSError as error:
+        raise BbobkitError(f"cannot write {file}: {error.strerror or error}") from error
+    finally:
+        if os.path.exists(partial):
+            partial.unlink()
+    return file, len(records)
+
+
+def _check_free(file: Path, experiment: Experiment) -> None:
+    if not file.name.lower().endswith((".tgz", ".tar.gz")):
+        raise InputError(f"--out must name a .tgz file, not {str(file)!r}")
+    if file.resolve().is_relative_to(experiment.path.resolve()):
+        raise InputError(f"{file} would lie inside the experiment; choose another --out")
+    if os.path.lexists(file) and not _is_package(file):
+        raise InputError(f"{file} exists and is no package of bbobkit; choose another --out")
+
+
+def _is_package(file: Path) -> bool:
+    try:
+        with tarfile.open(file) as tar:
+            first = tar.next()
+    except (OSError, tarfile.TarError, EOFError):
+        return False
+    return first is not None and first.name.endswith(f"/{SETTINGS_FILE}") and not first.mtime
+
+
+def _all_records(experiment: Experiment) -> Mapping[RunKey, RunRecord]:
+    if not experiment.has_coco_data:
+        suite = experiment.settings.suite
+        raise InputError(f"{experiment.name} ran on {suite}, and only COCO's suites have COCO data")
+    survey = experiment.survey()
+    lacking = {"missing": survey.missing, "failed": survey.failed, "damaged": survey.damaged}
+    if causes := [f"{len(runs):,} {cause}" for cause, runs in lacking.items() if runs]:
+        raise InputError(
+            f"{experiment.name} is unfinished: it has {len(survey.records):,} runs, and "
+            f"{', '.join(causes)}. `bbobkit status` prints the command that finishes it"
+        )
+    return survey.records
+
+
+def _members(
+    experiment: Experiment, records: Mapping[RunKey, RunRecord], name: str
+) -> Iterator[tuple[str, bytes]]:
+    keys = sorted(records)
+    yield SETTINGS_FILE, experiment.manifest.to_json()
+    yield RECORDS_FILE, b"[\n%s\n]\n" % b",\n".join(records[key].to_json().strip() for key in keys)
+    for function, of_function in groupby(keys, lambda key: key.function):
+        index, entries = f"bbobexp_f{function}.info", []
+        for dimension, of_problem in groupby(of_function, lambda key: key.dimension):
+            folders = list(map(experiment.run_folder, of_problem))
+            entries.append(_joined_entry([read_file(folder / index) for folder in folders], name))
+            for suffix in _LOGS:
+                log = f"data_f{function}/bbobexp_f{function}_DIM{dimension}.{suffix}"
+                yield log, b"".join(read_file(folder / log) for folder in folders)
+        yield index, b"\n".join(entries)
+
+
+def _joined_entry(indexes: list[bytes], name: str) -> bytes:
+    """Each index has a header, a comment, and a line with its data file and its one run."""
+    header, comment, line = indexes[0].splitlines()
+    # The folder may have had another name when the run was made.
+    header = re.sub(rb"algId = '[^']*'", b"algId = '%s'" % name.encode(), header)
+    runs = (index.strip().rpartition(b", ")[2] for index in indexes[1:])
+    return b"\n".join([header, comment, b", ".join([line, *runs])])

@@ -1,0 +1,177 @@
+"""A user's solver or problems, in a form that can travel to a worker and has a hash."""
+
+import functools
+import hashlib
+import importlib
+import importlib.util
+import os
+import pickle
+import random
+import sys
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+
+from ...solvers.core.errors import InputError, choose
+from .object_hash import ObjectHash
+from .snapshot import LARGEST_SNAPSHOT, Snapshot, imports_of, is_installed
+
+
+@dataclass(frozen=True)
+class Source:
+    """`attribute` of `module` in a snapshot, or a pickled live object."""
+
+    # What to type in a command to get it again.
+    reference: str = field(compare=False)
+    digest: str
+    snapshot: Snapshot = field(compare=False)
+    module: str = ""
+    attribute: str = ""
+    pickled: bytes = field(default=b"", compare=False)
+
+    def load(self) -> object:
+        """Runs the user's code, so only workers and `--debug` call it."""
+        return _load(self)
+
+    def check_fits_beside(self, other: "Source") -> None:
+        """One process loads both, and an import inside a function would find either's module."""
+        ours, theirs = self.snapshot.modules, other.snapshot.modules
+        for name in sorted(ours.keys() & theirs.keys() - ({self.module} & {other.module})):
+            if ours[name].source != theirs[name].source:
+                raise InputError(
+                    f"{ours[name].file} and {theirs[name].file} would both be the module {name}: "
+                    "rename one"
+                )
+
+
+@functools.cache
+def _load(source: Source) -> object:
+    # What a module draws while it is imported must be the same in every worker.
+    seed_global_generators(0)
+    source.snapshot.install()
+    if source.pickled:
+        return pickle.loads(source.pickled)
+    # The user's file wins over a module of the same name that the worker has imported.
+    for name in source.snapshot.modules:
+        sys.modules.pop(name, None)
+    target: object = importlib.import_module(source.module)
+    for name in source.attribute.split("."):
+        if not hasattr(target, name):
+            defined = [
+                key
+                for key, value in vars(target).items()
+                if isinstance(value, list)
+                or (callable(value) and getattr(value, "__module__", None) == source.module)
+            ]
+            name = choose(f"name in {source.reference.rpartition(':')[0]}", name, defined)
+        target = getattr(target, name)
+    return target
+
+
+def seed_global_generators(seed: int) -> None:
+    """For users' code and noisy test beds that draw from them."""
+    random.seed(seed)
+    np.random.seed(divmod(seed, 2**32))  # noqa: NPY002
+
+
+def typed_source(typed: str, kind: str) -> Source:
+    """From `path/to/file.py:Name` or `package.module:Name`."""
+    place, _, attribute = (part.strip() for part in typed.rpartition(":"))
+    if not place or not all(part.isidentifier() for part in attribute.split(".")):
+        raise InputError(f"{typed!r} is neither path/to/file.py:Name nor package.module:Name")
+    if place.endswith(".py") or not all(part.isidentifier() for part in place.split(".")):
+        snapshot, module = _of_file(Path(place).expanduser(), kind)
+    else:
+        snapshot, module = _of_module(place, os.getcwd()), place
+    return _in_snapshot(f"{place}:{attribute}", snapshot, module, attribute)
+
+
+def installed_source(reference: str, entry_point: str) -> Source:
+    module, _, attribute = entry_point.partition(":")
+    return _in_snapshot(reference, _of_module(module, None), module, attribute)
+
+
+def live_source(target: object, name: str) -> Source:
+    import cloudpickle
+
+    try:
+        hashed = ObjectHash(target)
+        by_value = cloudpickle.list_registry_pickle_by_value()
+        added = [module for module in hashed.modules if module.__name__ not in by_value]
+        try:
+            for module in added:
+                cloudpickle.register_pickle_by_value(module)
+            pickled = cloudpickle.dumps(target)
+        finally:
+            for module in added:
+                cloudpickle.unregister_pickle_by_value(module)
+    except (TypeError, ValueError, RecursionError, pickle.PicklingError) as error:
+        raise InputError(f"{name} uses something that cannot go to a worker: {error}") from None
+    if len(pickled) > LARGEST_SNAPSHOT:
+        raise InputError(f"{name} and the values that it uses pass {LARGEST_SNAPSHOT:,} bytes")
+    # For imports inside the functions. A notebook has no file, and imports from its folder.
+    script = getattr(sys.modules["__main__"], "__file__", None)
+    snapshot = Snapshot(os.path.dirname(os.path.abspath(script)) if script else os.getcwd())
+    if not is_installed(snapshot.neighbours):
+        for imported in sorted(hashed.imports):
+            snapshot.add_import(imported)
+    reference = f"{getattr(target, '__module__', '__main__')}:{name}"
+    return Source(
+        reference, short_hash(hashed.digest, snapshot.digest()), snapshot, pickled=pickled
+    )
+
+
+def short_hash(*parts: str) -> str:
+    return hashlib.sha256(repr(parts).encode()).hexdigest()[:16]
+
+
+def _in_snapshot(reference: str, snapshot: Snapshot, module: str, attribute: str) -> Source:
+    digest = short_hash(snapshot.digest(), module, attribute)
+    return Source(reference, digest, snapshot, module, attribute)
+
+
+def _of_file(given: Path, kind: str) -> tuple[Snapshot, str]:
+    if not os.path.isfile(given):
+        raise InputError(f"there is no {kind} file {given}")
+    importlib.invalidate_caches()
+    file = given.resolve()
+    imports = list(imports_of(file.read_bytes(), str(given)))
+    # Relative imports need the file to be imported as part of the packages around it.
+    depth = max((len(name) - len(name.lstrip(".")) for name in imports), default=0)
+    depth = min(depth, len(file.parents) - 1)
+    parts = [*file.parts[len(file.parts) - 1 - depth : -1], file.stem]
+    module = ".".join(part.replace(".", "_") for part in parts)
+    snapshot = Snapshot(str(file.parents[depth]))
+    if depth:
+        snapshot.add_import(module.rpartition(".")[0])
+    elif module in sys.stdlib_module_names or module in imports:
+        # The file random.py or cma.py must not take the place of the library that it uses.
+        module, snapshot.modules = f"{module}_solver", {}
+        snapshot.add_file(module, str(file))
+        snapshot.modules.pop(file.stem, None)
+    if module not in snapshot.modules:
+        snapshot.add_file(module, str(file))
+    return snapshot, module
+
+
+def _of_module(module: str, folder: str | None) -> Snapshot:
+    """Looks in `folder` first, as `python -m` does."""
+    importlib.invalidate_caches()
+    top = module.partition(".")[0]
+    snapshot = Snapshot(folder)
+    snapshot.add_import(top)
+    if top not in snapshot.modules:
+        spec = importlib.util.find_spec(top)
+        if spec is None:
+            raise InputError(f"there is no module {top} here or among the installed packages")
+        if top == "bbobkit":
+            raise InputError("built-in solvers go by their names: see bbobkit solvers")
+        own = spec.origin and not is_installed(spec.origin)
+        depth = 0 if spec.submodule_search_locations is None else 1
+        snapshot = Snapshot(str(Path(spec.origin or "").parents[depth]) if own else None)
+        snapshot.add_spec(top, spec)
+    snapshot.add_import(module)
+    if module not in snapshot.modules:
+        raise InputError(f"there is no Python source for the module {module}")
+    return snapshot

@@ -1,0 +1,28 @@
+"""The best point that any run has found on each problem."""
+
+import math
+from typing import NamedTuple
+
+from ..model import Algorithm, Problem, RunFacts, Scope
+
+
+class BestPoint(NamedTuple):
+    problem: Problem
+    algorithm: Algorithm
+    instance: int
+    facts: RunFacts
+
+
+def best_points(algorithms: list[Algorithm], scope: Scope) -> list[BestPoint]:
+    """Over all runs to their ends, not only on common ground. A stored point wins a tie."""
+    found = [
+        BestPoint(problem, algorithm, trial.instance, trial.facts)
+        for algorithm in algorithms
+        for problem in algorithm.problems(scope)
+        for trial in algorithm.trials[problem]
+        if trial.facts and trial.facts.best_value < math.inf
+    ]
+    best: dict[Problem, BestPoint] = {}
+    for point in sorted(found, key=lambda p: (p.problem, p.facts.best_value, not p.facts.best_x)):
+        best.setdefault(point.problem, point)
+    return list(best.values())

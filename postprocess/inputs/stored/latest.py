@@ -1,0 +1,44 @@
+"""Tell the newest version of an edited solver from its older ones."""
+
+import re
+from collections import defaultdict
+
+from ....experiments.storage.manifest import MANIFEST_FILE
+from ....experiments.storage.store import Experiment
+from ...wording import listing
+from ..sources import Source
+
+
+def without_older_versions(sources: list[Source], notes: list[str]) -> list[Source]:
+    """On each suite, keep the latest source of a user's solver, and our highest revision."""
+    families = defaultdict(list)
+    for source in sources:
+        if source.experiment:
+            families[_family(source.experiment)].append(source.experiment)
+    older = []
+    for members in families.values():
+        newest = _version(max(members, key=_age))
+        older += [experiment for experiment in members if _version(experiment) != newest]
+    if older:
+        names = listing(experiment.name for experiment in older)
+        notes.append(f"--latest left out the older versions {names}.")
+    return [source for source in sources if source.experiment not in older]
+
+
+def _family(experiment: Experiment) -> tuple[str, str, str]:
+    """Two files may each have a solver called `search`."""
+    commands = "".join(entry.command for entry in experiment.manifest.invocations[:1])
+    file = re.search(r"""([^/\\'"\s]+)\.py:""", commands.partition(" --suite ")[0])
+    return experiment.settings.suite, experiment.settings.solver, file[1] if file else ""
+
+
+def _version(experiment: Experiment) -> tuple[object, ...]:
+    return experiment.settings.source_hash, experiment.settings.revision
+
+
+def _age(experiment: Experiment) -> tuple[int, str, int]:
+    """Commands are dated to the second, so the manifest's time settles a tie."""
+    settings, manifest = experiment.settings, experiment.manifest
+    revision = settings.revision if not settings.source_hash else 0
+    started = max((entry.started for entry in manifest.invocations), default="")
+    return revision, started, (experiment.path / MANIFEST_FILE).stat().st_mtime_ns

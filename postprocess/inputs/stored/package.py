@@ -1,0 +1,41 @@
+"""A package is plain COCO data, with the experiment's settings and records beside them."""
+
+import json
+from dataclasses import replace
+
+from ....experiments.storage.manifest import Manifest
+from ....experiments.storage.packing import RECORDS_FILE, SETTINGS_FILE
+from ....experiments.storage.records import RunRecord
+from ...model import Algorithm
+from ..files import DamagedFile, Notes, read_text
+from ..logs import Entry
+from .provenance import doubts, facts_of, provenance_of
+
+
+def with_records(algorithm: Algorithm, entries: list[Entry], notes: Notes) -> Algorithm:
+    """The algorithm as it is, unless its `entries` are those of one package."""
+    folder, *others = {entry.index_file.parent for entry in entries}
+    if others or not all((folder / name).is_file() for name in (SETTINGS_FILE, RECORDS_FILE)):
+        return algorithm
+    try:
+        manifest = Manifest.from_json(read_text(file := folder / SETTINGS_FILE).encode())
+        listed = json.loads(read_text(file := folder / RECORDS_FILE))
+        records = [RunRecord.from_json(json.dumps(fields).encode()) for fields in listed]
+    except (DamagedFile, ValueError, LookupError, TypeError, AttributeError):
+        notes.warn(file, "it cannot be read, so the logs count as plain COCO data")
+        return algorithm
+    facts = {tuple(record.key): facts_of(record) for record in records}
+    runs = [(*problem, t.instance) for problem, own in algorithm.trials.items() for t in own]
+    if len(set(runs)) < len(runs) or not facts.keys() >= set(runs):
+        notes.warn(file, "it is of other runs, so the logs count as plain COCO data")
+        return algorithm
+    notes += doubts(manifest, algorithm.name)
+    return replace(
+        algorithm,
+        trials={
+            problem: [replace(trial, facts=facts[*problem, trial.instance]) for trial in own]
+            for problem, own in algorithm.trials.items()
+        },
+        provenance=provenance_of(manifest, algorithm.name, algorithm.dimensions),
+        label=manifest.label or "",
+    )

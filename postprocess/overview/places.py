@@ -1,0 +1,83 @@
+"""Where the report's algorithms stand among those of COCO's archive."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from ..analysis.competitor import Competitor
+from ..analysis.ecdf import curves
+from ..analysis.ground import common_ground
+from ..analysis.study import Findings, Study
+from ..model import Scope
+from ..wording import listing, number, ordinal
+from .published import ARCHIVE_BUDGETS, TIE, archived
+
+_MOST_NAMED = 3
+
+
+class Place(NamedTuple):
+    budget: float
+    percent: float
+    place: int
+    """One more than the number of archived algorithms that reach more targets."""
+    of: int
+    """The archived algorithms, and this one."""
+    ties: int
+
+
+# By algorithm and group, at the archive's budgets up to the algorithm's own.
+ScopePlaces = dict[str, dict[str, list[Place]]]
+Places = dict[Scope, ScopePlaces]
+
+
+def places_in_archive(study: Study) -> Places:
+    """An algorithm has places in each group of which it ran all functions."""
+    return {
+        scope: {c.name: own for c in found.ground.competitors if (own := dict(_places(found, c)))}
+        for scope, found in study.scopes.items()
+        if archived(study.suite.name, scope)
+    }
+
+
+def _places(findings: Findings, competitor: Competitor) -> Iterator[tuple[str, list[Place]]]:
+    """From all its runs, so that a place does not depend on the others in the report."""
+    ground, own = findings.ground, findings.curves[competitor.name]
+    alone = common_ground([competitor], ground.scope, ground.suite)
+    if alone.instances != ground.instances:
+        own = curves(alone, competitor)
+    budgets = ARCHIVE_BUDGETS[ground.ends[competitor.name] >= ARCHIVE_BUDGETS].tolist()
+    for group, (names, table) in archived(ground.suite.name, ground.scope).items():
+        if budgets and set(ground.suite.groups[group].functions) <= set(alone.functions):
+            percents = (100 * own[group].at(budgets)).round(4)
+            gaps = table[:, : len(budgets)] - percents
+            ahead, ties = (gaps > 0).sum(axis=0), (abs(gaps) < TIE).sum(axis=0)
+            rows = zip(budgets, percents.tolist(), ahead.tolist(), ties.tolist(), strict=True)
+            yield group, [Place(b, p, 1 + more, 1 + len(names), tied) for b, p, more, tied in rows]
+
+
+def headline_places(findings: Findings, places: ScopePlaces) -> dict[str, Place]:
+    """By algorithm, over all functions, at the archive's last budget within the common one."""
+    last = int((findings.ground.budget >= ARCHIVE_BUDGETS).sum()) - 1
+    return {name: own["all"][last] for name, own in places.items() if "all" in own and last >= 0}
+
+
+def archive_verdict(findings: Findings, places: ScopePlaces) -> str:
+    """Empty if no algorithm has run all functions."""
+    titles, headline = findings.ground.titles, headline_places(findings, places)
+    if not headline:
+        return ""
+    first, *others = sorted(headline, key=lambda name: -headline[name].percent)
+    top = headline[first]
+    text = (
+        f"In COCO’s archive, {titles[first]} would be {ordinal(top.place)} of {top.of} at "
+        f"{number(top.budget)}·D"
+    )
+    if others:
+        named = [f"{titles[n]} {ordinal(headline[n].place)}" for n in others[: _MOST_NAMED - 1]]
+        if rest := [headline[name].place for name in others[_MOST_NAMED - 1 :]]:
+            span = " to ".join(dict.fromkeys(map(ordinal, (min(rest), max(rest)))))
+            named.append(f"the rest {span}" if rest[1:] else f"{titles[others[-1]]} {span}")
+        return f"{text}; {listing(named)}."
+    text += f", level with {top.ties} of them" if top.ties else ""
+    decades = [own for own in places[first]["all"][2::2] if own.budget < top.budget]
+    earlier = [f"{ordinal(own.place)} at {number(own.budget)}·D" for own in decades]
+    return f"{text}; it is {listing(earlier)}." if earlier else f"{text}."
