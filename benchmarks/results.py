@@ -11,18 +11,18 @@ from pathlib import Path
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from bbobkit.postprocess.overview.published import published_ecdf
+from bbobkit.postprocess.overview.published import ARCHIVE_BUDGETS, archived
 from bbobkit.solvers.core.registry import BUILT_IN
 
 BUDGETS = (1e1, 1e2, 1e3, 1e4, 1e5, 1e6)
 SCORED_BUDGETS = BUDGETS[:4]
 COMPARED_BUDGETS = BUDGETS[1:4]
 PUBLISHED_AS = {
-    "shade-lm": "SHADE-LM",
-    "shade-lm-pop4-to-10": "SHADE-LM-POP4-to-10",
-    "r-shade": "R-SHADE-10e5",
+    "shade-lm": "SHADE-LM Okulewicz (2021)",
+    "shade-lm-pop4-to-10": "SHADE-LM-POP4-to-10 Okulewicz (2021)",
+    "r-shade": "R-SHADE-10e5-Tanabe (2015)",
 }
-REFERENCES = {"HCMA": "s", "archive-record": "*"}
+REFERENCES = {"HCMA loshchilov (2013)": "s", "archive-record": "*"}
 FIGURE_DIMENSIONS = (5, 10, 20)
 # Okabe and Ito's palette, without its yellow.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
@@ -51,7 +51,12 @@ def read_curves(file: Path) -> Curves:
 
 
 def published(name: str, dimension: int) -> Curve:
-    return {b: 100 * share for b, share in published_ecdf(dimension).get(name, {}).items()}
+    entries = archived("bbob", dimension)["all"]
+    if name == "archive-record":
+        percents = entries.band[-1]
+    else:
+        percents = entries.percents[entries.names.index(name)]
+    return dict(zip(ARCHIVE_BUDGETS[2::2].tolist(), percents[2::2].tolist(), strict=True))
 
 
 def dimensions_of(curves: Curves) -> list[int]:

@@ -32,7 +32,7 @@ SUITE = coco_suite("bbob")
 
 
 def compare(*algorithms: Algorithm) -> Findings:
-    return analyse(list(algorithms), SUITE, {}).dimensions[DIMENSION]
+    return analyse(list(algorithms), SUITE, {}).scopes[DIMENSION]
 
 
 def row(seeds: list[Algorithm]) -> list[str]:

@@ -8,7 +8,7 @@ from ..analysis.ecdf import curves
 from ..analysis.ground import common_ground
 from ..analysis.study import Findings, Study
 from ..model import Scope
-from ..wording import listing, number, ordinal
+from ..wording import count, listing, number, ordinal
 from .published import ARCHIVE_BUDGETS, TIE, archived
 
 _MOST_NAMED = 3
@@ -71,13 +71,13 @@ def archive_verdict(findings: Findings, places: ScopePlaces) -> str:
         f"In COCO’s archive, {titles[first]} would be {ordinal(top.place)} of {top.of} at "
         f"{number(top.budget)}·D"
     )
+    text += f", within a point of {count(top.ties, 'other')}" if top.ties else ""
     if others:
         named = [f"{titles[n]} {ordinal(headline[n].place)}" for n in others[: _MOST_NAMED - 1]]
         if rest := [headline[name].place for name in others[_MOST_NAMED - 1 :]]:
             span = " to ".join(dict.fromkeys(map(ordinal, (min(rest), max(rest)))))
             named.append(f"the rest {span}" if rest[1:] else f"{titles[others[-1]]} {span}")
         return f"{text}; {listing(named)}."
-    text += f", level with {top.ties} of them" if top.ties else ""
     decades = [own for own in places[first]["all"][2::2] if own.budget < top.budget]
     earlier = [f"{ordinal(own.place)} at {number(own.budget)}·D" for own in decades]
     return f"{text}; it is {listing(earlier)}." if earlier else f"{text}."

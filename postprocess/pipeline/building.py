@@ -90,4 +90,9 @@ class Builder:
         if drawing:
             step = f"Drawing cocopp's figures for {suite.name}"
             drawing.finish(folder, partial(self.steps.show, step))
+        if pdf:
+            from ..overview.paper.document import write_paper
+
+            step = f"Writing the paper's files for {suite.name}"
+            write_paper(study, places, folder, partial(self.steps.show, step))
         return [s for found in study.scopes.values() for s in found.ranking.standings], warnings

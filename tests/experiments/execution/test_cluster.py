@@ -10,6 +10,9 @@ import psutil
 import pytest
 
 from bbobkit.experiments import FailedRunsError, run
+from bbobkit.experiments.execution.run_progress import Progress
+from bbobkit.experiments.execution.runner import execute
+from bbobkit.experiments.planning.plan import plan_experiments
 from bbobkit.experiments.storage.status import status_of
 from bbobkit.solvers import InputError
 
@@ -80,6 +83,23 @@ def test_two_workers_give_the_data_of_one_job_even_when_one_is_killed(
     for path in expected:
         assert coco_data(terminal.folder / "exdata" / path.name) == coco_data(path)
     wait_until(lambda: all(map(has_ended, orphans + survivor.children())))
+
+
+def test_a_users_problems_travel_to_the_cluster(cluster, folder):
+    (folder / "fit.py").write_text(
+        "from bbobkit.experiments import Problem\n"
+        "from neighbour import SCALE\n"
+        "problems = Problem(lambda x: SCALE * (x @ x), [(-1, 2)] * 3)\n"
+    )
+    (folder / "neighbour.py").write_text("SCALE = 3")
+    [plan] = plan_experiments("r-shade", suite="fit.py:problems", instances=1, budget=20)
+    for name in ("fit.py", "neighbour.py"):
+        (folder / name).unlink()
+    cluster.add_worker()
+    [result] = execute([plan], "exdata", Progress(shown=False), scheduler=cluster.address)
+    [record] = result.records.values()
+    assert record.best_value == pytest.approx(3 * sum(x**2 for x in record.best_x))
+    assert result.reproducible
 
 
 def test_a_crash_spares_the_dask_worker_and_a_lost_scheduler_is_reported(

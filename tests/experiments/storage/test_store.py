@@ -12,6 +12,7 @@ from bbobkit.experiments import run
 from bbobkit.experiments.planning.settings import RunKey
 from bbobkit.experiments.storage.status import status_of
 from bbobkit.experiments.storage.store import Experiment
+from bbobkit.postprocess import report
 from bbobkit.solvers import InputError
 
 SMALL = {"functions": "1,8", "dimensions": "2,3", "instances": "1-2", "budget": 50, "jobs": 1}
@@ -141,6 +142,28 @@ def test_an_experiment_of_format_1_opens_whole(repository):
     assert set(survey.records) == experiment.planned() == {RunKey(1, 2, 1), RunKey(5, 2, 1)}
     assert [record.evaluations for record in survey.records.values()] == [6, 4]
     assert (experiment.settings.solver, experiment.settings.budget) == ("shade-lm", 1000)
+
+
+def test_an_experiment_of_format_1_can_be_labelled_and_extended(repository, folder):
+    path = shutil.copytree(repository / "tests/experiments/format-1", folder / "exdata/old")
+    before = Experiment.open(path)
+    run("shade-lm", functions="1,2", dimensions=2, instances=1, name="old", label="Old", jobs=1)
+    after = Experiment.open(path)
+    assert after.manifest.invocations[0] == before.manifest.invocations[0]
+    assert (after.manifest.label, after.settings) == ("Old", before.settings)
+    assert after.survey().records.items() >= before.survey().records.items()
+    assert status_of(path)[0].counts == (3, 0, 0, 0)
+
+
+def test_an_experiment_of_format_2_opens_whole(repository, folder):
+    experiment = Experiment.open(repository / "tests/experiments/format-2")
+    manifest, records = experiment.manifest, experiment.survey().records
+    assert set(records) == experiment.planned() == {RunKey(1, 2, 1), RunKey(2, 1, 1)}
+    assert (manifest.label, manifest.reproducible) == ("Corners, 100%", True)
+    assert (manifest.imports, len(manifest.processors)) == ({"six": ["1.17.0"]}, 1)
+    assert [(p.name, p.optimum) for p in manifest.problems] == [("slope", -1), ("vallée", None)]
+    assert [(r.best_value, r.best_x) for r in records.values()] == [(-1, [-1, 0]), (1, [2])]
+    assert [standing.label for standing in report(experiment.path).ranking] == ["Corners, 100%"]
 
 
 def test_a_test_bed_run_knows_its_error_at_round_budgets(folder):

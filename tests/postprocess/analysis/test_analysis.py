@@ -14,7 +14,7 @@ from bbobkit.postprocess.analysis.study import analyse
 from bbobkit.postprocess.inputs.bbob import coco_suite
 from bbobkit.postprocess.model import NO_LINES, Algorithm, Ending, Group, Problem, Suite, Trial
 from bbobkit.postprocess.overview.exports import write_exports
-from bbobkit.postprocess.overview.page import write_page
+from bbobkit.postprocess.overview.page import Setting, write_page
 
 START = (1, 1e3)
 BBOB = coco_suite("bbob")
@@ -39,7 +39,7 @@ def algorithm(name, by_function, dimensions=(2,)):
 
 
 def findings(*algorithms):
-    return analyse(list(algorithms), BBOB, {}).dimensions[2]
+    return analyse(list(algorithms), BBOB, {}).scopes[2]
 
 
 def areas(*algorithms):
@@ -174,7 +174,7 @@ def test_a_run_that_broke_off_is_not_called_exact():
 
 def test_convergence_gives_the_quartiles_and_keeps_a_finished_run():
     runs = measure([trial(i, (10 * i, float(i))) for i in range(1, 6)], BBOB)
-    curve = convergence(runs, 2, BBOB)
+    curve = convergence(runs, Problem(1, 2), BBOB)
     assert (curve.budgets[0], curve.budgets[-1]) == (0.5, 25)
     assert curve.quartiles[:, 0].tolist() == [1e3] * 3
     assert curve.quartiles[:, -1].tolist() == [2, 3, 4]
@@ -189,7 +189,7 @@ def test_a_failed_run_has_an_infinite_error_and_more_failures_rank_lower():
     [result] = findings(*rivals, with_failures("d", 2, 2.0)).fixed_budgets
     assert result.errors[0, 1, :4].tolist() == [5, 5, math.inf, math.inf]
     assert result.comparison.mean_ranks.tolist() == [1, 2, 3, 4]
-    curve = convergence(measure(rivals[2].trials[1, 2], BBOB), 2, BBOB)
+    curve = convergence(measure(rivals[2].trials[1, 2], BBOB), Problem(1, 2), BBOB)
     assert curve.quartiles[:, -1].tolist() == [1, 1, math.inf]
 
 
@@ -210,12 +210,12 @@ def test_another_suite_needs_nothing_of_coco(tmp_path, read_csv):
     suite = Suite("mine", names, {"all": Group("All", [101, 205])}, np.array([50, 2.5]), [0, 1])
     trials = {Problem(f, 7): [trial(1, (7, 30.0), (70, 2.0)), fails(2, 70)] for f in names}
     study = analyse([Algorithm("a", "mine", "here", trials)], suite, {})
-    [standing] = study.dimensions[7].ranking.standings
+    [standing] = study.scopes[7].ranking.standings
     assert (standing.suite, standing.area) == ("mine", 0.25)
-    write_exports(study, tmp_path)
+    write_exports(study, {}, tmp_path)
     found = [(row["function"], row["target"], row["ert"]) for row in read_csv(tmp_path / "ert.csv")]
     assert found[:2] == [("101", "50", "77"), ("101", "2.5", "140")]
-    write_page(study, tmp_path, {"mine": "."}, [], None)
+    write_page(study, {}, tmp_path, Setting({"mine": "."}))
     assert "2 targets, from 50 down to 2.5" in (tmp_path / "index.html").read_text()
 
 

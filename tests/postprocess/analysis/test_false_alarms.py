@@ -83,4 +83,4 @@ def test_the_verdict_rarely_names_one_of_two_seeds(restarts):
         return Algorithm(name, "bbob", name, trials, restarts)
 
     studies = [analyse([seed("a"), seed("b")], suite, {}) for _ in range(120)]
-    assert_rare([" leads " in study.dimensions[2].verdict for study in studies])
+    assert_rare([" leads " in study.scopes[2].verdict for study in studies])

@@ -13,7 +13,7 @@ from bbobkit.postprocess.inputs.reading import read_source
 from bbobkit.postprocess.inputs.sources import find_sources
 from bbobkit.postprocess.model import Problem
 from bbobkit.postprocess.official.staging import ceilings, stage
-from bbobkit.postprocess.overview.published import published_ecdf, published_ert
+from bbobkit.postprocess.overview.published import published_ert
 
 QUICK = {"overview_only": True, "progress": False, "jobs": 1}
 STOCK_ERT = """
@@ -160,14 +160,12 @@ def test_the_ert_of_archived_data_is_that_of_cocopp(folder, repository, check_ag
     check_against_cocopp(folder / "BrentSTEPqi", problems=118)
 
 
-def test_the_published_tables_are_read():
-    assert published_ecdf(20)["best-2009"][1e3] == pytest.approx(0.681)
-    assert published_ecdf(40) == {}
+def test_the_published_ert_is_read():
     assert published_ert()["R-SHADE-10e2"][Problem(1, 5)][1e-7] == math.inf
 
 
 @pytest.mark.slow
-def test_each_suite_gets_its_own_page_and_other_test_beds_a_note(folder, broken_links):
+def test_each_suite_gets_its_own_page(folder, broken_links):
     small = {"functions": 1, "instances": "1-2", "budget": 5, "progress": False, "jobs": 1}
     for suite, dimension in [("bbob", 40), ("bbob-largescale", 640), ("bbob-boxed", 5)]:
         run("random-search", suite=suite, dimensions=dimension, **small)
@@ -177,9 +175,9 @@ def test_each_suite_gets_its_own_page_and_other_test_beds_a_note(folder, broken_
         ("bbob", 40),
         ("bbob-largescale", 640),
         ("bbob-boxed", 5),
+        ("soco", 50),
     ]
-    assert "soco, which has no COCO data" in result.warnings[0]
-    assert "each suite has its own page" in result.warnings[1]
+    assert "each suite has its own page" in result.warnings[0]
     assert broken_links("ppdata") == []
     for suite, part in [("bbob", ""), ("bbob-largescale",) * 2, ("bbob-boxed",) * 2]:
         figure = folder / "ppdata" / part / "cocopp/pprldmany-single-functions/pprldmany_f001.svg"

@@ -10,7 +10,7 @@ from urllib.parse import unquote, urlsplit
 import pytest
 from playwright.sync_api import sync_playwright
 
-from bbobkit.experiments import FailedRunsError, run
+from bbobkit.experiments import FailedRunsError, Problem, run
 from bbobkit.postprocess import report
 
 ODD_NAME = "=1+1 <b>&#"
@@ -52,10 +52,12 @@ def curves(page, plot="ecdf"):
 
 
 def use_every_control(page):
+    page.wait_for_load_state()
     for button in page.locator("#dimensions button").all():
         button.click()
-        assert page.locator(".verdict:visible").inner_text().startswith(f"In {button.inner_text()}")
-        for select in page.locator("select:enabled").all():
+        opening = f"In {button.inner_text()}".replace("In All", "Over all")
+        assert page.locator(".verdict:visible").inner_text().startswith(opening)
+        for select in page.locator("select:enabled:visible").all():
             last = select.locator("option").count() - 1
             for index in (last, 0):
                 select.select_option(index=index)
@@ -85,7 +87,7 @@ def test_one_algorithm(folder, visit, broken_links):
     look_at_cocopp_pages(visit, folder / "ppdata")
     with visit(result.page) as page:
         assert page.locator("#warnings").count() == 0
-        assert page.locator("#published button").count() == 0  # Not the same functions.
+        assert page.locator("#archive-legend").is_hidden()  # Not the same functions.
         assert page.locator("#fixed-comparison").is_hidden()
         # SHADE-LM solves the sphere in 2D + 2 evaluations.
         page.select_option("#target", label="1e−7")
@@ -113,8 +115,11 @@ def test_many_algorithms(folder, write_coco, visit):
         }
         write_coco(folder / "all" / f"solver_with_a_long_name_size={index}", problems, runs)
     result = report("all", overview_only=True, progress=False)
-    leader = "solver_with_a_long_name_size=0"
+    leader = "size=0"
+    band = ["archive’s quartiles", "archive’s median", "archive’s best"]
     with visit(result.page) as page:
+        assert page.locator("h1").inner_text().endswith("solver_with_a_long_name")
+        assert "of 238 at 100·D" in page.locator(".standing").inner_text()
         assert "5 algorithms share the lead at 10·D" in page.locator(".verdict").inner_text()
         assert page.locator(".ranking tbody th").first.inner_text().endswith(leader)
         assert "finds a difference (p < 0.001)" in page.locator("#fixed-summary").inner_text()
@@ -123,10 +128,11 @@ def test_many_algorithms(folder, write_coco, visit):
         toggle.click()
         assert leader not in curves(page) + curves(page, "convergence")
         page.locator("#runtimes").get_by_role("button", name="none").click()
-        assert curves(page) == ["best-2009 (published)"]
+        assert curves(page) == band
         toggle.click()
-        page.get_by_role("button", name="HCMA").click()
-        assert curves(page)[:3] == ["HCMA (published)", "best-2009 (published)", leader]
+        page.fill("#archive-search", "hcma 2013")
+        page.locator("#archive-found button").click()
+        assert curves(page)[:5] == [*band, "HCMA loshchilov (2013)", leader]
         assert "end of budget" in curves(page)
 
         page.locator("#ecdf .nsewdrag").hover(position={"x": 400, "y": 200}, force=True)
@@ -134,7 +140,12 @@ def test_many_algorithms(folder, write_coco, visit):
         assert re.search(rf"{leader} : .*23\.5%", page.locator("#ecdf .hoverlayer").text_content())
 
         page.select_option("#group", "separ")
-        assert not [name for name in curves(page) if "published" in name]
+        assert page.evaluate("ecdf.data[2].y[6]") == 1  # The best on separable functions.
+        cells = page.locator("#places tbody tr").first.locator("td").all_inner_texts()
+        above, below = (float(cell.rpartition(": ")[2]) for cell in cells[3:])
+        assert above > float(cells[0]) >= below
+        page.locator("#places button").first.click()
+        assert cells[3].rpartition(": ")[0] in curves(page)
 
         page.check("#published-ert")
         assert "SHADE-LM (published)" in page.locator("#heat thead").inner_text()
@@ -189,3 +200,27 @@ def test_failures_stand_beside_the_name(folder, visit):
         use_every_control(page)
         page.get_by_role("button", name="2-D").click()
         assert page.locator(".ranking:visible .failures, #heat .failures").count() == 0
+
+
+def test_bbob_a_test_bed_and_a_users_suite_together(folder, visit, broken_links):
+    small = {"instances": "1-2", "budget": 20, "jobs": 1, "progress": False}
+    own = [
+        Problem(lambda x: x @ x, [(-1, 2)] * 3, name=ODD_NAME),
+        Problem(lambda x: float("nan"), [(0, 1)], name="</script>inf", optimum=0),
+    ]
+    run("r-shade", functions=1, dimensions=2, **small)
+    run(["r-shade", "random-search"], suite="lm", functions="1,13", **small)
+    run(["r-shade", "random-search"], suite=own, label=ODD_NAME, **small)
+    result = report(overview_only=True, progress=False)
+    assert broken_links("ppdata") == []
+    with visit(result.page) as page:
+        page.get_by_role("link", name="Suite lm").click()
+        assert "f13 De Joung" in page.locator("#best").inner_text()
+        use_every_control(page)
+        page.get_by_role("link", name="Suite problems").click()
+        assert "Targets are relative" in page.locator("#relative").inner_text()
+        for place in ("#heat tbody", "#errors tbody", "#best tbody th", "#function"):
+            assert ODD_NAME in page.locator(place).first.text_content()
+        assert "</script>inf" in page.locator("#heat").text_content()
+        assert f"{ODD_NAME}, r-shade" in page.locator(".ranking").inner_text()
+        use_every_control(page)

@@ -1,0 +1,95 @@
+"""Write `paper/`: each figure and table in a file of its own, and main.tex, which includes them."""
+
+from collections.abc import Callable, Iterator
+from importlib.resources import files
+from pathlib import Path
+
+from ...analysis.study import Findings, Study
+from ...wording import number, ranges, within
+from ..places import Places, ScopePlaces, archive_verdict, headline_places
+from ..published import archived
+from . import figures, tables
+from .canvas import saved_as
+from .latex import breakable, text
+from .official_parts import official_parts
+
+FOLDER = "paper"
+
+
+def write_paper(
+    study: Study, places: Places, report: Path, show: Callable[[int, int], None]
+) -> None:
+    """After cocopp's files are in `report`. `show` is told how many parts of how many are done."""
+    folder = report / FOLDER
+    folder.mkdir()
+    indexes = {algorithm.name: index for index, algorithm in enumerate(study.algorithms)}
+    parts = [rf"\section*{{Results on {text(study.suite.name)}}}"]
+    if study.suite.scales:
+        parts.append(
+            "Targets are relative: on each problem they lie between a typical first value and the "
+            "optimum, or else the best value found."
+        )
+    if timing := tables.timing(study):
+        parts.append(_table(folder, "timing", timing))
+    for done, (scope, findings) in enumerate(study.scopes.items()):
+        show(done, len(study.scopes))
+        if findings.ground.functions:
+            parts += _scope(findings, places.get(scope, {}), indexes, folder)
+    parts += official_parts(report)
+    preamble = files("bbobkit.postprocess.overview").joinpath("templates", "preamble.tex")
+    body = "\n".join([r"\begin{document}", *parts, r"\end{document}", ""])
+    (folder / "main.tex").write_text(preamble.read_text("ascii") + body, encoding="ascii")
+    show(len(study.scopes), len(study.scopes))
+
+
+def _scope(
+    findings: Findings, places: ScopePlaces, indexes: figures.Indexes, folder: Path
+) -> Iterator[str]:
+    ground = findings.ground
+    where, suffix = within(ground.scope), f"-{ground.scope}D" if ground.scope else ""
+    yield rf"\subsection*{{{ground.scope}-D}}" if ground.scope else ""
+    yield breakable(f"{findings.verdict} {archive_verdict(findings, places)}")
+    ranking = tables.ranking(findings, headline_places(findings, places))
+    yield _table(folder, f"ranking{suffix}", ranking)
+
+    whole = ground.functions == list(ground.suite.function_names)
+    band = archived(ground.suite.name, ground.scope).get("all") if whole else None
+    with saved_as(file := folder / f"ecdf{suffix}.pdf") as figure:
+        figures.draw_ecdf(figure, findings, indexes, band)
+    functions = ranges(ground.functions, "f")
+    caption = f"Share of {len(ground.suite.targets)} targets reached{where} on {functions}."
+    if band:
+        caption += (
+            f" Behind them lie {len(band.names)} algorithms of COCO’s archive (2009–2023 without "
+            "2018), on other instances and with simulated restarts."
+        )
+    yield _figure(file, caption)
+
+    result = findings.fixed_budgets[-1]
+    if result.comparison and result.comparison.pairwise is not None:
+        with saved_as(file := folder / f"critical-difference{suffix}.pdf") as figure:
+            figures.draw_critical_differences(
+                figure, list(ground.titles.values()), result.comparison
+            )
+        yield _figure(
+            file,
+            f"Ranks by mean error{where} after {number(result.budget)}·D evaluations. A bar joins "
+            "algorithms that do not differ at 5%, with Holm’s correction.",
+        )
+
+    problems, step = list(ground.instances), figures.MOST_PANELS
+    for part, first in enumerate(range(0, len(problems), step), start=1):
+        with saved_as(file := folder / f"convergence{suffix}-{part}.pdf") as figure:
+            figures.draw_convergence(figure, ground, problems[first : first + step], indexes)
+        yield _figure(file, f"The median error over all runs{where}, down to the final target.")
+    for part, table in enumerate(tables.errors(findings), start=1):
+        yield _table(folder, f"errors{suffix}-{part}", table)
+
+
+def _figure(file: Path, caption: str) -> str:
+    return rf"\columnfigure{{{file.name}}}{{{text(caption)}}}"
+
+
+def _table(folder: Path, name: str, table: tables.Table) -> str:
+    (folder / f"{name}.tex").write_text(table.latex, encoding="ascii")
+    return rf"\widetable{{\input{{{name}.tex}}}}{{{text(table.caption)}}}"
