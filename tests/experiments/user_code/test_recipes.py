@@ -17,7 +17,7 @@ CEILINGS = {
     "c_callbacks.py:crs": 2400,
     "over_pipes.py:external": 600,
 }
-SPHERE = {"functions": 1, "dimensions": 3, "instances": "1-3", "jobs": 1}
+SPHERE = {"functions": 1, "dimensions": 3, "jobs": 1}
 # Neither the end of its input nor an error ends it. It refuses to start beside an earlier one.
 STUBBORN = """
 import os, pathlib, runpy, sys, time
@@ -56,14 +56,21 @@ def piped_to(folder, repository):
     return copy
 
 
+@pytest.fixture(scope="module")
+def two_commands(repository, tmp_path_factory):
+    """The experiments of each recipe. All share a command, because a worker is slow to start."""
+    solvers = [f"{repository}/examples/{recipe}" for recipe in CEILINGS]
+    first = run(solvers, out=tmp_path_factory.mktemp("first"), instances="1-3", **SPHERE)
+    # Without the first run, so that a generator which outlives its run would show.
+    second = run(solvers, out=tmp_path_factory.mktemp("second"), instances="2-3", **SPHERE)
+    return dict(zip(CEILINGS, zip(first, second, strict=True), strict=True))
+
+
 @pytest.mark.parametrize("recipe", CEILINGS)
-def test_a_recipe_solves_the_sphere_and_repeats(recipe, repository, folder, coco_data):
-    solver = f"{repository}/examples/{recipe}"
-    [first] = run(solver, out="first", **SPHERE)
+def test_a_recipe_solves_the_sphere_and_repeats(recipe, two_commands, coco_data):
+    first, second = two_commands[recipe]
     assert [record.solved for record in records(first)] == [True] * 3
     assert max(record.evaluations for record in records(first)) <= CEILINGS[recipe]
-    # Without the first run, so that a generator which outlives its run would show.
-    [second] = run(solver, out="second", **SPHERE | {"instances": "2-3"})
     assert coco_data(second).items() < coco_data(first).items()
 
 
@@ -93,20 +100,24 @@ def test_numbers_survive_the_pipes_exactly(piped_to):
     assert points == [list(lower), [np.nextafter(1, 2)], list(upper), [np.inf]]
 
 
-@pytest.mark.parametrize(
-    ("program", "status"),
-    [
-        ("raise SystemExit(3)", 3),
-        ("import os; os.close(0); print('0 0 0', flush=True); os._exit(4)", 4),
-        ("import os; input(); print('0 0.', end='', flush=True); os.kill(os.getpid(), 9)", -9),
-    ],
-    ids=["at once", "before its value", "within a line"],
-)
-def test_a_program_that_dies_fails_the_run(program, status, piped_to, folder):
+def test_a_program_that_dies_fails_the_run(piped_to, folder):
     with pytest.raises(FailedRunsError):
-        run(f"{piped_to(program)}:external", **SPHERE | {"instances": 1})
+        run(f"{piped_to('raise SystemExit(3)')}:external", instances=1, **SPHERE)
     [failure] = folder.glob("exdata/*/failed/*.txt")
-    assert f"stand_in.py ended with status {status}" in failure.read_text()
+    assert "stand_in.py ended with status 3" in failure.read_text()
+
+
+@pytest.mark.parametrize(
+    ("last_words", "evaluated"),
+    [("os.close(0); print('1 2')", [[1, 2]]), ("print('1 2.', end='')", [])],
+    ids=["before it reads a value", "within a line"],
+)
+def test_a_crash_is_named_and_half_a_point_is_not_evaluated(last_words, evaluated, piped_to):
+    program = f"import os, sys; input(); {last_words}; sys.stdout.flush(); os.kill(os.getpid(), 9)"
+    external, points = runpy.run_path(piped_to(program))["external"], []
+    with pytest.raises(RuntimeError, match="ended with status -9"):
+        external(lambda x: points.append(x) or 0, [0, 0], [5, 5], 9, np.random.default_rng(1))
+    assert points == evaluated
 
 
 def test_the_page_shows_each_recipe_as_it_is(repository):
