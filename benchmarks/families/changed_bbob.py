@@ -43,7 +43,9 @@ def with_noise(level: float) -> Change:
     return of_value(lambda value: value * (1 + level * np.random.standard_normal()))  # noqa: NPY002
 
 
-def half_undefined(error: Error, optimum: np.ndarray, rng: np.random.Generator) -> tuple[Error, np.ndarray]:
+def half_undefined(
+    error: Error, optimum: np.ndarray, rng: np.random.Generator
+) -> tuple[Error, np.ndarray]:
     """NaN beyond a plane that passes the optimum at a distance of 1."""
     normal = rng.standard_normal(DIMENSION)
     normal /= np.linalg.norm(normal)
@@ -51,7 +53,9 @@ def half_undefined(error: Error, optimum: np.ndarray, rng: np.random.Generator) 
     return lambda x: math.nan if normal @ x > limit else error(x), _BOX
 
 
-def cut_at_optimum(error: Error, optimum: np.ndarray, rng: np.random.Generator) -> tuple[Error, np.ndarray]:
+def cut_at_optimum(
+    error: Error, optimum: np.ndarray, rng: np.random.Generator
+) -> tuple[Error, np.ndarray]:
     """In half of the variables, the nearer bound moves onto the optimum."""
     bounds = _BOX.copy()
     for variable in rng.permutation(DIMENSION)[: DIMENSION // 2]:

@@ -28,7 +28,9 @@ def _fit(model: Model, *parameters: tuple[float, float, float]) -> Problem:
     return Problem(misfit, [(low, high) for low, _, high in parameters], model.__name__, optimum=0)
 
 
-def _euler(change: Callable[..., tuple[float, float]], start: Sequence[float], step: float) -> np.ndarray:
+def _euler(
+    change: Callable[..., tuple[float, float]], start: Sequence[float], step: float
+) -> np.ndarray:
     """Two variables over 30 steps. As in a careless simulation, fast rates make it blow up."""
     (a, b), path = start, []
     for _ in range(30):
@@ -101,18 +103,44 @@ def power_laws(a: float, p: float, b: float, q: float, c: float) -> np.ndarray:
 
 
 tuning = [
-    _fit(exponentials, (0, 5, 100), (-10, 0.4, 50), (0, 3, 100), (-10, 3, 50), (0, 8, 100), (-10, 15, 50)),
-    _fit(predators, (0, 1.1, 10), (0, 0.4, 5), (0, 0.4, 10), (0, 0.1, 5)),
-    _fit(peaks, (0, 40, 1e3), (0, 30, 100), (0.1, 8, 100), (0, 25, 1e3), (0, 58, 100), (0.1, 12, 100), (0, 0, 100)),
-    _fit(arrhenius, (0, 3e5, 1e7), (0, 4.5e4, 3e5), (0, 1.5, 5)),
-    _fit(rational, (-100, 12, 100), (-100, 7, 100), (-100, 3, 100), (-10, 0.5, 10), (-10, 0.4, 10)),
-    _fit(dose_response, (0, 0, 100), (0, 85, 1e3), (0, 4, 1e3), (0.1, 1.7, 20)),
+    _fit(
+        exponentials,
+        (-100, 5, 100),
+        (-50, 0.4, 50),
+        (-100, 3, 100),
+        (-50, 3, 50),
+        (-100, 8, 100),
+        (-50, 15, 50),
+    ),
+    _fit(predators, (0, 1.1, 30), (0, 0.4, 10), (0, 0.4, 30), (0, 0.1, 10)),
+    _fit(
+        peaks,
+        (0, 40, 1e4),
+        (-100, 30, 300),
+        (0.1, 8, 100),
+        (0, 25, 1e4),
+        (-100, 58, 300),
+        (0.1, 12, 100),
+        (0, 0, 1e3),
+    ),
+    _fit(arrhenius, (0, 3e5, 1e10), (0, 4.5e4, 3e5), (-5, 1.5, 10)),
+    _fit(
+        rational,
+        (-1e3, 12, 1e3),
+        (-1e3, 7, 1e3),
+        (-1e3, 3, 1e3),
+        (-100, 0.5, 100),
+        (-100, 0.4, 100),
+    ),
+    _fit(dose_response, (0, 0, 1e3), (0, 85, 1e4), (0, 4, 1e5), (0.1, 1.7, 50)),
 ]
 problems = [
-    _fit(ringing, (0, 6, 100), (-5, 0.7, 20), (0, 7, 30), (-math.pi, 1, math.pi), (-50, 2, 50)),
-    _fit(thermistor, (0, 0.02, 1), (0, 3500, 2e4), (10, 273, 1e3)),
-    _fit(oral_dose, (0, 12, 500), (0, 1.4, 20), (0, 0.15, 20), (0, 0.3, 5), (0, 0, 50)),
-    _fit(growth, (0, 700, 1e5), (0, 0.2, 10), (-100, 25, 200), (0.01, 0.6, 10)),
-    _fit(epidemic, (0, 0.002, 0.05), (0, 0.5, 5), (0, 3, 100), (0, 0, 1)),
-    _fit(power_laws, (0, 0.8, 100), (0, 1.3, 10), (0, 30, 1e3), (0, 1.5, 10), (-100, 4, 100)),
+    _fit(ringing, (0, 6, 1e3), (-50, 0.7, 50), (0, 7, 50), (-math.pi, 1, math.pi), (-500, 2, 500)),
+    _fit(thermistor, (0, 0.02, 10), (0, 3500, 1e5), (0, 273, 1e4)),
+    _fit(oral_dose, (0, 12, 5e3), (-20, 1.4, 50), (-20, 0.15, 50), (0, 0.3, 10), (0, 0, 500)),
+    _fit(growth, (0, 700, 1e6), (0, 0.2, 50), (-500, 25, 500), (0.01, 0.6, 30)),
+    _fit(epidemic, (0, 0.002, 0.2), (0, 0.5, 10), (0, 3, 500), (0, 0, 5)),
+    _fit(
+        power_laws, (-100, 0.8, 100), (-20, 1.3, 20), (0, 30, 1e4), (-20, 1.5, 20), (-1e3, 4, 1e3)
+    ),
 ]
