@@ -5,6 +5,7 @@ from .core.errors import BbobkitError, InputError, SolverError
 from .core.options import Options, option
 from .core.registry import make_solver, solver_names
 from .optimize import minimize
+from .scipy_method import as_scipy_method
 
 __all__ = [
     "BbobkitError",
@@ -13,6 +14,7 @@ __all__ = [
     "Search",
     "Solver",
     "SolverError",
+    "as_scipy_method",
     "make_solver",
     "minimize",
     "option",

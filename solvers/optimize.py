@@ -1,50 +1,187 @@
 """A SciPy-style front end."""
 
+import contextlib
+import functools
 import math
-from collections.abc import Callable
+import numbers
+import os
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .core.arrays import Floats
-from .core.base import as_value
+from .core.base import Solver, start_at
 from .core.driver import drive
 from .core.errors import InputError
-from .core.registry import make_solver
+from .core.registry import UNSET, resolve, split_keywords, stable_name
+from .evaluation.checkpoint import Checkpoint
+from .evaluation.interrupts import safe_interrupts
+from .evaluation.objective import MapLike, UserObjective, checked_workers, evaluator
+
+Callback = Callable[[Any], object]
 
 
 def minimize(
-    f: Callable[[Floats], float],
+    f: Callable[..., Any],
     bounds: Any,
     method: object = "shade-lm",
     *,
     budget: int,
     seed: int | None = None,
+    x0: ArrayLike | None = UNSET,
+    args: Any = UNSET,
+    target: float | None = UNSET,
+    callback: Callback | None = UNSET,
+    vectorized: bool = UNSET,
+    workers: int | MapLike = UNSET,
+    checkpoint: str | os.PathLike[str] | None = UNSET,
     **options: object,
 ) -> Any:
-    """Minimise `f` with exactly `budget` evaluations; return a `scipy.optimize.OptimizeResult`.
+    """Minimise `f(x, *args)` in `budget` evaluations; return a `scipy.optimize.OptimizeResult`.
 
     `bounds` is a (lower, upper) pair per variable, or a `scipy.optimize.Bounds`.
-    `method` and `options` are as in `make_solver`.
+    `method`, `seed`, `x0` and `options` are as in `make_solver`.
+
+    The search ends early at a value of `target` or below, or when `callback(result)`, which is
+    called at each new best, raises `StopIteration`. A `vectorized` objective takes `(k, D)` and
+    returns `k` values. `workers` is a number of processes or a map-like callable. Every value is
+    saved in the file `checkpoint`, from which the same call resumes.
+
+    A solver that has an option with one of these names gets that keyword instead.
+    On Ctrl-C, the `KeyboardInterrupt` has the best so far as its `result`.
     """
+    keywords = {
+        "x0": x0,
+        "args": args,
+        "target": target,
+        "callback": callback,
+        "vectorized": vectorized,
+        "workers": workers,
+        "checkpoint": checkpoint,
+    }
+    claimed, ours = split_keywords(resolve(method), keywords)
+    return solve(f, *split_bounds(bounds), method, budget, seed, options | claimed, **ours)
+
+
+def split_bounds(bounds: Any) -> tuple[Any, Any]:
     # SciPy's optimisers take long to import, and a worker does not need them.
-    from scipy.optimize import Bounds, OptimizeResult
+    from scipy.optimize import Bounds
 
     if isinstance(bounds, Bounds):
-        lower, upper = bounds.lb, bounds.ub
-    else:
-        try:
-            lower, upper = np.transpose([(low, high) for low, high in bounds])
-        except (TypeError, ValueError):
-            raise InputError("bounds must be one (lower, upper) pair per variable") from None
-    solver = make_solver(method, lower, upper, budget, seed, **options)
-    drive(solver, lambda x: as_value(f(x.copy())))
-    success = solver.best_f < math.inf
-    return OptimizeResult(
-        x=solver.best_x,
-        fun=solver.best_f,
-        nfev=solver.evaluations,
-        restarts=solver.restarts,
-        success=success,
-        message="The budget is spent." if success else "Every value was NaN or inf.",
-    )
+        return bounds.lb, bounds.ub
+    try:
+        # To SciPy, None means no bound.
+        pairs = [
+            (-math.inf if low is None else low, math.inf if high is None else high)
+            for low, high in bounds
+        ]
+        lower, upper = np.transpose(pairs)
+    except (TypeError, ValueError):
+        raise InputError("bounds must be one (lower, upper) pair per variable") from None
+    return lower, upper
+
+
+def solve(
+    f: Callable[..., Any],
+    lower: ArrayLike,
+    upper: ArrayLike,
+    method: object,
+    budget: int,
+    seed: int | None,
+    options: Mapping[str, object],
+    *,
+    x0: ArrayLike | None = None,
+    args: Any = (),
+    target: float | None = None,
+    callback: Callback | None = None,
+    vectorized: bool = False,
+    workers: int | MapLike = 1,
+    checkpoint: str | os.PathLike[str] | None = None,
+) -> Any:
+    """`minimize`, with the solver's options apart from its own keywords."""
+    solver = resolve(method)(lower, upper, budget, seed, **options)
+    if x0 is not None:
+        start_at(solver, x0)
+    objective = UserObjective(f, args if isinstance(args, tuple) else (args,), vectorized)
+    workers, progress = checked_workers(workers), _Progress(solver, target, callback)
+    try:
+        with contextlib.ExitStack() as stack:
+            evaluate = stack.enter_context(evaluator(objective, workers))
+            if checkpoint is not None:
+                file = stack.enter_context(contextlib.closing(Checkpoint(checkpoint)))
+                progress.solver = file.resume(solver, stable_name(method), seed is not None)
+                evaluate = functools.partial(file.values, evaluate)
+            # A cheap objective would feel the detour through batches.
+            is_plain = not vectorized and workers == 1 and checkpoint is None
+            with safe_interrupts() as deliver_interrupt:
+
+                def values_at(points: Floats) -> Iterator[float]:
+                    deliver_interrupt()
+                    return evaluate(points)
+
+                def value_at(point: Floats) -> float:
+                    deliver_interrupt()
+                    return objective.value_at(point) if is_plain else next(evaluate(point[None]))
+
+                batches = None if is_plain else values_at
+                drive(progress.solver, value_at, progress.stops_at, batch_objective=batches)
+    except KeyboardInterrupt as interrupt:
+        progress.attach_to(interrupt)
+        raise
+    return progress.outcome()
+
+
+class _Progress:
+    """Decides at each new best whether the search ends, and words the result."""
+
+    def __init__(self, solver: Solver, target: float | None, callback: Callback | None) -> None:
+        if target is not None and (not isinstance(target, numbers.Real) or math.isnan(target)):
+            raise InputError(f"target must be a number, not {target!r}")
+        if callback is not None and not callable(callback):
+            raise InputError(f"callback must be callable, not {callback!r}")
+        self.solver, self._target, self._callback = solver, target, callback
+        self._was_stopped = False
+
+    def stops_at(self, best: float) -> bool:
+        if self._callback is not None and not math.isnan(best):
+            try:
+                self._callback(self._result(False, "The search is running."))
+            except StopIteration:
+                self._was_stopped = True
+        return self._was_stopped or (self._target is not None and best <= self._target)
+
+    def outcome(self) -> Any:
+        best = self.solver.best_f
+        if self._target is not None and best <= self._target:
+            return self._result(True, "The target is reached.")
+        if self._was_stopped:
+            return self._result(False, "The callback raised StopIteration.")
+        if not best < math.inf:
+            return self._result(False, "Every value was NaN or inf.")
+        if self._target is not None:
+            return self._result(False, "The budget is spent, and the target is not reached.")
+        return self._result(True, "The budget is spent.")
+
+    def attach_to(self, interrupt: KeyboardInterrupt) -> None:
+        """No subclass in its place: only KeyboardInterrupt itself ends a shell's loop as well."""
+        vars(interrupt)["result"] = result = self._result(False, "Interrupted.")
+        if result.x is not None:
+            interrupt.add_note(
+                f"Best of {result.nfev} evaluations: {result.fun} at x = {result.x.tolist()}\n"
+                "It is this exception's .result; in a notebook or at the prompt: "
+                "import sys; result = sys.last_value.result"
+            )
+
+    def _result(self, success: bool, message: str) -> Any:
+        from scipy.optimize import OptimizeResult
+
+        return OptimizeResult(
+            x=self.solver.best_x,
+            fun=self.solver.best_f,
+            nfev=self.solver.evaluations,
+            restarts=self.solver.restarts,
+            success=success,
+            message=message,
+        )

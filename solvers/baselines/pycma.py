@@ -49,8 +49,11 @@ class _Cma(Solver):
     def _strategy(self, population: int, step_factor: float = 1.0, **settings: object) -> Any:
         import cma
 
+        mean = self.rng.uniform(-_START_REACH, _START_REACH, self._dimension)
+        if start := self.take_start():
+            mean[: self.box.dimension] = 2 * _REACH * (self.box.to_unit(start[0]) - 0.5)
         return cma.CMAEvolutionStrategy(
-            self.rng.uniform(-_START_REACH, _START_REACH, self._dimension),
+            mean,
             2 * _REACH * self.options.initial_step * step_factor,
             {
                 "popsize": population,

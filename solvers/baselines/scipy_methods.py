@@ -28,8 +28,8 @@ class _QuasiNewton(Solver):
     method: ClassVar[Method]
 
     def search(self) -> Search:
-        start = self.box.sample(self.rng, 1)[0]
-        value = yield start
+        point = self.box.sample(self.rng, 1)[0]
+        start, value = self.take_start() or (point, (yield point))
         yield from descend(self.method, self.box, start, value, sys.maxsize)
         return "converged" if math.isfinite(value) else "no finite value"
 
@@ -72,6 +72,8 @@ class NelderMead(Solver):
 
     def _run(self, f: Objective) -> str:
         start = self.rng.random(self.box.dimension)
+        if known := self.take_start():
+            start, f = self.box.to_unit(known[0]), _knowing_first(f, known[1])
         edges = np.diag(np.where(start < 0.5, 1, -1) * self.options.initial_step)
         settings = {
             "initial_simplex": np.vstack([start, start + edges]),
@@ -116,6 +118,9 @@ class DifferentialEvolution(Solver):
         return steps_of(self._run)
 
     def _run(self, f: Objective) -> str:
+        start = None
+        if known := self.take_start():
+            start, f = self.box.to_unit(known[0]), _knowing_first(f, known[1])
         with np.errstate(all="ignore"):
             result = differential_evolution(
                 _finite_value,
@@ -127,8 +132,15 @@ class DifferentialEvolution(Solver):
                 tol=_POPULATION_TOLERANCE,
                 polish=False,
                 rng=self.rng,
+                x0=start,
             )
         return "values converged" if result.success else "generation limit"
+
+
+def _knowing_first(f: Objective, value: float) -> Objective:
+    """SciPy's first call is for its start, whose value has been paid for."""
+    known = [value]
+    return lambda x: known.pop() if known else f(x)
 
 
 def _finite_value(unit: Floats, f: Objective, box: Box) -> float:

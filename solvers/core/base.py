@@ -2,18 +2,24 @@
 
 import abc
 import contextlib
+import dataclasses
+import itertools
 import math
+import reprlib
+import secrets
+import threading
 from collections.abc import Generator
-from typing import Any, ClassVar, NoReturn, TypeVar
+from typing import Any, ClassVar, NoReturn, Self, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .arrays import Floats
-from .box import Box, checked_box
+from .box import Box, checked_box, checked_x0
 from .errors import InputError, SolverError
-from .ledger import Ledger
-from .options import Options, Rule, with_changes
+from .history import ENTRY, Origin, entries, recall, require_same
+from .ledger import Ledger, Start
+from .options import Options, Rule, values_of, with_changes
 
 Result = TypeVar("Result")
 # Yields one point (D,) and receives a float, or yields a batch (k, D) and receives an array (k,).
@@ -40,6 +46,9 @@ class Solver(abc.ABC):
     revision: ClassVar[int] = 1
     # For a search whose float64 points are in the box by construction: `drive` skips that check.
     _stays_inside: ClassVar[bool] = False
+    __origin: Origin | None = None
+    # Set only while the constructor makes a solver anew, for a replay.
+    __earlier_entropy: int | None = None
 
     def __init__(
         self,
@@ -49,19 +58,38 @@ class Solver(abc.ABC):
         seed: int | None = None,
         **options: object,
     ) -> None:
+        origin = self.__origin or Origin((lower, upper, budget, seed), options).detached()
         # The long name keeps it clear of the attributes of users' subclasses.
-        self._bbobkit_ledger = ledger = Ledger(checked_box(lower, upper))
+        self._bbobkit_ledger = ledger = Ledger(checked_box(lower, upper), origin)
         self.box = Box(ledger.bounds.lower[ledger.free], ledger.bounds.upper[ledger.free])
         self.budget = int(_BUDGET.checked(budget))
-        self.rng = np.random.default_rng(None if seed is None else int(_SEED.checked(seed)))
+        entropy = secrets.randbits(128) if seed is None else int(_SEED.checked(seed))
+        origin.entropy = entropy if self.__earlier_entropy is None else self.__earlier_entropy
+        self.rng = np.random.default_rng(origin.entropy)
         self.options = with_changes(self.options, options)
         self.__steps: Steps[NoReturn] | None = None
         self.__asked: Floats | None = None
         self.__reply: float | Floats | None = None
+        self.__history = bytearray()
+        # Until a copy asks for new points: the thread of its replay, and the attributes it made.
+        self.__replayed: tuple[threading.Thread, list[str]] | None = None
+
+    def __new__(cls, /, *arguments: Any, **keywords: Any) -> Self:
+        """Only here are the arguments of a subclass's own constructor seen."""
+        self = super().__new__(cls)
+        self.__origin = Origin(arguments, keywords).detached()
+        return self
+
+    vars(__new__)["__wrapped__"] = __init__  # for help() and inspect.signature()
 
     @abc.abstractmethod
     def search(self) -> Search:
         """One search from scratch. When it returns its reason, it is called again: a restart."""
+
+    def take_start(self) -> Start | None:
+        """The caller's `x0` as a point of `box`, and its value. None without one, or once taken."""
+        start, self._bbobkit_ledger.start = self._bbobkit_ledger.start, None
+        return start
 
     def record_restart(self, reason: str) -> None:
         """For a search that restarts without returning."""
@@ -110,6 +138,8 @@ class Solver(abc.ABC):
         if self.done:
             raise SolverError(f"ask() after the budget of {self.budget} evaluations was spent")
         if self.__asked is None:
+            if self.__replayed is not None:
+                self.__adopt(*self.__replayed)
             if self.__steps is None:
                 self.__steps = searches(self)
             try:
@@ -128,11 +158,14 @@ class Solver(abc.ABC):
             raise SolverError("tell() before ask(): no points are waiting for values")
         ledger = self._bbobkit_ledger
         asked = self.__asked.reshape(-1, ledger.bounds.dimension)
-        told = _checked_values(values, len(asked))
+        told = checked_values(values, len(asked), "tell() needs")
         if not np.array_equal(asked, points):
             raise InputError("tell() needs the points that ask() returned, unchanged and in order")
-        for point, value in zip(asked, told.tolist(), strict=True):
-            ledger.consider(point, value)
+        numbers = told.tolist()
+        for i, value in enumerate(numbers):
+            if not value >= ledger.best_f:
+                ledger.consider(asked[i], value)
+        self.__history += entries(asked, numbers)
         ledger.evaluations += len(told)
         told[np.isnan(told)] = math.inf
         self.__reply = float(told[0]) if self.__asked.ndim == 1 else told
@@ -140,41 +173,137 @@ class Solver(abc.ABC):
         if self.done:
             self.__steps.close()
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """For pickle and copy. The copy is made as this solver was, and told the same values."""
+        if len(self.__history) != ENTRY.size * self.evaluations:
+            raise SolverError("only a solver that runs by ask() and tell() can be copied")
+        origin, history = self._bbobkit_ledger.origin, bytes(self.__history)
+        if self.__asked is not None:
+            history += entries(self.__asked, itertools.repeat(math.nan))
+        return restore, (type(self), origin, settings_of(self), history, self.evaluations)
+
+    def _bbobkit_initialise(self, origin: Origin) -> None:
+        self.__origin, given = origin.detached(), origin.detached()
+        self.__earlier_entropy = origin.entropy
+        type(self).__init__(self, *given.arguments, **given.keywords)
+        self.__earlier_entropy = None
+
+    def _bbobkit_replay(self, history: bytes, told: int) -> None:
+        """The entries after the first `told` are of points that were only asked."""
+        # A subclass's own ask and tell have had their effect on the history already.
+        while ENTRY.size * self.evaluations < len(history):
+            points = Solver.ask(self)
+            values = recall(history, self.evaluations, points)
+            if self.evaluations == told:
+                break
+            Solver.tell(self, points, values)
+        self.__replayed = threading.current_thread(), list(vars(self))
+
+    def __adopt(self, thread: threading.Thread, attributes: list[str]) -> None:
+        """Process pools unpickle in a thread of their own, which a greenlet cannot leave."""
+        if thread is not threading.current_thread():
+            origin, history, told = self._bbobkit_ledger.origin, self.__history, self.evaluations
+            for name in attributes:
+                vars(self).pop(name, None)
+            self._bbobkit_initialise(origin)
+            self._bbobkit_replay(bytes(history), told)
+        self.__replayed = None
+
+
+def start_at(solver: Solver, x0: ArrayLike) -> None:
+    """Make a new solver evaluate `x0` first. No keyword of the constructor, which users write."""
+    ledger = solver._bbobkit_ledger
+    ledger.origin.x0 = checked_x0(x0, ledger.bounds)
+
+
+def settings_of(solver: Solver) -> dict[str, Any]:
+    """What decides a solver's points, besides its class, its entropy and the values."""
+    ledger = solver._bbobkit_ledger
+    return {
+        "revision": solver.revision,
+        "options": values_of(solver.options),
+        "dimension": ledger.bounds.dimension,
+        "bounds": np.transpose([ledger.bounds.lower, ledger.bounds.upper]).tolist(),
+        "budget": solver.budget,
+        "x0": None if ledger.origin.x0 is None else ledger.origin.x0.tolist(),
+    }
+
+
+def entropy_of(solver: Solver) -> int | None:
+    return solver._bbobkit_ledger.origin.entropy
+
+
+def with_entropy(solver: Solver, entropy: int) -> Solver:
+    """A new solver, made as that one was."""
+    origin = solver._bbobkit_ledger.origin
+    return _remake(type(solver), dataclasses.replace(origin, entropy=entropy))
+
+
+def restore(
+    kind: type[Solver], origin: Origin, settings: dict[str, Any], history: bytes, told: int
+) -> Solver:
+    """Pickles name this function."""
+    try:
+        solver = _remake(kind, origin)
+        try:
+            solver._bbobkit_replay(history, told)
+        finally:
+            # Not before, since a search may change its own options.
+            require_same(settings, settings_of(solver))
+    except InputError as error:
+        raise InputError(f"cannot restore the solver: {error}") from None
+    return solver
+
+
+def _remake(kind: type[Solver], origin: Origin) -> Solver:
+    solver = kind.__new__(kind, *origin.arguments, **origin.keywords)
+    solver._bbobkit_initialise(origin)
+    return solver
+
 
 def searches(solver: Solver) -> Steps[NoReturn]:
     """One search after the other, each a restart."""
     while not solver.box.dimension:
         yield solver.box.lower
     ledger = solver._bbobkit_ledger
+    if ledger.origin.x0 is not None:
+        point = ledger.origin.x0[ledger.free]
+        ledger.start = point, (yield point)
     while True:
-        before = ledger.evaluations
+        before, start = ledger.evaluations, ledger.start
         search = solver.search()
         if not isinstance(search, Generator):
             raise SolverError("search() must be a generator: it yields the points to evaluate")
         reason = yield from search
-        if ledger.evaluations == before:
+        if ledger.evaluations == before and ledger.start is start:
             raise SolverError("the search ended without asking for any point")
+        ledger.start = None
         solver.record_restart(reason if isinstance(reason, str) else "returned")
 
 
-def _checked_values(values: ArrayLike, count: int) -> Floats:
+def checked_values(values: ArrayLike, count: int, demand: str) -> Floats:
+    """The values of a batch as floats. An error's message starts with `demand`."""
     try:
         told = np.asarray(values)
         # NumPy would read None as NaN, which hides a missing return statement.
         if told.dtype.kind not in "fiub":
             told = np.array([as_value(value) for value in told.ravel()]).reshape(told.shape)
     except ValueError as error:
-        raise InputError(f"tell() needs one real number per point: {error}") from None
+        raise InputError(f"{demand} one real number per point: {error}") from None
     if told.shape not in ((count,), (count, 1)):
-        raise InputError(f"tell() needs {count} values, one per point, but got shape {told.shape}")
+        raise InputError(f"{demand} {count} values, one per point, but got shape {told.shape}")
     return told.astype(np.float64).ravel()
 
 
 def as_value(value: Any) -> float:
     """An objective's result as a float."""
+    if isinstance(value, float):
+        return float(value)
     if isinstance(value, np.ndarray) and value.size == 1:
         value = value.item()
     if not isinstance(value, str | bytes | complex):
         with contextlib.suppress(TypeError):
             return float(value)
-    raise InputError(f"an objective's value must be a real number, not {value!r}")
+    is_array = isinstance(value, np.ndarray)
+    shown = f"an array of shape {value.shape}" if is_array else reprlib.repr(value)
+    raise InputError(f"an objective's value must be a real number, not {' '.join(shown.split())}")

@@ -36,6 +36,9 @@ class Box:
         """Map points of the unit cube into the box."""
         return self.clip(self.lower + points * self.width)
 
+    def to_unit(self, points: Floats) -> Floats:
+        return (points - self.lower) / self.width
+
     def clip(self, points: Floats) -> Floats:
         return np.minimum(np.maximum(points, self.lower), self.upper)
 
@@ -60,3 +63,23 @@ def checked_box(lower: ArrayLike, upper: ArrayLike) -> Box:
             i = int(broken.argmax())
             raise InputError(f"bounds {rule}: variable {i} has [{low[i]:g}, {high[i]:g}]")
     return Box(low, high)
+
+
+def checked_x0(x0: ArrayLike, box: Box) -> Floats:
+    """A point of its own from a caller's first guess."""
+    try:
+        point = np.array(x0, dtype=float, ndmin=1)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"x0 must be numbers: {error}") from None
+    if point.shape != box.lower.shape:
+        raise InputError(
+            f"x0 must have one number per variable, shape {box.lower.shape}, not {point.shape}"
+        )
+    inside = (box.lower <= point) & (point <= box.upper)
+    if not inside.all():
+        i = int(inside.argmin())
+        raise InputError(
+            f"x0 must lie within the bounds: variable {i} is {point[i]}, "
+            f"not in [{box.lower[i]}, {box.upper[i]}]"
+        )
+    return point

@@ -2,7 +2,7 @@
 
 import contextlib
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -16,10 +16,12 @@ def drive(
     objective: Callable[[Floats], float],
     reached: Callable[[float], bool] = lambda best: False,
     on_restart: Callable[[], object] = lambda: None,
+    batch_objective: Callable[[Floats], Iterator[float]] | None = None,
 ) -> None:
     """Run a new solver to its end on a trusted objective, which must not change its argument.
 
     `reached` is shown each new best value and can end the run at that very evaluation.
+    `batch_objective` is given each batch whole. Its values count one by one all the same.
     """
     ledger = solver._bbobkit_ledger
     ledger.on_restart = on_restart
@@ -54,14 +56,23 @@ def drive(
             if request is not batch:
                 batch, rows = request, list(request)
             values: list[float] = []
-            for point in rows[: budget - ledger.evaluations]:
-                value = float(objective(point))
-                if not value >= best:
-                    if consider(point, value) and reached(best := value):
-                        ledger.evaluations += len(values) + 1
-                        return
-                    if value != value:
-                        value = math.inf
-                values.append(value)
-            ledger.evaluations += len(values)
+            before, value_at = ledger.evaluations, objective
+            if batch_objective is not None:
+                value_at = _in_turn(batch_objective(request[: budget - before]))
+            try:
+                for point in rows[: budget - before]:
+                    value = float(value_at(point))
+                    values.append(value)
+                    if not value >= best:
+                        ledger.evaluations = before + len(values)
+                        if consider(point, value) and reached(best := value):
+                            return
+                        if value != value:
+                            values[-1] = math.inf
+            finally:
+                ledger.evaluations = before + len(values)
             reply = np.array(values)
+
+
+def _in_turn(values: Iterator[float]) -> Callable[[Floats], float]:
+    return lambda point: next(values)

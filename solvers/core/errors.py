@@ -22,8 +22,8 @@ def choose(kind: str, typed: str, choices: Iterable[str]) -> str:
     names = list(choices)
     if typed in names:
         return typed
-    by_spelling = {_spelling(name): name for name in names}
-    spelling = _spelling(str(typed))
+    by_spelling = {spelling_of(name): name for name in names}
+    spelling = spelling_of(str(typed))
     if spelling in by_spelling:
         return by_spelling[spelling]
     nearest = difflib.get_close_matches(spelling, by_spelling, n=1)
@@ -32,5 +32,5 @@ def choose(kind: str, typed: str, choices: Iterable[str]) -> str:
     raise InputError(f"unknown {kind} {typed!r}{hint}; {valid}")
 
 
-def _spelling(name: str) -> str:
+def spelling_of(name: str) -> str:
     return re.sub(r"[\s_\-\u2010-\u2015\u2212]", "", name).casefold()

@@ -10,17 +10,22 @@ from numpy.typing import ArrayLike
 from .arrays import Floats
 from .box import Box
 from .errors import SolverError
+from .history import Origin
+
+# x0 without its fixed variables, and its value.
+Start = tuple[Floats, float]
 
 
 class Ledger:
     """Ask/tell and the driver both keep it. `bounds` include the fixed variables."""
 
-    def __init__(self, bounds: Box) -> None:
+    def __init__(self, bounds: Box, origin: Origin) -> None:
         # Numba takes a third of a second to import, which commands that run no solver are spared.
         from .compiled_box import batch_is_inside, point_is_inside
 
         self._point_is_inside, self._batch_is_inside = point_is_inside, batch_is_inside
-        self.bounds = bounds
+        self.bounds, self.origin = bounds, origin
+        self.start: Start | None = None
         self.free = bounds.width > 0
         self.evaluations = 0
         self.clipped = 0

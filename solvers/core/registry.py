@@ -1,13 +1,17 @@
 """The solvers by name. Their modules are imported only when they are used."""
 
+import inspect
 import pkgutil
+from collections.abc import Mapping
 from importlib import metadata
+from typing import Any
 
 from numpy.typing import ArrayLike
 
 from ..routines.function_solver import as_solver_class
-from .base import Solver
-from .errors import InputError, choose
+from .base import Solver, start_at
+from .errors import InputError, choose, spelling_of
+from .options import rules_of
 
 ENTRY_POINT_GROUP = "bbobkit.solvers"
 
@@ -31,6 +35,15 @@ BUILT_IN = {
     "de": "baselines.scipy_methods:DifferentialEvolution",
     "random-search": "baselines.random_search:RandomSearch",
 }
+
+
+class _Unset:
+    def __repr__(self) -> str:
+        return "unset"
+
+
+# The default of a keyword that a solver may claim for itself, for which even None has a meaning.
+UNSET: Any = _Unset()
 
 
 def plug_ins() -> dict[str, str]:
@@ -57,13 +70,59 @@ def make_solver(
     upper: ArrayLike,
     budget: int,
     seed: int | None = None,
+    *,
+    x0: ArrayLike | None = UNSET,
     **options: object,
 ) -> Solver:
     """A solver for the box, by its name or from a `Solver` subclass or a plain function.
 
     `budget` is the total number of evaluations. Without a seed, every run differs.
+    `x0` is evaluated first, unless the solver has an option of that name.
     """
+    kind = resolve(name)
+    claimed, ours = split_keywords(kind, {"x0": x0})
+    solver = kind(lower, upper, budget, seed, **options, **claimed)
+    if "x0" in ours:
+        start_at(solver, ours["x0"])
+    return solver
+
+
+def resolve(name: object) -> type[Solver]:
     if not isinstance(name, str) and not callable(name):
         raise InputError(f"a solver is a name, a Solver subclass or a function, not {name!r}")
-    kind = solver_class(name) if isinstance(name, str) else as_solver_class(name)
-    return kind(lower, upper, budget, seed, **options)
+    return solver_class(name) if isinstance(name, str) else as_solver_class(name)
+
+
+def stable_name(name: object) -> str:
+    """What a file calls a solver: without its module, which may move or be `__main__`."""
+    if isinstance(name, str):
+        return name if name in BUILT_IN else choose("solver", name, solver_names())
+    if isinstance(name, type) and name.__module__.startswith("bbobkit."):
+        for key, target in BUILT_IN.items():
+            if target.endswith(f":{name.__name__}"):
+                return key
+    return getattr(name, "__name__", type(name).__name__)
+
+
+def split_keywords(
+    kind: type[Solver], keywords: Mapping[str, Any]
+) -> tuple[dict[str, Any], dict[str, Any]]:
+    """Those that the solver takes itself, and the others that are not None."""
+    given = {name: value for name, value in keywords.items() if value is not UNSET}
+    own = _own_keywords(kind) if given else set()
+    return (
+        {name: value for name, value in given.items() if name in own},
+        {name: value for name, value in given.items() if name not in own and value is not None},
+    )
+
+
+def _own_keywords(kind: type[Solver]) -> set[object]:
+    """Its options, and what its constructors name as a parameter or as in `options.pop("name")`."""
+    names: set[object] = {spelling_of(name) for name in rules_of(kind.options)}
+    for base in kind.__mro__:
+        if base is not Solver and inspect.isfunction(constructor := vars(base).get("__init__")):
+            code = inspect.unwrap(constructor).__code__
+            names.update(code.co_varnames[: code.co_argcount + code.co_kwonlyargcount])
+            if code.co_flags & inspect.CO_VARKEYWORDS:
+                names.update(code.co_consts)
+    return names

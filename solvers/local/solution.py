@@ -1,10 +1,13 @@
-"""An evaluated point, as scatter search and path relinking pass it around."""
+"""An evaluated point, as searches pass it around."""
 
 from collections.abc import Iterable
 from typing import NamedTuple
 
+import numpy as np
+
 from ..core.arrays import Floats
 from ..core.base import Steps
+from ..core.ledger import Start
 
 
 class Solution(NamedTuple):
@@ -17,6 +20,16 @@ class Solution(NamedTuple):
 def ranked(solutions: Iterable[Solution]) -> list[Solution]:
     """Best first. Equal values keep their order."""
     return sorted(solutions, key=lambda solution: solution.value)
+
+
+def first_values(points: Floats, start: Start | None) -> Steps[Floats]:
+    """Evaluate a population of two or more, after putting a known start in its first row."""
+    values = np.empty(len(points))
+    if start is not None:
+        points[0], values[0] = start
+    unknown = slice(0 if start is None else 1, None)
+    values[unknown] = yield points[unknown]
+    return values
 
 
 def best_of(points: Floats) -> Steps[Solution]:

@@ -49,17 +49,23 @@ class Mvmo(Solver):
     options: MvmoOptions = MvmoOptions()
 
     def search(self) -> Search:
-        box, options, begin = self.box, self.options, self.evaluations
+        box, options = self.box, self.options
+        if known := self.take_start():
+            first, value = box.to_unit(known[0]), known[1]
+        else:
+            first = self.rng.random(box.dimension)
+            value = yield box.from_unit(first)
+        archive, begin = Archive(options.archive_size, first, value, self.rng), self.evaluations - 1
         # i_max of eq. 8
-        horizon = min(options.horizon_factor * box.dimension * 2**self.restarts, self.remaining)
-        first = self.rng.random(box.dimension)
-        archive = Archive(options.archive_size, first, (yield box.from_unit(first)), self.rng)
+        horizon = min(
+            options.horizon_factor * box.dimension * 2**self.restarts, self.budget - begin
+        )
         yield from self._evolve(archive, 1, round(options.local_search_start * horizon), horizon)
         start, before = box.from_unit(archive.points[0]), float(archive.values[0])
         left = begin + horizon - self.evaluations
         point, value = yield from descend("SLSQP", box, start, before, left)
         if value < before:
-            archive.offer((point - box.lower) / box.width, value)
+            archive.offer(box.to_unit(point), value)
         yield from self._evolve(archive, self.evaluations - begin, horizon, horizon)
         return "horizon"
 

@@ -36,7 +36,7 @@ class FrequencyMemory:
 
 def most_diverse(box: Box, candidates: Floats, selected: Floats, count: int) -> Indices:
     """The D2 method: the rows of the `count` candidates that best complement `selected`."""
-    points = (np.concatenate([candidates, selected]) - box.lower) / box.width
+    points = box.to_unit(np.concatenate([candidates, selected]))
     return _unselect(points, len(candidates), count)
 
 

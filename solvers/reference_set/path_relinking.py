@@ -79,7 +79,7 @@ class PathRelinking(Solver):
     @cached_property
     def _starts(self) -> Starts:
         """Outlives a restart, which would otherwise begin from the same points."""
-        return Starts(self.box, self.rng)
+        return Starts(self.box, self.rng, self.take_start())
 
     def _relink(self, a: Floats, x: Floats, y: Floats, scale: float = 1.0) -> Steps[Solution]:
         link = _LINKS[self.options.linking]

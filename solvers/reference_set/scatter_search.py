@@ -17,7 +17,7 @@ from ..core.box import Box
 from ..core.errors import InputError
 from ..core.options import Options, option
 from ..local.line_search import line_search, refine
-from ..local.solution import Solution, best_of, ranked
+from ..local.solution import Solution, best_of, first_values, ranked
 from .diversification import FrequencyMemory, most_diverse
 from .elite import ReferenceSet, distance_threshold
 from .tabu import TabuSimplex, tabu_line_search
@@ -81,7 +81,8 @@ class ScatterSearch(Solver):
         self._begin_round()
         generator = FrequencyMemory(box, self.rng, options.sub_ranges)
         points = generator.diverse_points(options.sample_size, distance_threshold(spacing))
-        unused = ranked(map(Solution, points, (yield points).tolist()))
+        values = yield from first_values(points, self.take_start())
+        unused = ranked(map(Solution, points, values.tolist()))
         reference = ReferenceSet(box, unused[: options.quality_size])
         del unused[: options.quality_size]
         refined = None

@@ -1,4 +1,4 @@
-"""The first 2·D + 4 evaluations: a star of points around the centre of the unit cube.
+"""The first 2·D + 4 evaluations: a star of points around x0 or the unit cube's centre.
 
 As in SHADE-LM's start, the optimum of a linear and of a separable model is tried as soon as the
 points determine it. The star also tells whether the variables' effects simply add up.
@@ -25,14 +25,19 @@ class Opening:
     is_separable: bool = False
 
 
-def open_with_star(dimension: int, rng: np.random.Generator) -> Steps[Opening]:
-    centre = np.full(dimension, 0.5)
+def open_with_star(
+    dimension: int, rng: np.random.Generator, start: Solution | None = None
+) -> Steps[Opening]:
     arms = rng.uniform(_SHORTEST_ARM, _LONGEST_ARM, dimension) * rng.choice([-1, 1], dimension)
-    middle = yield centre
+    centre, found = np.full(dimension, 0.5), []
+    if start:
+        # Near the boundary, the star moves inwards until its arms fit.
+        centre, found = np.clip(start.point, np.abs(arms), 1 - np.abs(arms)), [start]
+    middle = start.value if start and (centre == start.point).all() else (yield centre)
     ahead_points, behind_points = centre + np.diag(arms), centre - np.diag(arms)
     ahead = yield ahead_points
     corner = np.where((ahead < middle) == (arms > 0), 1.0, 0.0)
-    found = [Solution(centre, middle), Solution(corner, (yield corner))]
+    found += [Solution(centre, middle), Solution(corner, (yield corner))]
     behind = yield behind_points
     found += map(Solution, [*ahead_points, *behind_points], [*ahead.tolist(), *behind.tolist()])
 

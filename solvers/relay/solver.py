@@ -72,11 +72,13 @@ class Relay(Solver):
         options, dimension = self.options, self.box.dimension
         self._portfolio = portfolio = Portfolio(_TURN * dimension)
         self._allowance, self._population = Allowance(), _FIRST_POPULATION
+        known = self.take_start()
+        start = Solution(self.box.to_unit(known[0]), known[1]) if known else None
         if options.model_start:
-            opening = yield from open_with_star(dimension, self.rng)
+            opening = yield from open_with_star(dimension, self.rng, start)
         else:
             centre = np.full(dimension, 0.5)
-            opening = Opening(Solution(centre, (yield centre)))
+            opening = Opening(start or Solution(centre, (yield centre)))
         best = opening.best
         if options.axis_search and opening.is_separable:
             best = yield from search_axes(best)
@@ -91,7 +93,9 @@ class Relay(Solver):
         portfolio.add(self._large_runs(best.point), _LARGE)
         if options.local_restarts:
             portfolio.add(self._small_runs(), _SMALL)
-            portfolio.add(self._descents(opening.curvature), _DESCENTS, best.value)
+            # If the star has led away from x0, its basin is still worth a descent.
+            first = None if opening.best is start else start
+            portfolio.add(self._descents(opening.curvature, first), _DESCENTS, best.value)
         if options.shade_restarts:
             portfolio.add(self._shade_runs(), max(_LEAST_SHADE, _SHADE / dimension**2))
         yield from portfolio.run()
@@ -110,11 +114,13 @@ class Relay(Solver):
             population = max(1, self._population / 2) ** self.rng.random() ** 2
             yield from self._evolve(self._start(), step, population, with_surrogate=False)
 
-    def _descents(self, curvature: float) -> Steps[None]:
+    def _descents(self, curvature: float, start: Solution | None) -> Steps[None]:
         allowance = _LONGEST_DESCENT * self.box.dimension
         while True:
-            point = self._start()
-            bfgs = Bfgs(Solution(point, (yield point)), curvature)
+            if start is None:
+                point = self._start()
+                start = Solution(point, (yield point))
+            bfgs, start = Bfgs(start, curvature), None
             self.record_restart(f"BFGS: {(yield from bfgs.descend(allowance, self._record))}")
 
     def _shade_runs(self) -> Steps[None]:

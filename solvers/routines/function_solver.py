@@ -8,7 +8,7 @@ import typing
 from collections.abc import Callable
 from typing import Any, Literal
 
-from ..core.base import Search, Solver
+from ..core.base import Search, Solver, restore
 from ..core.errors import InputError
 from ..core.options import NUMBER, Options, without_none
 from .call_guard import guarded_steps_of
@@ -44,7 +44,16 @@ def as_solver_class(target: object) -> type[Solver]:
             )
             return "returned"
 
+        def __reduce__(self) -> tuple[Any, ...]:
+            # pickle cannot find this class by its name, but it can find the function.
+            _, (_, *state) = super().__reduce__()
+            return _restore, (function, *state)
+
     return PlainSolver
+
+
+def _restore(function: Callable[..., object], *state: Any) -> Solver:
+    return restore(as_solver_class(function), *state)
 
 
 def _options_of(function: Callable[..., object], name: str) -> Options:

@@ -15,6 +15,7 @@ from ..core.base import Search, Solver
 from ..core.compiled_search import EVALUATE, run_to_end
 from ..core.jit import jit
 from ..core.options import Options, option
+from ..local.solution import first_values
 from .convergence import LOCATIONS_CONVERGED, REASONS, STAGNATION, VALUES_CONVERGED, has_collapsed
 from .generation import (
     Shade,
@@ -72,7 +73,8 @@ class RShade(Solver):
             terminal_cr=True,
         )
         points = self.box.sample(self.rng, size)
-        shade = new_shade(self.box, variant, points, (yield points))
+        values = yield from first_values(points, self.take_start())
+        shade = new_shade(self.box, variant, points, values)
         told = np.empty(size)
         steps = _generations(
             shade,

@@ -100,8 +100,9 @@ class ShadeIls(Solver):
     def search(self) -> Search:
         box, rng, options = self.box, self.rng, self.options
         local = LocalSearches(self)
-        point = box.lower + box.width / 2
-        point, value = yield from local.improve(point, (yield point))  # lines 2 and 3
+        centre = box.lower + box.width / 2
+        point, value = self.take_start() or (centre, (yield centre))  # line 2
+        point, value = yield from local.improve(point, value)  # line 3
         record = math.inf
         while True:
             shade = yield from self._new_population()

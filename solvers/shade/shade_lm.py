@@ -16,6 +16,7 @@ from ..core.box import Box
 from ..core.compiled_box import fill_bounding_box, place_in_bounds
 from ..core.compiled_search import EVALUATE, run_to_end
 from ..core.jit import jit
+from ..core.ledger import Start
 from ..core.options import Options, option
 from .convergence import LOCATIONS_CONVERGED, REASONS, STAGNATION, VALUES_CONVERGED, has_collapsed
 from .generation import (
@@ -81,7 +82,7 @@ class ShadeLm(Solver):
     _stays_inside = True
 
     def search(self) -> Search:
-        return shade_lm(self.box, self.rng, self.options, self.restarts)
+        return shade_lm(self.box, self.rng, self.options, self.restarts, self.take_start())
 
 
 class ShadeLmPop4To10(ShadeLm):
@@ -90,7 +91,13 @@ class ShadeLmPop4To10(ShadeLm):
     options = ShadeLmOptions(population_factor=4, population_growth=1.2)
 
 
-def shade_lm(box: Box, rng: np.random.Generator, options: ShadeLmOptions, restarts: int) -> Search:
+def shade_lm(
+    box: Box,
+    rng: np.random.Generator,
+    options: ShadeLmOptions,
+    restarts: int,
+    start: Start | None = None,
+) -> Search:
     """One search, after so many restarts."""
     size = _population_size(options, box.dimension, restarts)
     pbest_count = share(options.pbest_rate, size)
@@ -103,7 +110,7 @@ def shade_lm(box: Box, rng: np.random.Generator, options: ShadeLmOptions, restar
         one_slot_per_generation=True,
         avoid_pbest=options.avoid_pbest,
     )
-    points, values = yield from _initial_population(box, rng, options, size)  # lines 1 and 18
+    points, values = yield from _initial_population(box, rng, options, size, start)  # lines 1, 18
     shade = new_shade(box, variant, points, values)
     # The richest model that the population can determine.
     kind = FULL if size >= coefficient_count(FULL, box.dimension) else SEPARABLE
@@ -200,12 +207,14 @@ def _population_size(options: ShadeLmOptions, dimension: int, restarts: int) -> 
 
 
 def _initial_population(
-    box: Box, rng: np.random.Generator, options: ShadeLmOptions, size: int
+    box: Box, rng: np.random.Generator, options: ShadeLmOptions, size: int, start: Start | None
 ) -> Steps[tuple[Floats, Floats]]:
     """Uniform points, but each model's optimum as soon as the points before it determine it."""
     points, values = box.sample(rng, size), np.empty(size)
     bounds, optimum = np.array([box.lower, box.upper]), np.empty(box.dimension)
     known = 0
+    if start is not None:
+        (points[0], values[0]), known = start, 1
     for kind in (LINEAR, SEPARABLE, FULL) if options.model_rate else ():
         needed = coefficient_count(kind, box.dimension)
         # In one dimension the full model is the separable one.

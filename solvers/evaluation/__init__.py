@@ -1,0 +1,1 @@
+"""How `minimize` gets its values: the objective, worker processes, a checkpoint, and Ctrl-C."""

@@ -1,0 +1,155 @@
+"""A search's history in a file that only grows. docs/minimize.md has the format."""
+
+import contextlib
+import io
+import json
+import os
+import stat
+import struct
+import sys
+import weakref
+import zlib
+from collections.abc import Iterator
+from typing import Any
+
+from ..core.arrays import Floats
+from ..core.base import Solver, entropy_of, settings_of, with_entropy
+from ..core.errors import BbobkitError, InputError
+from ..core.history import ENTRY, entries, recall, require_same
+from .objective import Evaluate
+
+# No text starts with this byte, so none is taken for a checkpoint that was cut short.
+_SIGNATURE = b"\x89bbobkit checkpoint "
+_VERSION = b"1"
+_FIRST_LINE = _SIGNATURE + _VERSION + b"\n"
+# An entry of the history, and its CRC-32.
+_RECORD = struct.Struct(f"<{ENTRY.size}sI")
+
+_open_files: weakref.WeakSet[io.FileIO] = weakref.WeakSet()
+
+
+class Checkpoint:
+    """Locked until it is closed. A file with values changes only after all were replayed."""
+
+    def __init__(self, path: str | os.PathLike[str]) -> None:
+        if not isinstance(path, str | os.PathLike):
+            raise InputError(f"checkpoint must be a file's path, not {path!r}")
+        self._path = os.fspath(path)
+        self._history, self._evaluations = b"", 0
+        # Where the whole records end, until what follows them has been cut off.
+        self._end: int | None = None
+        try:
+            self._file = io.FileIO(path, "a+")
+        except OSError as error:
+            raise InputError(f"cannot open the checkpoint {self._path}: {error.strerror}") from None
+        _open_files.add(self._file)
+
+    def close(self) -> None:
+        self._file.close()
+
+    def resume(self, solver: Solver, name: str, is_seeded: bool) -> Solver:
+        """Given a new solver, return a new one that asks for the points of the file's values."""
+        entropy = entropy_of(solver)
+        settings = {"solver": name, **settings_of(solver), "seed": entropy if is_seeded else None}
+        with self._naming_the_file():
+            saved = self._read()
+            if saved is None:
+                header = json.dumps(settings | {"entropy": entropy}).encode()
+                self._append(_FIRST_LINE + header + b"\n")
+                return solver
+            saved_entropy = saved.pop("entropy")
+            require_same(saved, settings)
+        return solver if saved_entropy == entropy else with_entropy(solver, saved_entropy)
+
+    def values(self, evaluate: Evaluate, points: Floats) -> Iterator[float]:
+        """Those that the file has, then new ones, each saved before the search learns it."""
+        with self._naming_the_file():
+            known = recall(self._history, self._evaluations, points)
+        self._evaluations += len(points)
+        yield from known
+        rest = points[len(known) :]
+        for point, value in zip(rest, evaluate(rest), strict=False):
+            data = entries(point, [value])
+            with self._naming_the_file():
+                self._append(_RECORD.pack(data, zlib.crc32(data)))
+            yield value
+
+    def _read(self) -> dict[str, Any] | None:
+        """The settings; None if the file ends before they do."""
+        if not stat.S_ISREG(os.fstat(self._file.fileno()).st_mode):
+            raise InputError("it is not a regular file")
+        self._file.seek(0)
+        _lock(self._file)
+        start = self._file.read(len(_SIGNATURE))
+        if not _SIGNATURE.startswith(start):
+            raise InputError("it is not a checkpoint, and is left as it is")
+        content = start + self._file.readall()
+        if not _FIRST_LINE.startswith(content[: len(_FIRST_LINE)]):
+            raise InputError(f"its format is not version {_VERSION.decode()}; upgrade bbobkit")
+        header, newline, records = content[len(_FIRST_LINE) :].partition(b"\n")
+        if not newline and header.isascii():
+            self._end = 0
+            return None
+        try:
+            settings = json.loads(header)
+        except ValueError:
+            settings = None
+        if not isinstance(settings, dict) or not isinstance(settings.get("entropy"), int):
+            raise InputError("its settings are damaged")
+        self._history = _history_in(records)
+        whole = len(self._history) // ENTRY.size * _RECORD.size
+        self._end = len(content) - len(records) + whole
+        return settings
+
+    def _append(self, data: bytes) -> None:
+        if self._end is not None:
+            self._file.truncate(self._end)
+            self._end = None
+        while data:
+            data = data[self._file.write(data) :]
+
+    @contextlib.contextmanager
+    def _naming_the_file(self) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            raise InputError(f"cannot resume from {self._path}: {error}") from None
+        except OSError as error:
+            raise BbobkitError(f"cannot use the checkpoint {self._path}: {error}") from None
+
+
+def _history_in(records: bytes) -> bytes:
+    """A crash may leave a cut or unwritten end. Damage before a sound record is something else."""
+    history = bytearray()
+    whole = records[: len(records) - len(records) % _RECORD.size]
+    for number, (data, checksum) in enumerate(_RECORD.iter_unpack(whole)):
+        if zlib.crc32(data) == checksum:
+            if (sound := len(history) // ENTRY.size) < number:
+                raise InputError(f"its record of evaluation {sound + 1} is damaged")
+            history += data
+    return bytes(history)
+
+
+def _lock(file: io.FileIO) -> None:
+    """On the file itself, so that it holds under any name and ends with the process."""
+    try:
+        if sys.platform == "win32":
+            import msvcrt
+
+            msvcrt.locking(file.fileno(), msvcrt.LK_NBLCK, 1)
+        else:
+            import fcntl
+
+            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except (BlockingIOError, PermissionError):
+        raise InputError("another search is using it") from None
+
+
+def _close_after_fork() -> None:
+    """A pool's forked worker may outlive the search, and would keep the lock."""
+    for file in _open_files:
+        file.close()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_close_after_fork)

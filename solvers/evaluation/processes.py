@@ -1,0 +1,130 @@
+"""Worker processes for one call of `minimize`.
+
+loky starts them afresh on every platform and does not run the caller's script again.
+"""
+
+import contextlib
+import functools
+import math
+import multiprocessing
+import os
+import pickle
+import signal
+import subprocess
+import sys
+import threading
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import BrokenExecutor, Future
+from typing import Any
+
+import numpy as np
+from loky import ProcessPoolExecutor
+
+from ..core.arrays import Floats
+from ..core.errors import BbobkitError, InputError
+from .pickling import dumps, make_picklable
+
+Function = Callable[[Floats], list[float]]
+
+# A task costs about a millisecond, so quick evaluations travel together, up to this long.
+_TASK_SECONDS = 0.1
+
+# Waits for the end of its input, then kills the worker's group: all that the objective has started.
+# A thread would need the GIL, and would die with a worker that crashes or that loky kills.
+_END_GROUP_WITH_CALLER = "exec 3<&0; (read _ <&3; kill -s KILL 0) >/dev/null 2>&1 &"
+
+# In a worker.
+_load: Callable[[], Function]
+
+
+class _Failure(Exception):
+    """The results that a task had, and then the objective's exception."""
+
+    def __str__(self) -> str:
+        return "the error above was raised in a worker process"
+
+
+class Processes:
+    """Each is sent the function once, since it may hold much data."""
+
+    def __init__(self, function: Function, count: int) -> None:
+        try:
+            pickled = dumps(function)
+        except Exception as error:  # It may be raised by the user's own __reduce__.
+            raise InputError(
+                f"the objective and its args cannot be sent to worker processes: {error}; "
+                "for threads, pass workers=ThreadPoolExecutor(n).map"
+            ) from error
+        # Only this process holds the second end, which so closes however the process ends.
+        self._lifeline = multiprocessing.Pipe(duplex=False)
+        self._futures: list[Future[list[list[float]]]] = []
+        self._count, self._parts_per_task = count, 1
+        self._pool = ProcessPoolExecutor(
+            count,
+            initializer=_begin,
+            initargs=(pickled, self._lifeline[0]),
+            # What the objective has printed must not die with a worker.
+            env={"PYTHONUNBUFFERED": "1"},
+        )
+
+    def map(self, parts: list[Floats]) -> Iterator[list[float]]:
+        rounds = math.ceil(len(parts) / (self._count * self._parts_per_task))
+        tasks, start = min(len(parts), rounds * self._count), time.perf_counter()
+        try:
+            self._futures = []
+            for rows in np.array_split(range(len(parts)), tasks):
+                self._futures.append(self._pool.submit(_call, [parts[row] for row in rows]))
+            for future in self._futures:
+                results = future.result()
+                if future is self._futures[-1]:
+                    seconds = (time.perf_counter() - start) / math.ceil(len(parts) / self._count)
+                    self._parts_per_task = math.ceil(_TASK_SECONDS / seconds)
+                yield from results
+        except _Failure as failure:
+            results, own = failure.args
+            # One of them may end the search, as it would have without workers.
+            yield from results
+            raise own from failure.__cause__
+        except BrokenExecutor as error:
+            raise BbobkitError(
+                "a worker process died: the objective has crashed or run out of memory"
+            ) from error
+
+    def close(self) -> None:
+        """Nobody needs the evaluations that are still running."""
+        try:
+            self._pool.shutdown(kill_workers=not all(future.done() for future in self._futures))
+        finally:
+            for end in self._lifeline:
+                end.close()
+
+
+def _begin(pickled: bytes, lifeline: Any) -> None:
+    global _load
+    # Not yet, so that a failure reaches the caller as the error that it is.
+    _load = functools.cache(lambda: pickle.loads(pickled))
+    # Ctrl-C is for the caller, who then ends the workers.
+    if sys.platform == "win32":
+        signal.signal(signal.SIGINT, signal.SIG_IGN)
+        threading.Thread(target=_end_with_caller, args=(lifeline,), daemon=True).start()
+    else:
+        os.setsid()
+        subprocess.run(_END_GROUP_WITH_CALLER, shell=True, stdin=lifeline.fileno(), check=True)
+
+
+def _end_with_caller(lifeline: Any) -> None:
+    with contextlib.suppress(EOFError, OSError):
+        lifeline.recv_bytes()
+    os._exit(1)
+
+
+def _call(parts: list[Floats]) -> list[list[float]]:
+    results = []
+    try:
+        for part in parts:
+            results.append(_load()(part))
+    except Exception as error:
+        make_picklable(error)
+        raise _Failure(results, error) from error
+    return results

@@ -1,0 +1,89 @@
+"""Any solver as a `method` of `scipy.optimize.minimize`."""
+
+import inspect
+import warnings
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from .core.arrays import Floats
+from .core.errors import InputError
+from .core.options import Rule
+from .core.registry import resolve, split_keywords
+from .optimize import Callback, solve, split_bounds
+
+_EVALUATIONS_PER_VARIABLE = 1000  # as for SciPy's Powell and DIRECT
+_MAXFEV = Rule("maxfev", int, minimum=1)
+_OF_MINIMIZE = ("target", "vectorized", "workers", "checkpoint")
+# SciPy offers these to every method.
+_UNUSED = ("tol", "maxiter", "disp")
+
+
+def as_scipy_method(method: object, /, **defaults: Any) -> Callable[..., Any]:
+    """A solver for `scipy.optimize.minimize(f, x0, bounds=..., method=...)`.
+
+    SciPy's `options` override `defaults`. Both take `maxfev` (or `budget`), `seed`, the solver's
+    options, and `minimize`'s `target`, `vectorized`, `workers` and `checkpoint`.
+    """
+    resolve(method)
+    return _ScipyMethod(method, defaults)
+
+
+class _ScipyMethod:
+    """No closure, so that it can be pickled with the code that uses it."""
+
+    def __init__(self, method: object, defaults: dict[str, Any]) -> None:
+        self._method, self._defaults = method, defaults
+
+    def __call__(
+        self,
+        fun: Callable[..., Any],
+        x0: Floats,
+        args: tuple[Any, ...] = (),
+        *,
+        jac: object = None,
+        hess: object = None,
+        hessp: object = None,
+        bounds: Any = None,
+        constraints: object = (),
+        callback: Callable[..., object] | None = None,
+        **given: Any,
+    ) -> Any:
+        if bounds is None:
+            raise InputError("this method searches a box: pass finite bounds for every variable")
+        if constraints:
+            raise InputError("this method takes bounds but no constraints: add a penalty to fun")
+        lower, upper = split_bounds(bounds)
+        if np.size(lower) == 1:  # SciPy repeats a single pair.
+            lower, upper = np.repeat(lower, len(x0)), np.repeat(upper, len(x0))
+
+        options, budget = {}, _EVALUATIONS_PER_VARIABLE * len(x0)
+        for name, value in (*self._defaults.items(), *given.items()):
+            if name not in ("maxfev", "budget"):
+                options[name] = value
+            elif value is not None:
+                budget = int(_MAXFEV.checked(value))
+        seed = options.pop("seed", None)
+        shared = {name: options.pop(name) for name in (*_OF_MINIMIZE, *_UNUSED) if name in options}
+        claimed, ours = split_keywords(resolve(self._method), shared)
+        unused = {name: ours.pop(name, None) for name in _UNUSED}
+        unused |= {"jac": jac, "hess": hess, "hessp": hessp}
+        if ignored := [name for name, value in unused.items() if value]:
+            message = f"this method ignores {', '.join(ignored)}; it ends at maxfev or target"
+            warnings.warn(message, RuntimeWarning, stacklevel=3)
+        ours |= {"x0": x0, "args": args, "callback": _taking_a_result(callback)}
+        return solve(fun, lower, upper, self._method, budget, seed, options | claimed, **ours)
+
+
+def _taking_a_result(callback: Callable[..., object] | None) -> Callback | None:
+    """SciPy tells its two signatures apart by the parameter's name."""
+    if not callable(callback):
+        return callback
+    try:
+        names = list(inspect.signature(callback).parameters)
+    except ValueError:  # Some built-in functions have no signature.
+        names = []
+    if names == ["intermediate_result"]:
+        return lambda result: callback(intermediate_result=result)
+    return lambda result: callback(result.x)

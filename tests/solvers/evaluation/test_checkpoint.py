@@ -1,0 +1,207 @@
+"""Checkpoints under crashes, other settings and other writers."""
+
+import json
+import os
+import resource
+import struct
+import subprocess
+import sys
+import zlib
+
+import numpy as np
+import psutil
+import pytest
+
+from bbobkit.solvers import BbobkitError, InputError, minimize
+from bbobkit.solvers.shade.r_shade import RShade
+
+SETTINGS = {"bounds": [(-5, 5)] * 2, "method": "r-shade", "budget": 12, "seed": 1}
+
+
+@pytest.fixture
+def path(folder):
+    return folder / "fit.ckpt"
+
+
+def run(path, **changes):
+    """The best point, and the points that were evaluated."""
+    visited = []
+
+    def objective(x):
+        visited.append(x.tolist())
+        return x @ x
+
+    return minimize(objective, checkpoint=path, **SETTINGS | changes).x.tolist(), visited
+
+
+def refuse(path, message, **changes):
+    before = path.read_bytes()
+    with pytest.raises(InputError, match=message):
+        run(path, **changes)
+    assert path.read_bytes() == before
+
+
+def test_the_format_is_as_documented(path):
+    run(path, method="random-search", budget=1, x0=[1, 2])
+    first, settings, records = path.read_bytes().split(b"\n", 2)
+    assert first == b"\x89bbobkit checkpoint 1"
+    assert json.loads(settings) == {
+        "solver": "random-search",
+        "revision": 1,
+        "options": {},
+        "dimension": 2,
+        "bounds": [[-5, 5], [-5, 5]],
+        "budget": 1,
+        "x0": [1, 2],
+        "seed": 1,
+        "entropy": 1,
+    }
+    entry = struct.pack("<dI", 5, zlib.crc32(struct.pack("<2d", 1, 2)))
+    assert records == entry + struct.pack("<I", zlib.crc32(entry))
+    assert os.listdir() == [path.name]
+
+
+def test_a_file_cut_at_any_byte_resumes_after_its_last_whole_record(path):
+    # Without options, its settings are short.
+    small = {"method": "random-search", "budget": 5}
+    best, points = run(path, **small)
+    whole = path.read_bytes()
+    header = len(whole) - 16 * len(points)
+    for size in range(len(whole) + 1):
+        path.write_bytes(whole[:size])
+        assert run(path, **small) == (best, points[max(0, size - header) // 16 :])
+        assert path.read_bytes() == whole
+
+
+def test_an_unwritten_end_is_dropped_but_other_damage_is_refused(path):
+    best, points = run(path)
+    whole = path.read_bytes()
+    path.write_bytes(whole[:-32] + bytes(40))
+    assert run(path) == (best, points[-2:])
+    path.write_bytes(whole[:-32] + bytes(16) + whole[-16:])
+    refuse(path, "its record of evaluation 11 is damaged")
+    path.write_bytes(whole.replace(b'"budget"', b"budget"))
+    refuse(path, "its settings are damaged")
+
+
+def test_without_a_seed_it_remembers_what_was_drawn(path):
+    best, points = run(path, seed=None)
+    path.write_bytes(path.read_bytes()[: -16 * 5])
+    assert run(path, seed=None) == (best, points[-5:])
+
+
+@pytest.mark.parametrize("method", ["R_SHADE", RShade])
+def test_a_solver_may_be_named_in_another_way(path, method):
+    best, _ = run(path)
+    assert run(path, method=method, memory_size=11) == (best, [])
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"method": "r-shade-10e2"}, "solver = 'r-shade', not 'r-shade-10e2'"),
+        ({"memory_size": 3}, "memory_size = 11, not 3"),
+        ({"bounds": [(-5, 5), (-5, 6)]}, r"bounds\[1\] = \[-5.0, 5.0\], not \[-5.0, 6.0\]"),
+        ({"bounds": [(-5, 5)]}, "dimension = 2, not 1"),
+        ({"budget": 13}, "budget = 12, not 13"),
+        ({"seed": 2}, "seed = 1, not 2"),
+        ({"seed": None}, "seed = 1, not None"),
+        ({"x0": [0, 0]}, r"x0 = None, not \[0.0, 0.0\]"),
+    ],
+)
+def test_other_settings_are_refused(path, changes, message):
+    run(path)
+    path.write_bytes(path.read_bytes()[:-3])
+    refuse(path, f"cannot resume from .*fit.ckpt: it was saved with {message}", **changes)
+
+
+def test_another_revision_is_refused(path, monkeypatch):
+    run(path)
+    monkeypatch.setattr(RShade, "revision", 2)
+    refuse(path, "revision = 1, not 2")
+
+
+def test_a_replay_that_diverges_is_refused(path):
+    def edited(f, lower, upper, budget, rng):
+        f([lower, upper, third])
+
+    third = np.zeros(2)
+    run(path, method=edited)
+    path.write_bytes(path.read_bytes()[:-3])
+    third += 1
+    refuse(path, "diverges at evaluation 3", method=edited)
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (b"b", "not a checkpoint"),
+        (b"\n", "not a checkpoint"),
+        (b"\x89PNG\r\n" * 9, "not a checkpoint"),
+        (b"\x89bbobkit checkpoint 12\n", "not version 1"),
+    ],
+)
+def test_another_file_is_never_overwritten(path, content, message):
+    path.write_bytes(content)
+    refuse(path, message)
+
+
+@pytest.mark.parametrize("place", [".", "missing/fit.ckpt", os.devnull])
+def test_a_place_for_no_file_is_refused(folder, place):
+    with pytest.raises(InputError, match=r"cannot open|not a regular file"):
+        run(place)
+
+
+def test_a_full_disk_loses_nothing_that_was_saved(path):
+    best, points = run(path)
+    size, limits = path.stat().st_size, resource.getrlimit(resource.RLIMIT_FSIZE)
+    path.unlink()
+    resource.setrlimit(resource.RLIMIT_FSIZE, (size - 20, limits[1]))
+    try:
+        with pytest.raises(BbobkitError, match="cannot use the checkpoint"):
+            run(path)
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+    assert run(path) == (best, points[-2:])
+
+
+# It forks a child that outlives it, as a pool's worker may.
+WRITER = """
+import os, sys
+from bbobkit.solvers import minimize
+def f(x):
+    if x[0] == 5 and not os.fork():
+        sys.stdin.read()
+        os._exit(0)
+    return x @ x
+minimize(f, [(-5, 5)] * 2, "random-search", budget=10**9, x0=[5, 5], checkpoint="fit.ckpt")
+"""
+
+
+def test_one_process_writes_at_a_time_and_sigkill_frees_the_file(path, wait_until):
+    same = {"method": "random-search", "budget": 10**9, "seed": None, "x0": [5, 5]}
+    with subprocess.Popen([sys.executable, "-P", "-c", WRITER], stdin=subprocess.PIPE) as writer:
+        try:
+            wait_until(lambda: path.exists() and path.stat().st_size > 5000)
+            with pytest.raises(InputError, match="another search is using it"):
+                run(path, **same)
+            [child] = psutil.Process(writer.pid).children()
+        finally:
+            writer.kill()
+        writer.wait()
+        _, settings, records = path.read_bytes().split(b"\n", 2)
+        saved, asked = len(records) // 16, []
+        assert child.is_running()
+
+        def stop_at_once(x):
+            asked.append(x.tolist())
+            raise KeyboardInterrupt
+
+        with pytest.raises(KeyboardInterrupt) as caught:
+            minimize(stop_at_once, **SETTINGS | same, checkpoint=path)
+    best, points = run(
+        None, **same | {"budget": saved + 1, "seed": json.loads(settings)["entropy"]}
+    )
+    assert asked == points[-1:]
+    assert caught.value.result.nfev == saved
+    assert best in (caught.value.result.x.tolist(), points[-1])
