@@ -5,7 +5,6 @@ Run it with `.venv/bin/python -P`, on Python 3.11. It needs the network, to inst
 
 import contextlib
 import os
-import re
 import shutil
 import subprocess
 import sys
@@ -74,7 +73,7 @@ def look_at(report):
         page.wait_for_selector("#ecdf .scatterlayer path")
         curves = page.evaluate("document.getElementById('ecdf').data.map(trace => trace.name)")
     assert not faults, faults
-    assert {re.sub("_b100$", "", name) for name in curves if name} >= set(SOLVERS), curves
+    assert set(curves) >= set(SOLVERS), curves
 
 
 def main():

@@ -8,11 +8,11 @@ import os
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from .core.arrays import Floats
 from .core.base import Solver, start_at
+from .core.box import split_bounds
 from .core.driver import drive
 from .core.errors import InputError
 from .core.registry import UNSET, resolve, split_keywords, stable_name
@@ -63,24 +63,6 @@ def minimize(
     }
     claimed, ours = split_keywords(resolve(method), keywords)
     return solve(f, *split_bounds(bounds), method, budget, seed, options | claimed, **ours)
-
-
-def split_bounds(bounds: Any) -> tuple[Any, Any]:
-    # SciPy's optimisers take long to import, and a worker does not need them.
-    from scipy.optimize import Bounds
-
-    if isinstance(bounds, Bounds):
-        return bounds.lb, bounds.ub
-    try:
-        # To SciPy, None means no bound.
-        pairs = [
-            (-math.inf if low is None else low, math.inf if high is None else high)
-            for low, high in bounds
-        ]
-        lower, upper = np.transpose(pairs)
-    except (TypeError, ValueError):
-        raise InputError("bounds must be one (lower, upper) pair per variable") from None
-    return lower, upper
 
 
 def solve(
@@ -175,6 +157,7 @@ class _Progress:
             )
 
     def _result(self, success: bool, message: str) -> Any:
+        # SciPy's optimisers take long to import, and a worker does not need them.
         from scipy.optimize import OptimizeResult
 
         return OptimizeResult(

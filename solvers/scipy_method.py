@@ -8,10 +8,11 @@ from typing import Any
 import numpy as np
 
 from .core.arrays import Floats
+from .core.box import split_bounds
 from .core.errors import InputError
 from .core.options import Rule
 from .core.registry import resolve, split_keywords
-from .optimize import Callback, solve, split_bounds
+from .optimize import Callback, solve
 
 _EVALUATIONS_PER_VARIABLE = 1000  # as for SciPy's Powell and DIRECT
 _MAXFEV = Rule("maxfev", int, minimum=1)

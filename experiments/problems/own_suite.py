@@ -13,8 +13,8 @@ from typing import Any
 import numpy as np
 
 from ...solvers.core.arrays import Floats
-from ...solvers.core.base import as_value
 from ...solvers.core.errors import BbobkitError, InputError
+from ...solvers.core.values import as_value
 from ..planning.settings import RunKey
 from ..storage.records import OWN_DIGITS
 from ..user_code.source import Source

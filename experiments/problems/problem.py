@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ...solvers.core.arrays import Floats
-from ...solvers.core.box import box_of
+from ...solvers.core.box import checked_box, split_bounds
 from ...solvers.core.errors import InputError
 from ...solvers.core.options import finite_number
 from ..planning.naming import checked_text
@@ -34,7 +34,7 @@ class Problem:
         if not name:
             raise InputError("a problem's name must not be empty")
         try:
-            box = box_of(self.bounds)
+            box = checked_box(*split_bounds(self.bounds))
         except InputError as error:
             raise InputError(f"problem {name!r}: {error}") from None
         optimum = finite_number(self.optimum)

@@ -1,11 +1,9 @@
 """The base class that turns a search, written as a generator, into ask/tell."""
 
 import abc
-import contextlib
 import dataclasses
 import itertools
 import math
-import reprlib
 import secrets
 import threading
 from collections.abc import Generator
@@ -20,6 +18,7 @@ from .errors import InputError, SolverError
 from .history import ENTRY, Origin, entries, recall, require_same
 from .ledger import Ledger, Start
 from .options import Options, Rule, values_of, with_changes
+from .values import checked_values
 
 Result = TypeVar("Result")
 # Yields one point (D,) and receives a float, or yields a batch (k, D) and receives an array (k,).
@@ -279,31 +278,3 @@ def searches(solver: Solver) -> Steps[NoReturn]:
             raise SolverError("the search ended without asking for any point")
         ledger.start = None
         solver.record_restart(reason if isinstance(reason, str) else "returned")
-
-
-def checked_values(values: ArrayLike, count: int, demand: str) -> Floats:
-    """The values of a batch as floats. An error's message starts with `demand`."""
-    try:
-        told = np.asarray(values)
-        # NumPy would read None as NaN, which hides a missing return statement.
-        if told.dtype.kind not in "fiub":
-            told = np.array([as_value(value) for value in told.ravel()]).reshape(told.shape)
-    except ValueError as error:
-        raise InputError(f"{demand} one real number per point: {error}") from None
-    if told.shape not in ((count,), (count, 1)):
-        raise InputError(f"{demand} {count} values, one per point, but got shape {told.shape}")
-    return told.astype(np.float64).ravel()
-
-
-def as_value(value: Any) -> float:
-    """An objective's result as a float."""
-    if isinstance(value, float):
-        return float(value)
-    if isinstance(value, np.ndarray) and value.size == 1:
-        value = value.item()
-    if not isinstance(value, str | bytes | complex):
-        with contextlib.suppress(TypeError):
-            return float(value)
-    is_array = isinstance(value, np.ndarray)
-    shown = f"an array of shape {value.shape}" if is_array else reprlib.repr(value)
-    raise InputError(f"an objective's value must be a real number, not {' '.join(shown.split())}")

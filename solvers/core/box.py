@@ -44,15 +44,20 @@ class Box:
         return np.minimum(np.maximum(points, self.lower), self.upper)
 
 
-def box_of(bounds: Any) -> Box:
-    """From a (lower, upper) pair per variable, or a `scipy.optimize.Bounds`."""
+def split_bounds(bounds: Any) -> tuple[Any, Any]:
+    """Lower and upper bounds, from a pair per variable or from a `scipy.optimize.Bounds`."""
     if hasattr(bounds, "lb") and hasattr(bounds, "ub"):
-        return checked_box(bounds.lb, bounds.ub)
+        return bounds.lb, bounds.ub
     try:
-        lower, upper = np.transpose([(low, high) for low, high in bounds])
+        # To SciPy, None means no bound.
+        pairs = [
+            (-np.inf if low is None else low, np.inf if high is None else high)
+            for low, high in bounds
+        ]
+        lower, upper = np.transpose(pairs)
     except (TypeError, ValueError):
         raise InputError("bounds must be one (lower, upper) pair per variable") from None
-    return checked_box(lower, upper)
+    return lower, upper
 
 
 def checked_box(lower: ArrayLike, upper: ArrayLike) -> Box:

@@ -1,6 +1,7 @@
 """A search's history in a file that only grows. docs/minimize.md has the format."""
 
 import contextlib
+import errno
 import io
 import json
 import os
@@ -143,6 +144,10 @@ def _lock(file: io.FileIO) -> None:
             fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
     except (BlockingIOError, PermissionError):
         raise InputError("another search is using it") from None
+    except OSError as error:
+        # Some network file systems have no locks, and a checkpoint matters more than its lock.
+        if error.errno not in (errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP):
+            raise
 
 
 def _close_after_fork() -> None:

@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from ..core.arrays import Floats
-from ..core.base import as_value, checked_values
 from ..core.errors import InputError
 from ..core.options import finite_number
+from ..core.values import as_value, checked_values
 
 # Gives a batch's values in their order, each as soon as it is known.
 Evaluate = Callable[[Floats], Iterator[float]]
