@@ -1,5 +1,6 @@
 """One experiment during a command: the runs that it wants, and what becomes of them."""
 
+import dataclasses
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -9,7 +10,7 @@ from ..planning.plan import MOST_RUNS, Plan
 from ..planning.settings import RunKey
 from ..storage.manifest import Manifest
 from ..storage.records import RunRecord
-from ..storage.store import Experiment
+from ..storage.store import Experiment, is_experiment
 from ..storage.versions import Machine, package_versions, version_differences
 from ..storage.writer import Writer
 from .repetition import Verdict
@@ -58,6 +59,29 @@ class Job:
 
     def update(self, writer: Writer, change: Callable[[Manifest], Manifest]) -> None:
         self.experiment = writer.update(self.result.path, self.result.plan.settings, change)
+
+
+def clear_of_other_revisions(plan: Plan, folder: Path, progress: Progress) -> Plan:
+    """A new revision of a solver must neither break a script nor mix into its old runs."""
+    spare = plan.name_with_revision
+    if spare and is_experiment(folder / spare):
+        return dataclasses.replace(plan, name=spare)
+    if not is_experiment(folder / plan.name):
+        return plan
+    old = Experiment.open(folder / plan.name)
+    revision, ours = old.settings.revision, plan.settings
+    if revision == ours.revision:
+        return plan
+    held = f"{old.path} holds revision {revision} of {old.settings.solver}"
+    if spare:
+        progress.note(f"{held}, so revision {ours.revision} goes to {folder / spare}.")
+        return dataclasses.replace(plan, name=spare)
+    keys = plan.run_keys()
+    is_same = not dataclasses.replace(ours, revision=revision).differences(old.settings)
+    if is_same and len(old.survey(keys).records) == len(keys):
+        progress.note(f"{held}, with all these runs. Another name runs revision {ours.revision}.")
+        return dataclasses.replace(plan, settings=old.settings)
+    return plan
 
 
 def new_job(plan: Plan, folder: Path, experiment: Experiment | None, progress: Progress) -> Job:

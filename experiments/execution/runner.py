@@ -16,7 +16,15 @@ from ..storage.records import RECORD_FILE
 from ..storage.store import PathLike, is_experiment
 from ..storage.writer import Writer, existing_experiment
 from . import cluster
-from .job import Job, Result, new_job, note_failure, note_machine, note_verdict
+from .job import (
+    Job,
+    Result,
+    clear_of_other_revisions,
+    new_job,
+    note_failure,
+    note_machine,
+    note_verdict,
+)
 from .local import available_cores, run_locally
 from .repetition import Verdict
 from .run_progress import Progress
@@ -41,6 +49,7 @@ def execute(
     workers = available_cores() if jobs is None else int(parse_amount(JOBS, jobs))
     seconds = None if timeout is None else parse_amount(TIMEOUT, timeout)
     folder = _checked_folder(out)
+    plans = [clear_of_other_revisions(plan, folder, progress) for plan in plans]
     known = [existing_experiment(folder / plan.name, plan.settings) for plan in plans]
     work = [new_job(plan, folder, old, progress) for plan, old in zip(plans, known, strict=True)]
     unfinished = [job for job in work if job.is_unfinished]

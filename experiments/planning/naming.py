@@ -20,11 +20,10 @@ _CHARACTERS = "A-Za-z0-9_.=+-"
 
 
 def named_traits(settings: Settings, defaults: Mapping[str, OptionValue]) -> dict[str, str]:
-    """The parts of a name: the solver, then whatever differs from the defaults."""
+    """The parts of a name: the solver, its revision, and what differs from the defaults."""
     solver = settings.solver
     parts = {"solver": f"{solver}-{settings.source_hash[:6]}" if settings.source_hash else solver}
-    if settings.revision != 1:
-        parts["revision"] = f"r{settings.revision}"
+    parts["revision"] = f"r{settings.revision}"
     if settings.suite != DEFAULT_SUITE:
         parts["suite"] = settings.suite.removeprefix("bbob-")
     if settings.budget != DEFAULT_BUDGET or settings.budget_is_total:

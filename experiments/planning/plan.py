@@ -19,6 +19,7 @@ from .naming import (
     experiment_labels,
     experiment_names,
     named_traits,
+    safe_name,
 )
 from .parsing import Ids, format_ids, format_value, parse_amount
 from .quoting import shell_line
@@ -44,6 +45,8 @@ class Plan:
     command: str
     # None keeps the experiment's label, and an empty one removes it.
     label: str | None = None
+    # For when `name` holds another revision of the solver. None if the user chose the name.
+    name_with_revision: str | None = None
 
     def entered_in(self, manifest: Manifest) -> Manifest:
         started = datetime.now(UTC).isoformat(timespec="seconds")
@@ -115,16 +118,21 @@ def plan_experiments(
             f"are {MOST_EXPERIMENTS:,} experiments and {MOST_RUNS_IN_ALL:,} runs"
         )
 
-    parts = [[*named_traits(settings, defaults).values()] for settings, _, defaults in drafts]
+    traits = [named_traits(settings, defaults) for settings, _, defaults in drafts]
+    parts = [[part for key, part in own.items() if key != "revision"] for own in traits]
     names = experiment_names(parts, name)
     labels = [None] * len(parts) if label is None else experiment_labels(parts, label)
     if len({own.lower() for own in names}) < len(names):
         raise InputError("two experiments would share a folder: run them apart, each with a name")
     plans = []
-    for own, text, (settings, code, defaults) in zip(names, labels, drafts, strict=True):
+    for index, (settings, code, defaults) in enumerate(drafts):
+        own, spare = names[index], None if name else safe_name("_".join(traits[index].values()))
         words = ["bbobkit", "run", code.reference, "--suite", chosen.reference]
         words += _flags(settings, defaults, problems, ids) + (["--name", own] if name else [])
-        plans.append(Plan(own, settings, code, chosen, problems, ids, shell_line(words), text))
+        command = shell_line(words)
+        plans.append(
+            Plan(own, settings, code, chosen, problems, ids, command, labels[index], spare)
+        )
     return plans
 
 

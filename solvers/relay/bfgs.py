@@ -1,8 +1,7 @@
-"""BFGS on forward differences in the unit cube, with its inverse Hessian kept as S·Sᵀ.
+"""BFGS on finite differences in the unit cube, with its inverse Hessian kept as S·Sᵀ.
 
-The update is the product form of Brodlie, Gourlay and Greenstadt (1973). Differences are taken
-along the columns of S, where the model's curvature is 1 in every direction, so they stay accurate
-however ill-conditioned the function is. SciPy's takes them along the axes.
+The update is the product form of Brodlie, Gourlay and Greenstadt (1973). Steps and gradients are in
+the coordinates z, where x = best + S·z.
 """
 
 import math
@@ -15,62 +14,96 @@ from ..core.arrays import Floats
 from ..core.base import Steps
 from ..core.jit import jit
 from ..local.solution import Solution
+from .differences import central_differences, forward_differences
+from .faces import is_inside, nearest_inside
+from .noise import Noise
 from .tolerances import is_hopeless, rounding_error
 
-_PROBE_SHARE = 1e-4  # of the last gradient's length
-_PROBE_MARGIN = 10  # over the root of the rounding error
-_SHORTEST_PROBE, _LONGEST_PROBE = 1e-14, 1e-4  # in the cube
+PAUSED, CONVERGED = "allowance", "converged"
+
 _LONGEST_STEP = 0.15  # per variable, on average
 _LINE_EVALUATIONS = 12
 _LINE_TOLERANCE = 0.1
-_WINDOW = 5  # iterations whose gains tell how far the descent can still go
+_WINDOW = 3  # iterations whose gains tell how far the descent can still go
+_FAINT = 100  # times the noise, a gain calls for central differences
 
 
 class Bfgs:
-    def __init__(self, start: Solution, curvature: float) -> None:
+    def __init__(
+        self, start: Solution, curvature: float | Floats, rng: np.random.Generator
+    ) -> None:
         self.best = start
-        self.root = np.eye(len(start.point)) / math.sqrt(curvature)
+        self.root = np.eye(len(start.point)) / np.sqrt(curvature)
+        # Less the few that measure the noise.
         self.evaluations = 0
+        # The largest curvature that a line search has met, in the cube.
+        self.sharpest = 0.0
+        self._noise = Noise(rng)
+        self._step: Floats = np.zeros(len(start.point))
+        self._gradient = self._step
+        self._length, self._failures = 0.0, 0
+        self._gains: deque[float] = deque(maxlen=_WINDOW)
 
     def descend(self, allowance: int, record: Callable[[], float]) -> Steps[str]:
         """Go on up to `allowance` evaluations in all, unless the `record` is out of reach."""
-        step = gradient = np.zeros(len(self.root))
-        gains: deque[float] = deque(maxlen=_WINDOW)
-        length, failures = 0.0, 0
-        while self.evaluations < allowance and math.isfinite(self.best.value):
-            earlier, gradient = gradient, (yield from self._gradient(length))
-            _update(self.root, step, earlier, gradient)
-            length, before = math.hypot(*gradient), self.best
-            if not 0 < length < 1e100:
+        noise, gains = self._noise, self._gains
+        while math.isfinite(self.best.value):
+            if self.evaluations >= allowance:
+                return PAUSED
+            before = self.best.value
+            yield from self._next_gradient()
+            yield from self._line_search()
+            value, promised = self.best.value, -float(self._step @ self._gradient) / 2
+            gain = before - value
+            if noise.is_in_doubt(value, gain, promised):
+                if (change := (yield from noise.measure(self.best))) > 0:
+                    # That gradient was noise, and must teach the model nothing.
+                    self._step, self._length = 0 * self._step, 0.0
+                if change:
+                    continue
+            if not self._length:
                 return "no slope"
-            step = yield from self._line_search(gradient, length)
-            gains.append(before.value - self.best.value)
-            failures = failures + 1 if gains[-1] <= 4 * rounding_error(before.value) else 0
-            if failures == 2:
-                return "converged"
-            if failures:
-                length *= 1e-3
-            if len(gains) == _WINDOW and is_hopeless(sum(gains), self.best.value, record()):
+            gains.append(gain)
+            if gain > max(4 * rounding_error(before), noise.level):
+                self._failures = 0
+            else:
+                self._failures, self._length = self._failures + 1, self._length / 1e3
+                if self._failures >= (3 if noise.level else 2):
+                    return CONVERGED
+            if len(gains) == _WINDOW and is_hopeless(sum(gains), value, record()):
                 return "behind the best"
-        return "allowance"
+        return "no finite value"
 
-    def _gradient(self, length: float) -> Steps[Floats]:
-        """With respect to z, where x = best + S·z."""
-        point, value = self.best
-        wanted = max(_PROBE_SHARE * length, _PROBE_MARGIN * math.sqrt(rounding_error(value)))
-        probes, steps = _probes(point, self.root, wanted)
-        values = yield probes
-        self.evaluations += len(values)
-        return _slopes(values, value, steps)
+    def _next_gradient(self) -> Steps[None]:
+        level, earlier, step = self._noise.level, self._gradient, self._step
+        is_faint = self._gains and self._gains[-1] < _FAINT * level
+        if is_faint and (found := (yield from central_differences(self.best, self.root, level))):
+            gradient, scales = found
+            self.root *= scales
+            step, earlier, gradient = step / scales, earlier * scales, gradient * scales
+            self.evaluations += len(step)
+        else:
+            gradient = yield from forward_differences(self.best, self.root, self._length, level)
+        self.evaluations += len(step)
+        self._gradient = gradient if math.hypot(*gradient) < 1e100 else np.zeros(len(step))
+        _update(self.root, step, earlier, self._gradient)
 
-    def _line_search(self, gradient: Floats, length: float) -> Steps[Floats]:
-        """Close to exact, since a point on the line costs 1/D of a gradient. Return the z-step."""
-        start, direction = self.best, -(self.root @ gradient)
-        reach = math.hypot(*direction) / math.sqrt(len(direction))
-        if not 0 < reach < math.inf:
-            return 0 * gradient
-        longest = _LONGEST_STEP / reach
-        tried, t, taken = {0.0: 0.0}, min(1.0, longest), 0.0
+    def _line_search(self) -> Steps[None]:
+        """Close to exact, since a point on the line costs 1/D of a gradient."""
+        start, farthest = self.best, _LONGEST_STEP * math.sqrt(len(self.root))
+        self._step, self._length = 0 * self._step, 0.0
+        direction = -(self.root @ self._gradient)
+        if not 0 < (reach := math.hypot(*direction)) < math.inf:
+            return
+        share = min(1.0, farthest / reach)
+        step, direction = -share * self._gradient, share * direction
+        if not is_inside(start.point + direction):
+            step = nearest_inside(start.point, self.root, step)
+            direction = self.root @ step
+        slope, reach = float(step @ self._gradient), math.hypot(*direction)
+        if not slope < 0 < reach:
+            return
+        tried, t, taken = {0.0: 0.0}, 1.0, 0.0
         for _ in range(_LINE_EVALUATIONS):
             point = _along(start.point, direction, t)
             value = yield point
@@ -78,13 +111,15 @@ class Bfgs:
             tried[t] = value - start.value
             if value < self.best.value:
                 self.best, taken = Solution(point, value), t
-            t = min(_next_length(tried, taken, -(length**2)), longest)
+            t = min(_next_length(tried, taken, slope), farthest / reach)
             if abs(t - taken) <= _LINE_TOLERANCE * taken or t in tried:
                 break
-        if np.array_equal(self.best.point, start.point + taken * direction):
-            return -taken * gradient
-        # The cube's boundary has bent the line.
-        return np.asarray(np.linalg.lstsq(self.root, self.best.point - start.point)[0], float)
+        self._step, self._length = taken * step, math.hypot(*step) / share
+        if distance := taken * reach:
+            self.sharpest = max(self.sharpest, -2 * tried[taken] / distance / distance)
+        if taken > 1 and not is_inside(start.point + taken * direction):
+            # The cube's boundary has bent the line.
+            self._step = np.linalg.lstsq(self.root, self.best.point - start.point)[0].astype(float)
 
 
 def _next_length(tried: dict[float, float], best: float, slope: float) -> float:
@@ -107,36 +142,6 @@ def _next_length(tried: dict[float, float], best: float, slope: float) -> float:
 @jit
 def _along(point: Floats, direction: Floats, length: float) -> Floats:
     return np.minimum(np.maximum(point + length * direction, 0.0), 1.0)
-
-
-@jit
-def _probes(point: Floats, root: Floats, wanted: float) -> tuple[Floats, Floats]:
-    """Row j steps along column j of S, backwards if that leaves the cube by less."""
-    dimension = len(point)
-    probes, steps = np.empty((dimension, dimension)), np.empty(dimension)
-    for j in range(dimension):
-        size = np.abs(root[:, j]).max()
-        step = min(max(wanted, _SHORTEST_PROBE / size), _LONGEST_PROBE / size)
-        outwards = 0.0
-        for k in range(dimension):
-            if not 0 <= point[k] + step * root[k, j] <= 1:
-                outwards += abs(root[k, j])
-            if not 0 <= point[k] - step * root[k, j] <= 1:
-                outwards -= abs(root[k, j])
-        steps[j] = -step if outwards > 0 else step
-        for k in range(dimension):
-            probes[j, k] = min(max(point[k] + steps[j] * root[k, j], 0.0), 1.0)
-    return probes, steps
-
-
-@jit
-def _slopes(values: Floats, value: float, steps: Floats) -> Floats:
-    slopes = np.zeros(len(values))
-    for j in range(len(values)):
-        if math.isfinite(values[j]) and values[j] != value:
-            # Less the part that the model's curvature of 1 explains.
-            slopes[j] = (values[j] - value) / steps[j] - steps[j] / 2
-    return slopes
 
 
 @jit

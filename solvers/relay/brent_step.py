@@ -16,44 +16,60 @@ from ..local.solution import Solution
 from .tolerances import rounding_error
 
 _MOST_ROUNDS = 600
-_PATIENCE = 150  # rounds without a new best value
+# Rounds without a jump: the fewest, further ones for each jump per variable so far, and the most.
+_TRIAL, _EARNED, _PATIENCE = 25, 80, 150
+JUMP = 0.02  # a move that has left its basin
 _FORCED_PARABOLA = 10  # every so many rounds, the lowest parabola need not promise a new best
+_FORCED_STEP = 3  # after the trial, every so many rounds have no parabola, which may chase noise
+_STALL = 2  # rounds without a gain, after which unsure heights are dropped
+_LEAST_DOUBT, _MOST_DOUBT = 1e-3, 0.1
 _CLOSEST = 1e-13
 _GOLDEN = (3 - math.sqrt(5)) / 2
 
 
-def search_axes(start: Solution) -> Steps[Solution]:
-    """In the unit cube."""
+def search_axes(start: Solution, coupling: float) -> Steps[Solution]:
+    """In the unit cube. `coupling` is the share of the effects that was seen not to add up."""
     point, value, dimension = start.point.copy(), start.value, len(start.point)
-    # Per axis: the sorted places that were tried, and their values above the best.
-    lines = np.zeros((dimension, 2, _MOST_ROUNDS + 1))
+    doubt = min(max(10 * coupling, _LEAST_DOUBT), _MOST_DOUBT)
+    # Per axis: the sorted places that were tried, their values above the best, and the best then.
+    lines = np.zeros((dimension, 3, _MOST_ROUNDS + 1))
     lines[:, 0, 0] = point
-    counts, idle = [1] * dimension, 0
+    counts, jumps, last_jump, last_gain = [1] * dimension, 0, 0, 0
     for round_ in range(1, _MOST_ROUNDS + 1):
-        idle += 1
+        force_parabola = round_ % _FORCED_PARABOLA == 0
+        force_step = round_ > _TRIAL and round_ % _FORCED_STEP == 0
         for j, line in enumerate(lines):
+            if round_ - last_gain >= _STALL:
+                counts[j] = _forget(line, counts[j], point[j], value, doubt)
             margin = 8 * rounding_error(value)
-            place = next_place(line, counts[j], margin, round_ % _FORCED_PARABOLA == 0)
+            place = next_place(line, counts[j], margin, doubt, force_parabola, force_step)
             kept, point[j] = point[j], place
             height = (yield point) - value
-            _insert(line, counts[j], place, height)
+            _insert(line, counts[j], place, height, value)
             counts[j] += 1
-            if height < 0:
-                value += height
-                if not math.isfinite(value):
-                    return Solution(point, -math.inf)
-                idle = 0 if height < -margin else idle
-            else:
+            if not height < 0:
                 point[j] = kept
-        if idle >= _PATIENCE:
+                continue
+            value += height
+            if not math.isfinite(value):
+                return Solution(point, -math.inf)
+            if height < -margin:
+                last_gain = round_
+                if abs(place - kept) > JUMP:
+                    jumps, last_jump = jumps + 1, round_
+        if round_ - last_jump >= min(_TRIAL + _EARNED * jumps / dimension, _PATIENCE):
             break
     return Solution(point, value)
 
 
 @jit
-def next_place(line: Floats, count: int, margin: float, force_parabola: bool) -> float:
+def next_place(
+    line: Floats, count: int, margin: float, doubt: float, force_parabola: bool, force_step: bool
+) -> float:
     """Where to look for a value that is `margin` below the best, whose height is 0."""
     places, heights = line[0, :count], line[1, :count]
+    if heights.max() == math.inf:  # STEP would never look beside such a place.
+        heights = np.minimum(heights, 2 * heights[heights < math.inf].max())
     if places[0] > 0:
         return 0.0
     if places[-1] < 1:
@@ -72,11 +88,11 @@ def next_place(line: Floats, count: int, margin: float, force_parabola: bool) ->
                 if abs(step) > min(left, right) / 2:
                     step = _GOLDEN * (right if right > left else -left)
                 lowest, choice = bottom, places[i] + step
-    if choice >= 0:
+    if choice >= 0 and not force_step:
         return choice
 
     # STEP: the smallest curvature with which a parabola through both ends gets below the best.
-    margin = max(margin, 1e-7 * np.median(heights))
+    margin = max(margin, doubt / 10 * np.median(heights))
     easiest, choice = math.inf, (places[0] + places[1]) / 2
     for i in range(count - 1):
         width = places[i + 1] - places[i]
@@ -87,11 +103,24 @@ def next_place(line: Floats, count: int, margin: float, force_parabola: bool) ->
 
 
 @jit
-def _insert(line: Floats, count: int, place: float, height: float) -> None:
+def _insert(line: Floats, count: int, place: float, height: float, best: float) -> None:
     i = count
     while i > 0 and line[0, i - 1] > place:
-        line[0, i], line[1, i] = line[0, i - 1], line[1, i - 1]
+        for row in range(3):
+            line[row, i] = line[row, i - 1]
         i -= 1
-    line[0, i], line[1, i] = place, height
+    line[0, i], line[1, i], line[2, i] = place, height, best
     if height < 0:
         line[1, : count + 1] -= height
+
+
+@jit
+def _forget(line: Floats, count: int, place: float, best: float, doubt: float) -> int:
+    """Drop the heights that the gains since then have made unsure. Return how many are left."""
+    kept = 0
+    for i in range(count):
+        if line[0, i] == place or line[1, i] >= doubt * (line[2, i] - best):
+            for row in range(3):
+                line[row, kept] = line[row, i]
+            kept += 1
+    return kept

@@ -1,7 +1,7 @@
 """The first 2·D + 4 evaluations: a star of points around x0 or the unit cube's centre.
 
 As in SHADE-LM's start, the optimum of a linear and of a separable model is tried as soon as the
-points determine it. The star also tells whether the variables' effects simply add up.
+points determine it. The star also tells how nearly the variables' effects add up.
 """
 
 import math
@@ -9,20 +9,24 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..core.arrays import Floats
 from ..core.base import Steps
 from ..local.solution import Solution, best_of, ranked
-from .tolerances import rounding_error
 
 _SHORTEST_ARM, _LONGEST_ARM = 0.1, 0.2
-_ADDITIVITY = 1e-9  # the share of the effects that may stay unexplained
+_MOST_TRIES = 3  # per variable, to find a centre with a finite value
+_USUAL_SPREAD, _LARGEST_SPREAD = 1e2, 1e8  # of the curvatures around their median
 
 
 @dataclass(frozen=True)
 class Opening:
     best: Solution
-    # The median of its size along the axes.
-    curvature: float = 1.0
-    is_separable: bool = False
+    # For a descent to start with, by variable.
+    curvature: float | Floats = 1.0
+    # The sum over the axes, which no direction of a convex quadratic function exceeds.
+    total_curvature: float = math.inf
+    # The share of the variables' effects that does not add up.
+    coupling: float = math.inf
 
 
 def open_with_star(
@@ -34,6 +38,11 @@ def open_with_star(
         # Near the boundary, the star moves inwards until its arms fit.
         centre, found = np.clip(start.point, np.abs(arms), 1 - np.abs(arms)), [start]
     middle = start.value if start and (centre == start.point).all() else (yield centre)
+    for _ in range(_MOST_TRIES * dimension):
+        if middle < math.inf:
+            break
+        centre = rng.uniform(np.abs(arms), 1 - np.abs(arms))
+        middle = yield centre
     ahead_points, behind_points = centre + np.diag(arms), centre - np.diag(arms)
     ahead = yield ahead_points
     corner = np.where((ahead < middle) == (arms > 0), 1.0, 0.0)
@@ -47,7 +56,7 @@ def open_with_star(
         steps = np.where(curvatures > 0, -slopes / curvatures, -np.sign(slopes) * np.abs(arms))
         effects = np.minimum(ahead, behind) - middle
         size, total = float(np.abs(effects).sum()), float(effects.sum())
-        curvature = float(np.median(np.abs(curvatures)))
+        total_curvature = float(np.abs(curvatures).sum())
     vertex = np.clip(centre + np.nan_to_num(steps), 0, 1)
     found.append((yield from best_of(vertex[None])))
 
@@ -55,6 +64,17 @@ def open_with_star(
     combined = centre + np.where(ahead < behind, arms, -arms)
     value = yield combined
     found.append(Solution(combined, value))
-    slack = _ADDITIVITY * size + 4 * dimension * rounding_error(middle, value)
-    is_separable = 0 < size < math.inf and abs(value - middle - total) <= slack < math.inf
-    return Opening(ranked(found)[0], curvature if 1e-100 < curvature < 1e100 else 1.0, is_separable)
+    coupling = abs(value - middle - total) / size if 0 < size < math.inf else math.inf
+    coupling = math.inf if math.isnan(coupling) else coupling
+    return Opening(ranked(found)[0], _first_guess(np.abs(curvatures)), total_curvature, coupling)
+
+
+def _first_guess(curvatures: Floats) -> Floats:
+    """The median, but for what lies far from it: that shows a badly scaled box, not a rotation."""
+    known = np.isfinite(curvatures)
+    median = float(np.median(curvatures[known].tolist() or [1]))
+    if not 1e-100 < median < 1e100:
+        return np.ones(len(curvatures))
+    sizes = np.where(known, curvatures, median)
+    sizes = sizes.clip(median / _LARGEST_SPREAD, median * _LARGEST_SPREAD)
+    return np.asarray(sizes / (sizes / median).clip(1 / _USUAL_SPREAD, _USUAL_SPREAD))

@@ -5,9 +5,12 @@ from dataclasses import dataclass, field
 
 from ..core.arrays import Floats
 from ..core.base import Steps
+from ..local.solution import Solution
 
 # A share is multiplied by these for the arm with the best value, the second best, and so on.
-_BY_RANK = (3.0, 1.5, 1.0)
+_BY_RANK = (2.0, 1.3, 1.0)
+# And by this for a turn that has improved on all arms.
+_PROGRESS = 3.0
 
 
 @dataclass(eq=False)
@@ -23,32 +26,42 @@ class Arm:
 class Portfolio:
     """The arm that is furthest behind its share takes the next turn."""
 
-    def __init__(self, turn: int) -> None:
+    def __init__(self, turn: int, best: Solution) -> None:
         self.arms: list[Arm] = []
+        self.best = best
         self._turn = turn
 
-    def add(self, steps: Steps[object], share: float, best: float = math.inf) -> None:
+    def add(self, steps: Steps[object], share: float, best: float = math.inf) -> Arm:
         spent = min((arm.spent for arm in self.arms), default=0.0)
         self.arms.append(Arm(steps, share, best, spent))
+        return self.arms[-1]
 
     def run(self) -> Steps[None]:
         """Until every arm has ended."""
         while self.arms:
-            arm = min(self.arms, key=lambda arm: arm.spent)
-            evaluations = 0
-            try:
-                request = next(arm.steps) if arm.request is None else arm.request
-                while evaluations < self._turn:
-                    reply = yield request
-                    single = request.ndim == 1
-                    evaluations += 1 if single else len(request)
-                    lowest = reply if single else min(reply.tolist())
-                    if lowest < arm.best:
-                        arm.best = lowest
-                    request = arm.steps.send(reply)
-            except StopIteration:
-                self.arms.remove(arm)
-                continue
+            arm, record = min(self.arms, key=lambda arm: arm.spent), self.best.value
+            evaluations = yield from self.advance(arm, self._turn)
             rank = min(sum(other.best < arm.best for other in self.arms), len(_BY_RANK) - 1)
+            weight = _BY_RANK[rank] * (_PROGRESS if self.best.value < record else 1)
+            arm.spent += evaluations / (arm.share * weight)
+
+    def advance(self, arm: Arm, wanted: int) -> Steps[int]:
+        """Give an arm about so many evaluations. Return how many it took."""
+        evaluations = 0
+        try:
+            request = next(arm.steps) if arm.request is None else arm.request
+            while evaluations < wanted:
+                reply = yield request
+                single = request.ndim == 1
+                evaluations += 1 if single else len(request)
+                lowest = reply if single else min(reply.tolist())
+                if lowest < arm.best:
+                    arm.best = lowest
+                    if lowest < self.best.value:
+                        point = request if single else request[reply.argmin()]
+                        self.best = Solution(point.copy(), lowest)
+                request = arm.steps.send(reply)
             arm.request = request
-            arm.spent += evaluations / (arm.share * _BY_RANK[rank])
+        except StopIteration:
+            self.arms.remove(arm)
+        return evaluations

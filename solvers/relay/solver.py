@@ -13,24 +13,32 @@ from ..core.compiled_box import place_in_bounds
 from ..core.options import Options, option
 from ..local.solution import Solution
 from ..shade.shade_lm import ShadeLmOptions, shade_lm
-from .bfgs import Bfgs
-from .brent_step import search_axes
+from .bfgs import CONVERGED, PAUSED, Bfgs
+from .brent_step import JUMP, search_axes
 from .cma import Cma, default_population
 from .cma_run import SLOW, Run
 from .opening import Opening, open_with_star
 from .portfolio import Portfolio
+from .starts import descent_start, random_start
 from .surrogate import Allowance, assisted
 
 # In evaluations per variable.
-_HEAD_START, _LONGEST_DESCENT, _TURN = 100, 400, 10
+_FIRST_LOOK, _HEAD_START, _LONGEST_DESCENT, _TURN = 7, 100, 400, 10
+# Up to this coupling, the function counts as separable.
+_SEPARABLE = 2e-3
+# Times the star's total curvature, a descent's shows that it is in a mere ripple.
+_RUGGED = 3
 # In the unit cube.
-_STEP, _SMALLEST_STEP, _START_REACH = 0.15, 0.0005, 0.35
+_STEP, _SMALLEST_STEP = 0.15, 0.0005
 # Of CMA-ES's default population.
-_FIRST_POPULATION, _GROWTH, _LARGEST_POPULATION = 2.5, 2.0, 512.0
-# Shares of the budget, before the portfolio weighs them by rank.
-_LARGE, _SMALL, _DESCENTS, _FIRST_DESCENT, _POLISH = 1.0, 0.35, 0.2, 0.5, 0.25
+_FIRST_POPULATION, _GROWTH, _LARGEST_POPULATION = 2.2, 2.0, 512.0
+# Shares of the budget, before the portfolio weighs them.
+_LARGE, _LARGE_IF_SMOOTH, _SMALL = 3.0, 1.3, 0.25
+_DESCENTS, _FIRST_DESCENT, _POLISH = 0.65, 0.3, 0.25
 # SHADE-LM is the best arm in few variables and the slowest in many: its share is this over D².
-_SHADE, _LEAST_SHADE = 8.0, 0.1
+_SHADE, _LEAST_SHADE = 25.0, 0.1
+# The axis search's share is this over the coupling.
+_AXES, _LEAST_AXES, _MOST_AXES = 0.25, 0.05, 3.0
 
 _SHADE_OPTIONS = ShadeLmOptions(
     population_factor=4, population_growth=1.5, avoid_pbest=True, stagnation_factor=1000
@@ -42,7 +50,7 @@ class RelayOptions(Options):
     """Switches for ablations."""
 
     model_start: bool = option(True, "Open with a star of points and its models' optima")
-    axis_search: bool = option(True, "Brent-STEP, if the star finds the function separable")
+    axis_search: bool = option(True, "Brent-STEP, as far as the star finds the function separable")
     quasi_newton: bool = option(True, "A descent by BFGS before CMA-ES")
     surrogate: bool = option(True, "A quadratic model that saves evaluations in CMA-ES")
     large_restarts: bool = option(True, "Restarts of CMA-ES with growing populations")
@@ -55,6 +63,7 @@ class Relay(Solver):
 
     paper = "bbobkit's own; docs/solvers/relay.md credits the sources of its stages"
     options: RelayOptions = RelayOptions()
+    revision = 2
 
     def search(self) -> Search:
         """Every stage works in the unit cube, so the box's place and size do not matter."""
@@ -70,8 +79,8 @@ class Relay(Solver):
 
     def _stages(self) -> Steps[None]:
         options, dimension = self.options, self.box.dimension
-        self._portfolio = portfolio = Portfolio(_TURN * dimension)
-        self._allowance, self._population = Allowance(), _FIRST_POPULATION
+        self._allowance = Allowance(lambda: self.evaluations)
+        self._population = _FIRST_POPULATION
         known = self.take_start()
         start = Solution(self.box.to_unit(known[0]), known[1]) if known else None
         if options.model_start:
@@ -80,25 +89,49 @@ class Relay(Solver):
             centre = np.full(dimension, 0.5)
             opening = Opening(start or Solution(centre, (yield centre)))
         best = opening.best
-        if options.axis_search and opening.is_separable:
-            best = yield from search_axes(best)
-        if options.quasi_newton:
-            bfgs = Bfgs(best, opening.curvature)
-            reason = yield from bfgs.descend(_HEAD_START * dimension, self._record)
-            best = bfgs.best
-            if reason == "allowance":
-                rest = bfgs.descend(_LONGEST_DESCENT * dimension, self._record)
-                portfolio.add(rest, _FIRST_DESCENT, best.value)
+        if options.axis_search and opening.coupling <= _SEPARABLE:
+            best = yield from search_axes(best, opening.coupling)
+        self._portfolio = portfolio = Portfolio(_TURN * dimension, best)
+        is_smooth = options.quasi_newton and (yield from self._first_descent(opening))
+        best = portfolio.best
 
-        portfolio.add(self._large_runs(best.point), _LARGE)
+        large = portfolio.add(
+            self._large_runs(best.point), _LARGE_IF_SMOOTH if is_smooth else _LARGE
+        )
+        if options.axis_search and options.model_start and opening.coupling > _SEPARABLE:
+            share = min(max(_AXES / opening.coupling, _LEAST_AXES), _MOST_AXES)
+            portfolio.add(self._axes(best, opening), share, best.value)
         if options.local_restarts:
             portfolio.add(self._small_runs(), _SMALL)
             # If the star has led away from x0, its basin is still worth a descent.
             first = None if opening.best is start else start
             portfolio.add(self._descents(opening.curvature, first), _DESCENTS, best.value)
         if options.shade_restarts:
-            portfolio.add(self._shade_runs(), max(_LEAST_SHADE, _SHADE / dimension**2))
+            portfolio.add(self._shade_runs(), max(_LEAST_SHADE, _SHADE / max(dimension, 2.5) ** 2))
+        yield from portfolio.advance(large, _HEAD_START * dimension - self.evaluations)
         yield from portfolio.run()
+
+    def _first_descent(self, opening: Opening) -> Steps[bool]:
+        """It leaves its head start to CMA-ES if the function is rugged. Return whether it has
+        converged on a smooth one, where further descents promise more than large populations."""
+        portfolio, dimension = self._portfolio, self.box.dimension
+        bfgs = Bfgs(portfolio.best, opening.curvature, self.rng)
+        reason = yield from bfgs.descend(_FIRST_LOOK * dimension, self._record)
+        is_smooth = not bfgs.sharpest > _RUGGED * opening.total_curvature
+        if reason == PAUSED and is_smooth:
+            reason = yield from bfgs.descend(_HEAD_START * dimension, self._record)
+        portfolio.best = bfgs.best
+        if reason == PAUSED:
+            rest = bfgs.descend(_LONGEST_DESCENT * dimension, self._record)
+            portfolio.add(rest, _FIRST_DESCENT, bfgs.best.value)
+        return is_smooth and reason == CONVERGED
+
+    def _axes(self, start: Solution, opening: Opening) -> Steps[None]:
+        """For what is nearly separable, or would be without noise or a transformation."""
+        if math.isfinite(start.value):
+            best = yield from search_axes(start, opening.coupling)
+            if np.abs(best.point - start.point).max() > JUMP:
+                yield from self._descend(best, opening.curvature)
 
     def _large_runs(self, start: Floats) -> Steps[None]:
         """IPOP, from the best point so far and then from random ones."""
@@ -114,14 +147,17 @@ class Relay(Solver):
             population = max(1, self._population / 2) ** self.rng.random() ** 2
             yield from self._evolve(self._start(), step, population, with_surrogate=False)
 
-    def _descents(self, curvature: float, start: Solution | None) -> Steps[None]:
-        allowance = _LONGEST_DESCENT * self.box.dimension
+    def _descents(self, curvature: float | Floats, first: Solution | None) -> Steps[None]:
+        if first:
+            yield from self._descend(first, curvature)
         while True:
-            if start is None:
-                point = self._start()
-                start = Solution(point, (yield point))
-            bfgs, start = Bfgs(start, curvature), None
-            self.record_restart(f"BFGS: {(yield from bfgs.descend(allowance, self._record))}")
+            point, scales = descent_start(self._portfolio.best.point, self.rng)
+            yield from self._descend(Solution(point, (yield point)), curvature / scales)
+
+    def _descend(self, start: Solution, curvature: float | Floats) -> Steps[None]:
+        allowance = _LONGEST_DESCENT * self.box.dimension
+        reason = yield from Bfgs(start, curvature, self.rng).descend(allowance, self._record)
+        self.record_restart(f"BFGS: {reason}")
 
     def _shade_runs(self) -> Steps[None]:
         cube = Box(np.zeros(self.box.dimension), np.ones(self.box.dimension))
@@ -133,17 +169,15 @@ class Relay(Solver):
         self, start: Floats, step: float, population: float, with_surrogate: bool
     ) -> Steps[None]:
         size = int(population * default_population(len(start)))
-        run, reason = Run(Cma(self.rng, start, step, size), self._record), ""
-        if with_surrogate:
-            reason = yield from assisted(run, self._allowance)
-        reason = reason or (yield from run.steps())
+        run = Run(Cma(self.rng, start, step, size), self._record)
+        reason = yield from assisted(run, self._allowance) if with_surrogate else run.steps()
         if reason == SLOW:
             # Its last digits may never come, so the next run does not wait for them.
             self._portfolio.add(run.steps(), _POLISH, run.best)
         self.record_restart(f"CMA-ES: {reason}")
 
     def _start(self) -> Floats:
-        return 0.5 + self.rng.uniform(-_START_REACH, _START_REACH, self.box.dimension)
+        return random_start(self.box.dimension, self.rng)
 
     def _record(self) -> float:
-        return math.inf if math.isnan(self.best_f) else self.best_f
+        return self._portfolio.best.value

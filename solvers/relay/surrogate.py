@@ -5,6 +5,7 @@ here the model rests for ever longer while it saves nothing, and all fits share 
 """
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -29,16 +30,20 @@ _USED_SHARE = 0.75  # the best of the kept points
 _BEST_WEIGHT = 20
 _FEWEST_COMPARED = 15
 _LONGEST_REST = 16  # generations
-# Of all fits, each counted as the cube of its size: about 600 full models in 20 variables.
-_WORK = 1e10
+# Per evaluation, each fit counted as the cube of its size: a few microseconds.
+_WORK = 1e5
 _MOST_COEFFICIENTS = 600
 
 
 class Allowance:
-    """The arithmetic that a solver may still spend on fits."""
+    """The arithmetic that a solver may spend on fits grows with its evaluations."""
 
-    def __init__(self) -> None:
-        self.left = _WORK
+    def __init__(self, evaluations: Callable[[], int]) -> None:
+        self.spent, self._evaluations = 0.0, evaluations
+
+    @property
+    def is_used_up(self) -> bool:
+        return self.spent > _WORK * self._evaluations()
 
 
 class Surrogate:
@@ -70,7 +75,7 @@ class Surrogate:
             used = max(self._needed[kind], int(_USED_SHARE * count))
             coefficients, basis = _rank_weighted_fit(kind, self._points, self._values, used)
             self._model, self.has_model = (kind, coefficients, basis), len(coefficients) > 0
-            self._allowance.left -= self._needed[kind] ** 3
+            self._allowance.spent += self._needed[kind] ** 3
 
     def predict(self, points: Floats) -> Floats:
         return predict(*self._model, points)
@@ -89,28 +94,27 @@ class Surrogate:
 
 
 def assisted(run: Run, allowance: Allowance) -> Steps[str]:
-    """Like `run.steps`, but return no reason when the allowance is used up first."""
+    """Like `run.steps`, with fewer evaluations."""
     cma = run.cma
     surrogate = Surrogate(len(cma.mean), cma.population, allowance)
     rest, resting = 0.0, 0
-    while allowance.left > 0:
+    while True:
         points = cma.sample(surrogate.optimum())
         values = yield from _evaluate_enough(surrogate, points)
         if len(values) < len(points):
             ranks, rest = surrogate.predict(points), 0.0
+            surrogate.has_model = not allowance.is_used_up
         else:
             ranks = values
             if resting:
                 resting -= 1
             elif surrogate.has_model:
                 resting, rest = int(rest), min(_LONGEST_REST, 1.5 * rest + 0.2)
-            if resting:
-                surrogate.has_model = False
-            else:
+            surrogate.has_model = False
+            if not resting and not allowance.is_used_up:
                 surrogate.fit()
         if reason := run.conclude(values, ranks):
             return reason
-    return ""
 
 
 def _evaluate_enough(surrogate: Surrogate, points: Floats) -> Steps[Floats]:

@@ -6,13 +6,14 @@ import math
 import cma
 import numpy as np
 import pytest
-from scipy import stats
+from scipy import optimize, stats
 
 from bbobkit.solvers.local.solution import Solution
 from bbobkit.solvers.relay.bfgs import Bfgs, _update
 from bbobkit.solvers.relay.brent_step import next_place, search_axes
 from bbobkit.solvers.relay.cma import Cma, default_population
 from bbobkit.solvers.relay.cma_run import SLOW, Run
+from bbobkit.solvers.relay.noise import Noise
 from bbobkit.solvers.relay.opening import open_with_star
 from bbobkit.solvers.relay.portfolio import Portfolio
 from bbobkit.solvers.relay.surrogate import Allowance, assisted, kendall_tau
@@ -82,32 +83,96 @@ def test_the_star_solves_a_separable_quadratic_and_a_slope():
 
 
 @pytest.mark.parametrize(
-    ("objective", "separable"),
+    ("objective", "lowest", "highest"),
     [
-        (rastrigin, True),
-        (lambda x: rastrigin(x) + 1e9, True),
-        (lambda x: rastrigin(x) + 1e-3 * x[0] * x[1], False),
-        (ellipsoid, False),
-        (lambda x: 1.0, False),
+        (rastrigin, 0, 1e-12),
+        (lambda x: rastrigin(x) + 1e9, 0, 1e-7),
+        (lambda x: rastrigin(x) + 1e-3 * x[0] * x[1], 1e-9, 1e-5),
+        (ellipsoid, 0.01, 100),
+        (lambda x: 1.0, math.inf, math.inf),
     ],
 )
-def test_the_star_tells_whether_effects_add_up(objective, separable):
-    assert star(objective)[0].is_separable == separable
+def test_the_star_tells_how_nearly_effects_add_up(objective, lowest, highest):
+    assert lowest <= star(objective)[0].coupling <= highest
+
+
+def test_the_star_leaves_an_undefined_centre_and_sees_a_badly_scaled_variable():
+    weights = np.array([1e6, 50, *[1] * (D - 2)])
+    opening, _ = star(lambda x: weights @ x**2 if abs(x[-1] - 0.5) > 0.02 else math.inf)
+    assert opening.best.value < math.inf
+    assert opening.curvature == pytest.approx([2e4] + [2] * (D - 1))
 
 
 def test_brent_step_takes_a_promising_vertex_or_else_halves_the_easiest_interval():
-    places = np.array([0, 0.4, 1])
-    assert next_place(np.array([places, (places - 0.5) ** 2 - 0.01]), 3, 1e-9, False) == (
-        pytest.approx(0.5)
-    )
+    def choice(heights, margin=1e-9):
+        return next_place(np.array([[0, 0.4, 1], heights]), 3, margin, 0.0, False, False)
+
+    assert choice([0.24, 0, 0.24]) == pytest.approx(0.5)
     # The roots of the difficulties are (0 + 1) / 0.4 and (1 + 2) / 0.6, then 1 / 0.4 and 1 / 0.6.
-    assert next_place(np.array([places, [0, 1, 4]]), 3, 1e-9, False) == 0.2
-    assert next_place(np.array([places, [1, 0, 1]]), 3, 1.0, False) == 0.7
+    assert choice([0, 1, 4]) == 0.2
+    assert choice([1, 0, 1], margin=1.0) == 0.7
 
 
-def test_brent_step_finds_the_global_minimum_of_a_separable_rastrigin():
-    steps = search_axes(Solution(CENTRE, rastrigin(CENTRE)))
-    assert evaluations_to(1e-8, steps, rastrigin) <= 120 * D
+@pytest.mark.parametrize(
+    ("change", "ceiling"), [(float, 120), (lambda value: float(f"{value:.3e}"), 300)]
+)
+def test_brent_step_finds_the_global_minimum_of_a_separable_rastrigin(change, ceiling):
+    def objective(x):
+        return change(rastrigin(x))
+
+    steps = search_axes(Solution(CENTRE, objective(CENTRE)), coupling=0)
+    assert evaluations_to(1e-8, steps, objective) <= ceiling * D
+
+
+def test_brent_step_soon_gives_up_where_no_jump_pays():
+    _, count = drive(search_axes(Solution(OPTIMUM, 0.0), coupling=1), ellipsoid)
+    assert count == 25 * D
+
+
+@pytest.mark.parametrize(
+    ("change", "level"),
+    [
+        (lambda value, rng: value, 0),
+        (lambda value, rng: value + 1e-5 * rng.standard_normal(), 1e-5),
+        (lambda value, rng: round(value, 3), 1e-3 / math.sqrt(12)),
+    ],
+)
+def test_noise_is_measured(change, level):
+    rng, levels = np.random.default_rng(1), []
+
+    def objective(x):
+        return change(1 + sphere(x), rng)
+
+    for point in rng.random((40, D)):
+        noise = Noise(rng)
+        drive(noise.measure(Solution(point, objective(point))), objective)
+        levels.append(noise.level)
+    assert math.sqrt(np.mean(np.square(levels))) == pytest.approx(level, rel=0.5)
+
+
+def descent(objective):
+    start = Solution(CENTRE, objective(CENTRE))
+    return Bfgs(start, 1e7, np.random.default_rng(1)).descend(10_000, lambda: math.inf)
+
+
+@pytest.mark.parametrize("level", [1e-6, 1e-4])
+def test_bfgs_sees_through_relative_noise(level):
+    rng = np.random.default_rng(1)
+
+    def objective(x):
+        return ellipsoid(x) * (1 + level * rng.standard_normal())
+
+    assert evaluations_to(1e-8, descent(objective), objective) <= 200 * D
+
+
+def test_bfgs_follows_the_faces_to_a_constrained_optimum():
+    matrix, outside = np.logspace(1, 4, D)[:, None] * ROTATION, np.linspace(-0.3, 1.4, D)
+    lowest = 2 * optimize.lsq_linear(matrix, matrix @ outside, (0, 1), "bvls").cost
+
+    def objective(x):
+        return float(((matrix @ (x - outside)) ** 2).sum())
+
+    assert evaluations_to(lowest * (1 + 1e-9), descent(objective), objective) <= 60 * D
 
 
 def test_the_factored_update_is_the_bfgs_update():
@@ -127,7 +192,7 @@ def test_bfgs_is_exact_on_an_ill_conditioned_quadratic_with_an_offset():
     def objective(x):
         return ellipsoid(x) + 1000
 
-    bfgs = Bfgs(Solution(CENTRE, objective(CENTRE)), 1e7)
+    bfgs = Bfgs(Solution(CENTRE, objective(CENTRE)), 1e7, np.random.default_rng(1))
     assert drive(bfgs.descend(10_000, lambda: math.inf), objective)[0] == "converged"
     assert ellipsoid(bfgs.best.point) < 1e-10
     assert bfgs.evaluations <= 50 * D
@@ -171,12 +236,12 @@ def test_a_run_that_creeps_along_a_ridge_says_so_once_and_can_go_on():
     assert run.best < before
 
 
-def test_the_surrogate_saves_most_evaluations_on_a_quadratic_until_its_allowance_ends():
+def test_the_surrogate_saves_most_evaluations_on_a_quadratic_if_it_has_an_allowance():
     plain = evaluations_to(1e-8, generations(), ellipsoid)
-    assert evaluations_to(1e-8, assisted(new_run(), Allowance()), ellipsoid) < plain / 5
-    small = Allowance()
-    small.left = 1e4
-    assert drive(assisted(new_run(), small), ellipsoid, 1e-8)[0] == ""
+    assert (
+        evaluations_to(1e-8, assisted(new_run(), Allowance(lambda: 10**6)), ellipsoid) < plain / 5
+    )
+    assert evaluations_to(1e-8, assisted(new_run(), Allowance(lambda: 0)), ellipsoid) > plain / 2
 
 
 def test_kendalls_tau_is_scipys():
@@ -189,9 +254,18 @@ def test_arms_get_their_shares_weighted_by_rank_and_may_end():
         for _ in itertools.islice(itertools.count(), count):
             yield np.array([value])
 
-    seen, portfolio = [], Portfolio(turn=2)
+    seen, portfolio = [], Portfolio(2, Solution(CENTRE, math.inf))
     for steps, share in [(arm(0.1), 1), (arm(0.2), 1), (arm(0.3), 0.5), (arm(0.4, 3), 1)]:
         portfolio.add(steps, share)
-    drive(portfolio.run(), lambda x: seen.append(x[0]) or x[0], limit=5003)
+    drive(portfolio.run(), lambda x: seen.append(x[0]) or x[0], limit=3803)
     counts = [seen.count(value) for value in (0.1, 0.2, 0.3, 0.4)]
-    assert counts == pytest.approx([3000, 1500, 500, 3], rel=0.01)
+    assert counts == pytest.approx([2000, 1300, 500, 3], rel=0.01)
+    assert (portfolio.best.point.tolist(), portfolio.best.value) == ([0.1], 0.1)
+
+
+def test_an_arm_that_keeps_improving_gets_three_times_as_much():
+    seen, portfolio = [], Portfolio(2, Solution(CENTRE, math.inf))
+    portfolio.add((np.array([0.5 / step]) for step in itertools.count(1)), 1)
+    portfolio.add((np.array([0.9]) for _ in itertools.count()), 1)
+    drive(portfolio.run(), lambda x: seen.append(x[0]) or x[0], limit=7300)
+    assert seen.count(0.9) == pytest.approx(1300, rel=0.01)

@@ -1,0 +1,61 @@
+"""The noise in the values along a descent, be it random or from rounding to few digits.
+
+After Moré and Wild, "Estimating computational noise", SIAM J. Sci. Comput. 33 (2011): along a short
+line, high differences of a smooth function vanish, and those of noise do not.
+"""
+
+import math
+
+import numpy as np
+
+from ..core.base import Steps
+from ..local.solution import Solution
+from .tolerances import rounding_error
+
+_POINTS, _ORDER = 6, 3
+_SPACINGS = (1e-8, 1e-6, 1e-4, 2e-3)  # in the unit cube
+# Independent errors of deviation 1 give differences of this size.
+_GROWTH = math.sqrt(math.comb(2 * _ORDER, _ORDER))
+_CLEARLY = 30  # the factor by which two levels of error differ in earnest
+_BELIED = 0.2  # of the gain that a slope promised
+_NEAR = 1e3  # times an error, a gain is near it
+_OUTDATED = 10  # times a gain, the fall since the last measurement
+
+
+class Noise:
+    """It is measured only when there is cause, so exact values cost next to nothing."""
+
+    def __init__(self, rng: np.random.Generator) -> None:
+        # The standard deviation; 0 while the values seem exact.
+        self.level = 0.0
+        self._rng, self._measured_at = rng, math.inf
+
+    def error(self, value: float) -> float:
+        return max(self.level, rounding_error(value))
+
+    def is_in_doubt(self, value: float, gain: float, promised: float) -> bool:
+        """When a line search first belies its slope, and when gains near a level measured long
+        ago: noise often falls with the value."""
+        if self._measured_at == math.inf:
+            return gain <= _BELIED * promised and not 0 < gain < _NEAR * rounding_error(value)
+        fall = self._measured_at - value
+        return gain < _NEAR * self.level and fall > _OUTDATED * max(gain, self.level)
+
+    def measure(self, near: Solution) -> Steps[int]:
+        """Return 1 if the error is clearly larger than was thought, -1 if smaller, and else 0."""
+        assumed, found = self.error(near.value), (yield from self._deviation(near))
+        self.level = found if _CLEARLY * rounding_error(near.value) < found < math.inf else 0.0
+        self._measured_at, ratio = near.value, self.error(near.value) / assumed
+        return (ratio > _CLEARLY) - (ratio < 1 / _CLEARLY)
+
+    def _deviation(self, near: Solution) -> Steps[float]:
+        inwards = np.where(near.point < 0.5, 1, -1) * self._rng.uniform(0.1, 1, len(near.point))
+        for spacing in _SPACINGS:
+            first = yield near.point + spacing * inwards
+            # Equal values say only that the rounding is coarser than this.
+            if first != near.value:
+                rest = yield near.point + spacing * np.arange(2, _POINTS)[:, None] * inwards
+                with np.errstate(all="ignore"):
+                    differences = np.diff([near.value, first, *rest], _ORDER)
+                return math.hypot(*differences) / math.sqrt(len(differences)) / _GROWTH
+        return 0.0
