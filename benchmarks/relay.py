@@ -1,36 +1,99 @@
-"""The tables of docs/solvers/relay.md: its ablation, and its rank on two other test beds."""
+"""The tables of docs/solvers/relay.md. `peers` needs the package minionpy."""
 
 import argparse
 import dataclasses
-import statistics
-from collections import defaultdict
 from pathlib import Path
+from typing import Any
 
 import numpy as np
-from results import read_curves, score_cell
-from scipy.stats import rankdata
+from results import print_table, read_curves, score_cell
 
 from bbobkit.experiments import run
-from bbobkit.experiments.api import require_success
-from bbobkit.experiments.execution.run_progress import Progress
-from bbobkit.experiments.execution.runner import execute
-from bbobkit.experiments.planning.plan import plan_experiments
 from bbobkit.postprocess import report
-from bbobkit.solvers.core.registry import BUILT_IN
+from bbobkit.postprocess.inputs.bbob import TARGETS
+from bbobkit.postprocess.inputs.reading import read_source
+from bbobkit.postprocess.inputs.sources import find_sources
+from bbobkit.postprocess.inputs.suites import describe_suite
 from bbobkit.solvers.relay import Relay
 
-LIBRARIES = ["bipop-cma-es", "lq-cma-es", "nelder-mead", "l-bfgs-b", "slsqp", "de"]
-TEST_BEDS = {
-    "lm": {"budget": 10_000, "budget_is_total": True, "instances": "1-5"},
-    "cec2014-expensive": {"budget": 50, "dimensions": "10,20,30", "instances": "1-11"},
+FAMILIES = Path(__file__).with_name("families")
+PEERS = [
+    "relay",
+    "r-shade",
+    "shade-lm",
+    *(f"{FAMILIES}/minion.py:{n}" for n in ("arrde", "rcmaes")),
+]
+# The suite, the repetitions, and the budget per dimension.
+PROTOCOLS = {
+    "MA-BBOB, 5-D": ("ma_bbob.py:problems", 1, 2000),
+    "Fits": ("fits.py:problems", 20, 2000),
+    "CEC 2017, 10-D": ("cec.py:cec2017", 3, 2000),
+    "CEC 2022, 10-D": ("cec.py:cec2022", 3, 10_000),
+    "CEC 2011": ("cec.py:cec2011", 5, 1000),
 }
+CHANGES = "unchanged float32 faint_noise half_nan square_root boundary four_digits strong_noise"
+
+
+def scores(folders: list[Path], targets: np.ndarray = TARGETS) -> list[np.ndarray]:
+    """By experiment and run, in percent of the targets: the mean over all evaluations, the final
+    value, and that at 100·D. A problem without an optimum has the report's relative targets."""
+    algorithms = [read_source(s)[0][0] for s in find_sources(list(map(str, folders)))[0]]
+    assert algorithms[0].provenance
+    is_known = algorithms[0].provenance.problems[0][1] is not None
+    if not is_known:
+        suite, algorithms = describe_suite(algorithms, [])
+        targets = suite.targets
+
+    def of_run(trial: Any, dimension: int) -> list[float]:
+        evaluations, errors = trial.history
+        times = np.append(evaluations, np.inf)[np.searchsorted(-errors, -targets)]
+        anytime = np.clip(1 - times / trial.evaluations, 0, 1)
+        return [anytime.mean(), np.isfinite(times).mean(), (times <= 100 * dimension).mean()]
+
+    return [
+        100 * np.array([of_run(t, p.dimension) for p in a.problems(None) for t in a.trials[p]])
+        for a in algorithms
+    ]
+
+
+def gap(ours: np.ndarray, theirs: np.ndarray) -> str:
+    """The mean difference of paired runs, with its standard error."""
+    gaps = ours - theirs
+    return f"{gaps.mean():+.1f} ± {gaps.std(ddof=1) / len(gaps) ** 0.5:.1f}"
+
+
+def peers(out: Path) -> None:
+    rows = []
+    for title, (suite, repetitions, budget) in PROTOCOLS.items():
+        protocol = {"instances": range(1, repetitions + 1), "budget": budget, "progress": False}
+        folders = run(PEERS, suite=f"{FAMILIES}/{suite}", out=out, **protocol)
+        report(folders, out=out.with_name(f"{out.name}-reports") / title, progress=False)
+        ours, *others = tables = scores(folders)
+        cells = [f"{table[:, 0].mean():.1f} / {table[:, 1].mean():.1f}" for table in tables]
+        leads = [gap(ours[:, c], max((t[:, c] for t in others), key=np.mean)) for c in (0, 1)]
+        rows.append([f"{title} ({len(ours)}, {budget:,}·D)", *cells, " / ".join(leads)])
+        print(rows[-1], "at 100·D:", *(f"{table[:, 2].mean():.1f}" for table in tables), flush=True)
+    print_table(["Family", *(name.rpartition(":")[2] for name in PEERS), "Lead"], rows)
+
+
+def changes(out: Path) -> None:
+    found = {}
+    for change in CHANGES.split():
+        suite = f"{FAMILIES}/changed_bbob.py:{change}"
+        folders = run("relay", suite=suite, instances=1, out=out, progress=False)
+        [table] = scores(folders, np.sqrt(TARGETS) if change == "square_root" else TARGETS)
+        found[change] = table[:, 0]
+    rows = (
+        [name, f"{own.mean():.1f}", gap(own, found["unchanged"])] for name, own in found.items()
+    )
+    print_table(["Change", "Anytime score", "Difference"], rows)
 
 
 def ablation(out: Path) -> None:
     variants = {"whole": {}} | {
         stage.replace("_", "-"): {stage: False} for stage in dataclasses.asdict(Relay.options)
     }
-    protocol = {"dimensions": "2,5,10", "instances": "151-160", "budget": 1e4, "out": out}
+    protocol = {"dimensions": "2,5,10", "instances": "151-155", "budget": 1e4, "out": out}
     folders = [run("relay", options=o, name=name, **protocol)[0] for name, o in variants.items()]
     report(folders, out=out / "report", overview_only=True)
     curves = read_curves(out / "report" / "ecdf.csv")
@@ -40,29 +103,8 @@ def ablation(out: Path) -> None:
         print(f"| `{name}` |", *cells)
 
 
-def test_beds(out: Path) -> None:
-    solvers = [name for name in BUILT_IN if name not in LIBRARIES]
-    for suite, protocol in TEST_BEDS.items():
-        results = execute(plan_experiments(solvers, suite=suite, **protocol), out, Progress())
-        require_success(results)
-        errors = defaultdict(lambda: defaultdict(list))
-        for result in results:
-            for key, record in result.records.items():
-                errors[key[:2]][result.plan.settings.solver].append(max(record.error, 1e-8))
-        problems = sorted(errors)
-        medians = [[statistics.median(errors[p][name]) for name in solvers] for p in problems]
-        ranks = rankdata(medians, axis=1)
-        print(f"\n{suite}: mean rank of the median error on {len(problems)} problems")
-        for rank, name in sorted(zip(ranks.mean(axis=0), solvers, strict=True)):
-            print(f"{rank:5.2f}  {name}")
-        for (function, dimension), row in zip(problems, medians, strict=True):
-            if (ours := row[solvers.index("relay")]) > 2 * min(row):
-                best = f"{solvers[np.argmin(row)]} {min(row):.2g}"
-                print(f"function {function} in {dimension}-D: relay {ours:.2g}, {best}")
-
-
 def main() -> None:
-    studies = {"ablation": ablation, "test-beds": test_beds}
+    studies = {"peers": peers, "changes": changes, "ablation": ablation}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("study", choices=studies)
     parser.add_argument("--out", type=Path, default=Path("repdata/relay"), help="%(default)s")

@@ -10,6 +10,7 @@ import zipfile
 
 import pytest
 
+from bbobkit.experiments.planning.plan import plan_experiments
 from bbobkit.experiments.storage.store import Experiment
 
 PACKAGES = ("cli", "experiments", "postprocess", "solvers")
@@ -50,6 +51,20 @@ def test_make_takes_the_year_from_its_command_line_alone(make, folder):
 def test_every_benchmark_can_be_imported(repository):
     names = ", ".join(file.stem for file in repository.glob("benchmarks/*.py"))
     assert call(sys.executable, "-c", f"import {names}", cwd=repository / "benchmarks") == ""
+
+
+def test_make_labels_and_packs(make, folder):
+    label = "5% & $(x) 'é' #1"
+    make("bbob", "ALG=r-shade", "DIMS=2", "FUNCS=1", "INSTANCES=1", "JOBS=1", f"LABEL={label}")
+    assert Experiment.open(folder / "exdata/r-shade").manifest.label == label
+    assert "my data.tgz: 1 run in" in make("pack", "DATA=exdata/r-shade", "OUT=my data.tgz")
+
+
+def test_the_benchmarks_fits_and_changed_functions_are_suites(repository):
+    families = repository / "benchmarks/families"
+    for suite, problems in [("fits.py:problems", 6), ("changed_bbob.py:boundary", 144)]:
+        [plan] = plan_experiments("relay", suite=f"{families}/{suite}")
+        assert len(plan.problems) == problems
 
 
 def test_make_passes_text_as_text(make, folder):

@@ -10,7 +10,7 @@ import numpy as np
 from bbobkit.experiments import Problem
 
 DIMENSION = 10
-INSTANCES = (1, 2, 3, 4, 5, 91, 92, 93)
+INSTANCES = (1, 2, 3, 4, 5, 91)
 
 Error = Callable[[np.ndarray], float]
 # Takes the error, the optimum and a generator. Gives the objective and its bounds.

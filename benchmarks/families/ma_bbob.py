@@ -12,5 +12,5 @@ def suite(instances: Iterable[int]) -> list[Problem]:
     return [Problem(f, [(-5, 5)] * 5, f"i{i}", f.optimum.y) for i, f in mixtures.items()]
 
 
-tuning = suite(range(2001, 2401))
-problems = suite(range(1, 401))
+tuning = suite(range(2001, 2301))
+problems = suite(range(1, 201))

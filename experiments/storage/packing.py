@@ -16,8 +16,8 @@ from .records import RunRecord
 from .renaming import rename
 from .store import Experiment, PathLike, is_experiment, read_file
 
-# Not manifest.json, which would make the unpacked folder pass for an experiment.
-SETTINGS_FILE, RECORDS_FILE = "settings.json", "runs.json"
+# A manifest.json would pass for an experiment's, and IOHinspector takes any .json for an index.
+SETTINGS_FILE, RECORDS_FILE = "settings.jsonl", "runs.jsonl"
 _LOGS = ("dat", "tdat", "rdat", "mdat")
 
 
@@ -89,8 +89,8 @@ def _members(
     experiment: Experiment, records: Mapping[RunKey, RunRecord], name: str
 ) -> Iterator[tuple[str, bytes]]:
     keys = sorted(records)
-    yield SETTINGS_FILE, experiment.manifest.to_json()
-    yield RECORDS_FILE, b"[\n%s\n]\n" % b",\n".join(records[key].to_json().strip() for key in keys)
+    yield SETTINGS_FILE, experiment.manifest.to_json().replace(b"\n", b"") + b"\n"
+    yield RECORDS_FILE, b"".join(records[key].to_json() for key in keys)
     for function, of_function in groupby(keys, lambda key: key.function):
         index, entries = f"bbobexp_f{function}.info", []
         for dimension, of_problem in groupby(of_function, lambda key: key.dimension):
@@ -107,5 +107,7 @@ def _joined_entry(indexes: list[bytes], name: str) -> bytes:
     header, comment, line = indexes[0].splitlines()
     # The folder may have had another name when the run was made.
     header = re.sub(rb"algId = '[^']*'", b"algId = '%s'" % name.encode(), header)
+    # With this field, IOHinspector 0.0.8 loads no run.
+    header = header.removesuffix(b", settings = ''")
     runs = (index.strip().rpartition(b", ")[2] for index in indexes[1:])
     return b"\n".join([header, comment, b", ".join([line, *runs])])

@@ -11,7 +11,7 @@ from ...experiments.storage.records import FAILURES_FOLDER
 from ...experiments.storage.store import read_file
 
 _MOST_PER_FILE = 20
-_DATA_FILE = re.compile(rf"\.(info|[trm]?dat|json)$|(^|[/\\]){FAILURES_FOLDER}[/\\][^/\\]+\.txt$")
+_DATA_FILE = re.compile(rf"\.(info|[trm]?dat|jsonl?)$|(^|[/\\]){FAILURES_FOLDER}[/\\][^/\\]+\.txt$")
 
 
 class DamagedFile(Exception):

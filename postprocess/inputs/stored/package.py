@@ -1,6 +1,5 @@
 """A package is plain COCO data, with the experiment's settings and records beside them."""
 
-import json
 from dataclasses import replace
 
 from ....experiments.storage.manifest import Manifest
@@ -19,8 +18,8 @@ def with_records(algorithm: Algorithm, entries: list[Entry], notes: Notes) -> Al
         return algorithm
     try:
         manifest = Manifest.from_json(read_text(file := folder / SETTINGS_FILE).encode())
-        listed = json.loads(read_text(file := folder / RECORDS_FILE))
-        records = [RunRecord.from_json(json.dumps(fields).encode()) for fields in listed]
+        lines = read_text(file := folder / RECORDS_FILE).splitlines()
+        records = [RunRecord.from_json(line.encode()) for line in lines if line]
     except (DamagedFile, ValueError, LookupError, TypeError, AttributeError):
         notes.warn(file, "it cannot be read, so the logs count as plain COCO data")
         return algorithm

@@ -35,13 +35,18 @@ def test_it_has_cocos_layout_and_the_same_bytes_each_time(mine, terminal):
     )
     with tarfile.open("mine.tgz") as tar:
         names = {name.removeprefix("mine/") for name in tar.getnames()}
+        index = tar.extractfile("mine/bbobexp_f1.info").read().decode().splitlines()
+    assert index[0].endswith("data_format = 'bbob-new2'")  # as IOHinspector needs it
+    assert index[2] == "data_f1/bbobexp_f1_DIM2.dat, " + ", ".join(
+        (mine / f"f001_d02_i{i:02}/bbobexp_f1.info").read_text().split()[-1] for i in (1, 2, 91)
+    )
     logs = {
         f"data_f{f}/bbobexp_f{f}_DIM{d}.{suffix}"
         for f in (1, 21)
         for d in (2, 10)
         for suffix in ("dat", "tdat", "rdat", "mdat")
     }
-    assert names == logs | {"bbobexp_f1.info", "bbobexp_f21.info", "settings.json", "runs.json"}
+    assert names == logs | {"bbobexp_f1.info", "bbobexp_f21.info", "settings.jsonl", "runs.jsonl"}
 
 
 def test_the_report_and_stock_cocopp_find_the_experiments_numbers(mine, overview, ask_cocopp):
@@ -60,10 +65,10 @@ def test_the_report_and_stock_cocopp_find_the_experiments_numbers(mine, overview
         )
         assert name.startswith("mine")
 
-    Path("unpacked/mine/runs.json").write_text("[{")
+    Path("unpacked/mine/runs.jsonl").write_text("[{")
     result = overview("unpacked/mine")
     assert result.ert == expected.ert
-    assert "runs.json: it cannot be read" in result.warnings[0]
+    assert "runs.jsonl: it cannot be read" in result.warnings[0]
 
 
 def test_an_unfinished_experiment_is_refused_with_the_reason(mine):
