@@ -33,6 +33,11 @@ class Ground:
         return {competitor.name: competitor.algorithm.title for competitor in self.competitors}
 
     @property
+    def mentions(self) -> dict[str, str]:
+        """The titles for use in sentences, where a label's own commas would mislead."""
+        return {name: f"“{text}”" if ", " in text else text for name, text in self.titles.items()}
+
+    @property
     def functions(self) -> list[int]:
         return [problem.function for problem in self.instances]
 

@@ -11,7 +11,7 @@ _MOST_NAMED = 3
 
 
 def verdict(ground: Ground, ranking: Ranking, fixed_budgets: list[FixedBudget]) -> str:
-    start, titles = opening(ground.scope), ground.titles
+    start, titles = opening(ground.scope), ground.mentions
     if not ground.functions:
         return f"{start} no function was run by all, so there is no ranking."
     if len(ground.names) == 1:
@@ -46,7 +46,7 @@ def verdict(ground: Ground, ranking: Ranking, fixed_budgets: list[FixedBudget]) 
 
 def _wins(leaders: list[str], ground: Ground, result: FixedBudget) -> str:
     """Many targets on a few functions can make a leader, so say how broad the lead is."""
-    titles = ground.titles
+    titles = ground.mentions
     wins = dict(zip(titles.values(), result.lowest.sum(axis=0), strict=True))
     first, *others = sorted((titles[n] for n in leaders), key=lambda n: -wins[n])[:_MOST_NAMED]
     parts = [f"{first} on {wins[first]} of {count(len(ground.functions), 'function')}"]

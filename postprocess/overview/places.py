@@ -62,7 +62,7 @@ def headline_places(findings: Findings, places: ScopePlaces) -> dict[str, Place]
 
 def archive_verdict(findings: Findings, places: ScopePlaces) -> str:
     """Empty if no algorithm has run all functions."""
-    titles, headline = findings.ground.titles, headline_places(findings, places)
+    titles, headline = findings.ground.mentions, headline_places(findings, places)
     if not headline:
         return ""
     first, *others = sorted(headline, key=lambda name: -headline[name].percent)
