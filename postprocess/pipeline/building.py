@@ -60,12 +60,13 @@ class Builder:
         self, algorithms: list[Algorithm], folders: dict[str, str], notes: list[str]
     ) -> tuple[list[Standing], list[str]]:
         warnings: list[str] = []
-        algorithms, shared = labelled(named_apart(algorithms))
-        suite, algorithms = describe_suite(algorithms, warnings)
+        suite, algorithms = describe_suite(named_apart(algorithms), warnings)
         folder = self.scratch / "built" / folders[suite.name]
         folder.mkdir(parents=True)
         left_out, said = ({}, []) if self.data_were_named else find_leftovers(algorithms, suite)
         warnings += said
+        unranked = {a.name for a in algorithms if left_out.get(a.name) == suite.scopes(a)}
+        algorithms, shared = labelled(algorithms, unranked)
         drawing, pdf = None, self.extent >= Extent.PDF
         if self.extent >= Extent.FIGURES and suite.name in COCO_SUITES:
             warnings += undrawn_dimensions(algorithms)

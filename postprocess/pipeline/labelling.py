@@ -23,18 +23,14 @@ def named_apart(algorithms: list[Algorithm]) -> list[Algorithm]:
     return renamed
 
 
-def labelled(algorithms: list[Algorithm]) -> tuple[list[Algorithm], list[str]]:
-    """Label those that have no label by what sets them apart. Also return what all names share."""
-    stems = _stems(algorithms)
-    traits, shared = _traits(algorithms, stems)
-    if len(set(stems)) > 1:
-        stems, words = _without_shared_words(stems)
-        shared = words + shared
-    elif len(algorithms) > 1 and all(traits):
-        stems, shared = [""] * len(stems), [stems[0], *shared]
+def labelled(algorithms: list[Algorithm], unranked: set[str]) -> tuple[list[Algorithm], list[str]]:
+    """Label those that have no label by what sets them apart. Also return what all names share.
+
+    The `unranked` keep their names, and have no say in the others' labels.
+    """
+    short, shared = _differences([a for a in algorithms if a.name not in unranked] or algorithms)
     labels = [
-        algorithm.label or ", ".join(filter(None, [stem, *own]))
-        for algorithm, stem, own in zip(algorithms, stems, traits, strict=True)
+        algorithm.label or short.get(algorithm.name, algorithm.name) for algorithm in algorithms
     ]
     while twice := {label for label, uses in Counter(labels).items() if uses > 1}:
         labels = [
@@ -42,6 +38,18 @@ def labelled(algorithms: list[Algorithm]) -> tuple[list[Algorithm], list[str]]:
             for a, label in zip(algorithms, labels, strict=True)
         ]
     return [replace(a, label=label) for a, label in zip(algorithms, labels, strict=True)], shared
+
+
+def _differences(algorithms: list[Algorithm]) -> tuple[dict[str, str], list[str]]:
+    stems = _stems(algorithms)
+    traits, shared = _traits(algorithms, stems)
+    if len(set(stems)) > 1:
+        stems, words = _without_shared_words(stems)
+        shared = words + shared
+    elif len(algorithms) > 1 and all(traits):
+        stems, shared = [""] * len(stems), [stems[0], *shared]
+    parts = zip(algorithms, stems, traits, strict=True)
+    return {a.name: ", ".join(filter(None, [stem, *own])) for a, stem, own in parts}, shared
 
 
 def _stems(algorithms: list[Algorithm]) -> list[str]:

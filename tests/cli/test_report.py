@@ -20,8 +20,9 @@ def test_it_prints_the_ranking_the_warnings_and_the_page(terminal, folder):
     output = terminal("report", "--overview-only", "--out", "my report", "--jobs", "1")
     rows = [line.split() for line in output.splitlines() if line.startswith(("shade", "random"))]
     assert [(row[0], row[1], row[-1] == "-") for row in rows] == [
-        ("shade-lm_b50", "1", False),
-        ("random-search_b50", "2", True),
+        ("shade-lm", "*1", False),
+        # So few runs cannot tell them apart.
+        ("random-search", "*2", True),
     ]
     assert f"Report: {folder / 'my report' / 'index.html'}\n" in output
     assert "Warning: The dimensions differ" in output

@@ -5,6 +5,7 @@ import runpy
 import shutil
 
 import numpy as np
+import psutil
 import pytest
 
 from bbobkit.experiments import FailedRunsError, run
@@ -85,7 +86,9 @@ def test_the_program_is_ended_at_the_target_and_at_the_budget(piped_to, folder):
     small = {"functions": "1,12", "dimensions": 3, "instances": "1-2", "budget": 200}
     [path] = run(solver, jobs=1, timeout=60, **small)
     assert sorted(record.solved for record in records(path)) == [False, False, True, True]
-    assert len(list(folder.glob("*.pid"))) == 4
+    started = [int(file.stem) for file in folder.glob("*.pid")]
+    assert len(started) == 4 + 3  # The runs, and the beginnings that check that they repeat.
+    assert not any(map(psutil.pid_exists, started))
 
 
 def test_numbers_survive_the_pipes_exactly(piped_to):

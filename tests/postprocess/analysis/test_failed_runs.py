@@ -54,8 +54,8 @@ def test_a_failed_run_reached_nothing_and_spent_its_budget(exdata, overview):
     assert result.ert[FRAGILE, 21, 2, "100"] == (pytest.approx(ert), 15 - failed, 15)
     for dimension, verdict in zip((2, 3), result.verdicts, strict=True):
         assert result.areas[FRAGILE, dimension] < result.areas[HEALTHY, dimension]
-        assert verdict.startswith(f"In {dimension}-D, {HEALTHY} leads at 10·D, 100·D and 400·D")
-    best, _, worst, mean, _ = result.data["dimensions"]["2"]["fixed"][-1]["errors"][2][1]
+        assert verdict.startswith(f"In {dimension}-D, dies_after=0 leads at 10·D, 100·D and 400·D")
+    best, _, worst, mean, _ = result.data["scopes"]["2"]["fixed"][-1]["errors"][2][1]
     assert (best, worst, mean) == (0, "inf", "inf")
     [warning] = result.warnings
     assert re.match(rf"{FRAGILE}: \d+ of 90 runs failed", warning)

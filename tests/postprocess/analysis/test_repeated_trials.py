@@ -67,9 +67,7 @@ def logged_both_ways(tmp_path_factory):
 
 
 def budgets(result):
-    return [
-        fixed["budget"] for found in result.data["dimensions"].values() for fixed in found["fixed"]
-    ]
+    return [fixed["budget"] for found in result.data["scopes"].values() for fixed in found["fixed"]]
 
 
 @pytest.mark.parametrize("ending", [b"\n", b"\r\n"])
@@ -119,7 +117,7 @@ def test_the_repeats_of_2009_stay_independent_runs(folder, write_coco, overview)
     assert budgets(result) == [10, 100]
     assert "reaches 33.0% of the targets" in result.verdicts[0]
     assert result.ert["alg", 1, 2, "1e-08"] == (600, 5, 15)
-    assert result.data["dimensions"]["2"]["fixed"][-1]["runs"] == 22 * 15 + 20 + 6
+    assert result.data["scopes"]["2"]["fixed"][-1]["runs"] == 22 * 15 + 20 + 6
 
 
 @pytest.mark.parametrize(("instances", "times"), [(range(1, 6), 4), (range(1, 16), 3), ([7], 2)])
@@ -130,4 +128,4 @@ def test_any_other_repeats_are_restarts(folder, write_coco, overview, instances,
     result = overview("alg")
     assert budgets(result)[-1] == 100 * times
     assert result.ert["alg", 1, 2, "1e-08"][0] == 200 * times
-    assert result.data["dimensions"]["2"]["fixed"][-1]["errors"][0][0][2] == 0
+    assert result.data["scopes"]["2"]["fixed"][-1]["errors"][0][0][2] == 0

@@ -63,7 +63,7 @@ def test_the_same_search_gives_the_same_numbers_as_under_coco(
     assert result.warnings == ()
     assert without_name(result) == without_name(expected)
     assert list(result.areas.values()) == list(expected.areas.values())
-    ours, cocos = (r.data["dimensions"]["5"]["fixed"][-1] for r in (result, expected))
+    ours, cocos = (r.data["scopes"]["5"]["fixed"][-1] for r in (result, expected))
     assert np.array(ours["errors"]) == pytest.approx(np.array(cocos["errors"]), rel=1e-5, abs=1e-9)
     assert ours["inexactRuns"] == 0
     packed = shutil.make_archive("ioh", "zip", convert_line_ends("ioh"))
@@ -72,12 +72,12 @@ def test_the_same_search_gives_the_same_numbers_as_under_coco(
 
 def test_all_24_functions_are_known_by_their_names(folder, overview):
     result = overview(log_with_ioh("ioh", [(function, 2, 1) for function in range(1, 25)]))
-    assert result.data["dimensions"]["2"]["common"] == list(range(1, 25))
+    assert result.data["scopes"]["2"]["common"] == list(range(1, 25))
 
 
 def test_repetitions_are_independent_runs(folder, overview):
     result = overview(log_with_ioh("ioh", [(3, 2, 1)] * 8))
-    assert result.data["dimensions"]["2"]["fixed"][-1]["budget"] == EVALUATIONS / 2
+    assert result.data["scopes"]["2"]["fixed"][-1]["budget"] == EVALUATIONS / 2
     assert result.ert["ioh", 3, 2, "1"][2] == 8
     [standing] = result.ranking
     assert standing.interval[0] < standing.area < standing.interval[1]

@@ -96,7 +96,7 @@ def test_inputs_are_not_changed_and_their_pickles_not_loaded(study, contents):
 def test_partial_data_leaves_no_broken_link_and_no_figure_unlisted(study, broken_links):
     assert broken_links(study.out) == []
     pages = "".join(page.read_text("latin-1") for page in study.out.glob("cocopp/**/*.html"))
-    drawn = [figure.with_suffix(".svg").name for figure in study.out.rglob("*.pdf")]
+    drawn = [figure.with_suffix(".svg").name for figure in study.out.glob("cocopp/**/*.pdf")]
     assert len(drawn) == 5 + 5 + 3  # Problems, groups, scaling figures.
     assert [name for name in drawn if name not in pages] == []
 
@@ -128,7 +128,7 @@ def test_a_function_that_one_did_not_run_is_not_counted_as_unsolved(study):
 
 def test_an_algorithm_has_the_colour_that_it_has_on_the_overview(study):
     page = (study.out / "index.html").read_text()
-    colour = re.search(r'"name":"shade-lm","colour":"#(\w+)"', page)[1]
+    colour = re.search(r'"name":"shade-lm",[^{}]*"colour":"#(\w+)"', page)[1]
     assert re.search(
         f'#{colour};">[^<]*</span>: shade-lm,',
         (study.out / "cocopp/ppfigs.html").read_text("latin-1"),
@@ -230,4 +230,4 @@ def test_cocopp_giving_up_silently_is_an_error(tmp_path):
 
 
 def test_six_is_declared_since_cocopp_forgets_it():
-    assert "six" in importlib.metadata.requires("bbobkit")
+    assert any(re.match(r"six\b", own) for own in importlib.metadata.requires("bbobkit"))
