@@ -7,7 +7,7 @@ from pathlib import Path
 
 from ...solvers.core.errors import InputError
 from ..planning.plan import MOST_RUNS, Plan
-from ..planning.settings import RunKey
+from ..planning.settings import RunKey, Settings
 from ..storage.manifest import Manifest
 from ..storage.records import RunRecord
 from ..storage.store import Experiment, is_experiment
@@ -61,17 +61,17 @@ class Job:
         self.experiment = writer.update(self.result.path, self.result.plan.settings, change)
 
 
-def clear_of_other_revisions(plan: Plan, folder: Path, progress: Progress) -> Plan:
-    """A new revision of a solver must neither break a script nor mix into its old runs."""
+def fitted_to_folder(plan: Plan, folder: Path, progress: Progress) -> Plan:
+    """A solver's new option or revision must neither break a script nor mix into its old runs."""
     spare = plan.name_with_revision
     if spare and is_experiment(folder / spare):
-        return dataclasses.replace(plan, name=spare)
+        plan = dataclasses.replace(plan, name=spare)
     if not is_experiment(folder / plan.name):
         return plan
     old = Experiment.open(folder / plan.name)
-    revision, ours = old.settings.revision, plan.settings
+    revision, ours = old.settings.revision, _as_stored_then(plan, old.manifest)
     if revision == ours.revision:
-        return plan
+        return dataclasses.replace(plan, settings=ours)
     held = f"{old.path} holds revision {revision} of {old.settings.solver}"
     if spare:
         progress.note(f"{held}, so revision {ours.revision} goes to {folder / spare}.")
@@ -82,6 +82,21 @@ def clear_of_other_revisions(plan: Plan, folder: Path, progress: Progress) -> Pl
         progress.note(f"{held}, with all these runs. Another name runs revision {ours.revision}.")
         return dataclasses.replace(plan, settings=old.settings)
     return plan
+
+
+def _as_stored_then(plan: Plan, manifest: Manifest) -> Settings:
+    """Of the options that no command has set, a release may add some, and a revision change any."""
+    ours, old = plan.settings, manifest.settings
+    commands = " ".join([plan.command, *(entry.command for entry in manifest.invocations)])
+    options = dict(ours.options)
+    for key in ours.options:
+        if f"{key}=" in commands:
+            continue
+        if key not in old.options:
+            del options[key]
+        elif ours.revision != old.revision:
+            options[key] = old.options[key]
+    return dataclasses.replace(ours, options=options)
 
 
 def new_job(plan: Plan, folder: Path, experiment: Experiment | None, progress: Progress) -> Job:

@@ -19,7 +19,7 @@ from . import cluster
 from .job import (
     Job,
     Result,
-    clear_of_other_revisions,
+    fitted_to_folder,
     new_job,
     note_failure,
     note_machine,
@@ -49,7 +49,7 @@ def execute(
     workers = available_cores() if jobs is None else int(parse_amount(JOBS, jobs))
     seconds = None if timeout is None else parse_amount(TIMEOUT, timeout)
     folder = _checked_folder(out)
-    plans = [clear_of_other_revisions(plan, folder, progress) for plan in plans]
+    plans = [fitted_to_folder(plan, folder, progress) for plan in plans]
     known = [existing_experiment(folder / plan.name, plan.settings) for plan in plans]
     work = [new_job(plan, folder, old, progress) for plan, old in zip(plans, known, strict=True)]
     unfinished = [job for job in work if job.is_unfinished]

@@ -1,8 +1,9 @@
-"""Scatter tabu search on the LM functions and on CEC 2005, against Tables 5, 6 and 11 to 14."""
+"""Scatter tabu search on the LM functions and on CEC 2005, against Tables 5 to 7 and 11 to 14."""
 
 import importlib.util
 import statistics
 from collections.abc import Iterable, Sequence
+from functools import partial
 
 from ...experiments.execution.job import Result
 from ...experiments.planning.plan import Plan, plan_experiments
@@ -20,11 +21,19 @@ _VARIANTS = {
     "tabu-simplex": "SS+TSx",
     "hybrid": "STS",
 }
+_SIMPLEX_VARIANTS = ["simplex", "tabu-simplex"]
+# Table 5 as the text defines it, and in the readings that come nearer to its figures.
+_READINGS: list[dict[str, object]] = [
+    {"improvement": list(_VARIANTS)},
+    {"improvement": _SIMPLEX_VARIANTS, "line_first": True},
+    {"improvement": ["line", "tabu-line", "hybrid"], "fixed_grid": True},
+    {"improvement": _SIMPLEX_VARIANTS, "line_first": True, "fixed_grid": True},
+]
 _TABLE_5_FUNCTIONS = (1, 6, 11, 16, 21, 26, 31, 36, 40)
 _TABLE_5_BUDGET, _TABLE_6_BUDGET = 10_000, 50_000
 _CEC_FUNCTIONS = "8,13,14,16-24"
 _EPSILON = 1e-3
-_RUNS, _NEEDED_OF_40 = 5, 32
+_RUNS, _PAPERS_RUNS, _NEEDED_OF_40 = 5, 25, 32
 
 
 def is_optimal(function: int, gap: float) -> bool:
@@ -33,19 +42,20 @@ def is_optimal(function: int, gap: float) -> bool:
 
 
 def _plans(protocol: Protocol) -> list[Plan]:
-    """The five variants of Table 5, then Table 6, then CEC 2005 if it is installed."""
-    instances = {"quick": "1", "default": f"1-{_RUNS}", "full": "1-25"}[protocol]
-    plans = plan_experiments(
-        "sts",
-        suite="lm",
-        functions=_TABLE_5_FUNCTIONS,
-        instances=instances,
-        budget=_TABLE_5_BUDGET,
-        budget_is_total=True,
-        options={"improvement": list(_VARIANTS)},
-    )
-    plans += plan_experiments(
-        "sts", suite="lm", instances=instances, budget=_TABLE_6_BUDGET, budget_is_total=True
+    """The variants of Table 5, then Tables 6 and 7, then CEC 2005 if it is installed."""
+    instances = {"quick": "1", "default": f"1-{_RUNS}", "full": f"1-{_PAPERS_RUNS}"}[protocol]
+    on_lm = partial(plan_experiments, "sts", suite="lm", instances=instances, budget_is_total=True)
+    plans = [
+        plan
+        for options in _READINGS
+        for plan in on_lm(functions=_TABLE_5_FUNCTIONS, budget=_TABLE_5_BUDGET, options=options)
+    ]
+    plans += on_lm(budget=_TABLE_6_BUDGET)
+    plans += on_lm(
+        functions=[int(row["function"]) for row in published_rows("sts_convergence.csv")],
+        instances="1" if protocol == "quick" else f"1-{_PAPERS_RUNS}",
+        budget=_TABLE_6_BUDGET,
+        name="sts_lm_table7",
     )
     if protocol != "quick" and importlib.util.find_spec("optproblems"):
         full = protocol == "full"
@@ -80,31 +90,66 @@ def _optima_by_run(result: Result) -> list[int]:
     ]
 
 
+def _method(result: Result) -> str:
+    options = result.plan.settings.options
+    readings = {"line_first": "line search first", "fixed_grid": "fixed grid"}
+    chosen = [text for option, text in readings.items() if options.get(option)]
+    return ", ".join([_VARIANTS[str(options["improvement"])], *chosen])
+
+
 def _summary(results: Sequence[Result]) -> Table:
     """The paper ran each function once, so our row is the median of such runs."""
+    figures = {(row["table"], row["variant"]): row for row in published_rows("sts_lm.csv")}
     rows = []
-    for result, published in zip(results, published_rows("sts_lm.csv"), strict=True):
-        records, optima = result.records.values(), _optima_by_run(result)
+    for result in results:
+        settings, records = result.plan.settings, result.records.values()
+        table = 5 if settings.budget == _TABLE_5_BUDGET else 6
+        published = figures[table, 1 + list(_VARIANTS).index(str(settings.options["improvement"]))]
+        optima = _optima_by_run(result)
         gap = statistics.median(
             statistics.fmean(abs(r.error) for r in records if r.instance == instance)
             for instance in result.plan.instances
         )
-        variant = _VARIANTS[str(result.plan.settings.options["improvement"])]
-        problems = [str(len(result.plan.problems)), f"{result.plan.settings.budget:,.0f}"]
+        problems = [str(len(result.plan.problems)), f"{settings.budget:,.0f}"]
         gaps = [f"{gap:.2g}", f"{published['gap']:g}"]
         ours = f"{statistics.median(optima):g} ({min(optima)} to {max(optima)})"
-        table = f"{published['table']:g}"
-        rows.append([table, variant, *problems, *gaps, ours, f"{published['optima']:g}"])
+        rows.append(
+            [str(table), _method(result), *problems, *gaps, ours, f"{published['optima']:g}"]
+        )
     header = ["Table", "Method", "Functions", "Evaluations", "Our gap", "Paper's"]
     title = f"Average gap and optima on LM; ours is the median of {len(optima)} runs"
     return Table(title, [*header, "Our optima", "Paper's"], rows)
 
 
 def _table_5_by_function(results: Sequence[Result]) -> Table:
-    gaps = [_median_gaps(result) for result in results]
-    rows = [[FUNCTIONS[f].name, *(f"{each[f]:.1e}" for each in gaps)] for f in _TABLE_5_FUNCTIONS]
-    title = f"Our median gaps after {_TABLE_5_BUDGET:,} evaluations"
-    return Table(title, ["Function", *_VARIANTS.values()], rows)
+    rows = [
+        [_method(own), *(f"{gap:.0e}" for gap in _median_gaps(own).values())] for own in results
+    ]
+    names = [
+        FUNCTIONS[function].name.replace("(8,18,44,114)", "") for function in _TABLE_5_FUNCTIONS
+    ]
+    return Table(f"Our median gaps after {_TABLE_5_BUDGET:,} evaluations", ["Method", *names], rows)
+
+
+def _evaluations_to_optimum(run: RunRecord) -> float:
+    """Rounded up to a checkpoint of the trace, which has two digits."""
+    counts = (count for count, error in run.trace if is_optimal(run.function, error))
+    return min([*counts, run.evaluations])
+
+
+def _table_7(result: Result) -> Table:
+    rows = []
+    for published in published_rows("sts_convergence.csv"):
+        function = int(published["function"])
+        runs = [record for record in result.records.values() if record.function == function]
+        counts = [_evaluations_to_optimum(run) for run in runs if is_optimal(function, run.error)]
+        ours = f"{statistics.fmean(counts):,.0f}" if counts else "-"
+        rates = [f"{100 * len(counts) / len(runs):.0f}", f"{published['successes']:.0f}"]
+        rows.append([FUNCTIONS[function].name, ours, f"{published['evaluations']:,.0f}", *rates])
+    title = f"Table 7: average evaluations to the optimum, and successes in {len(runs)} runs"
+    return Table(
+        title, ["Function", "Our evaluations", "Paper's", "Our successes, %", "Paper's"], rows
+    )
 
 
 def _missed(result: Result) -> str:
@@ -155,14 +200,15 @@ def _verdicts(table_5: Result, table_6: Result) -> list[Verdict]:
 
 
 def _compare(protocol: Protocol, results: Sequence[Result]) -> Comparison:
-    *variants, table_6 = on_lm = [r for r in results if r.plan.settings.suite == "lm"]
-    tables = [_summary(on_lm), _table_5_by_function(variants)]
+    *variants, table_6, table_7 = on_lm = [r for r in results if r.plan.settings.suite == "lm"]
+    tables = [_summary([*variants, table_6]), _table_5_by_function(variants), _table_7(table_7)]
     notes = [_missed(table_6)]
     for cec in results[len(on_lm) :]:
         tables += _cec_tables(list(cec.records.values()), cec.plan.settings.budget)
     if len(results) == len(on_lm) and protocol != "quick":
         notes.append("CEC 2005 was left out: it needs pip install 'bbobkit[papers]'.")
-    return Comparison(tables, _verdicts(variants[-1], table_6), notes)
+    table_5 = next(result for result in variants if _method(result) == "STS")
+    return Comparison(tables, _verdicts(table_5, table_6), notes)
 
 
 PAPER = Paper(ScatterTabuSearch.paper, _plans, _compare)

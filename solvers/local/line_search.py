@@ -1,4 +1,4 @@
-"""Searches along the axes, on a grid through the current point.
+"""Searches along the axes, on a grid through the current point or, if `fixed`, through 0.
 
 Duarte, Martí, Glover and Gortazar, "Hybrid scatter tabu search for unconstrained global
 optimization", 2009 (STS); Duarte, Martí and Gortazar, "Path relinking for large scale global
@@ -38,13 +38,22 @@ def by_attractiveness(box: Box, point: Floats, spacing: float) -> Steps[Indices]
 
 
 def best_on_line(
-    box: Box, point: Floats, variable: int, spacing: float, reach: float = math.inf
+    box: Box,
+    point: Floats,
+    variable: int,
+    spacing: float,
+    reach: float = math.inf,
+    fixed: bool = False,
 ) -> Steps[Solution]:
     """The best of ls(x, h, i) (STS, §2.3) within `reach` steps, other than x itself."""
     reach = math.ceil(min(reach, 1 / spacing))
-    steps = np.arange(-reach, reach + 1.0)
-    line = point[variable] + steps * (spacing * box.width[variable])
-    line = line[(steps != 0) & (box.lower[variable] <= line) & (line <= box.upper[variable])]
+    steps, step = np.arange(-reach, reach + 1.0), spacing * box.width[variable]
+    if fixed:
+        line = (np.rint(point[variable] / step) + steps) * step
+        is_new = line != point[variable]
+    else:
+        line, is_new = point[variable] + steps * step, steps != 0
+    line = line[is_new & (box.lower[variable] <= line) & (line <= box.upper[variable])]
     points = np.tile(point, (len(line), 1))
     points[:, variable] = line
     return (yield from best_of(points))
@@ -57,6 +66,7 @@ def line_search(
     spacing: float,
     reach: float = math.inf,
     passes: float = math.inf,
+    fixed: bool = False,
 ) -> Steps[Solution]:
     """STS, §2.3: move to the best point of each line, in random order, until none improves."""
     current = start
@@ -65,7 +75,7 @@ def line_search(
         passes -= 1
         for variable in rng.permutation(box.dimension).tolist():
             if variable not in scanned:
-                found = yield from best_on_line(box, current.point, variable, spacing, reach)
+                found = yield from best_on_line(box, current.point, variable, spacing, reach, fixed)
                 if found.value < current.value:
                     current, scanned = found, set()
                 scanned.add(variable)

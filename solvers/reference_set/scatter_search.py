@@ -49,6 +49,8 @@ class ScatterSearchOptions(Options):
     grid_spacing: float = option(
         0.01, "Step of the line searches, as a share of the range (h)", minimum=1e-4, maximum=0.25
     )
+    fixed_grid: bool = option(False, "Lay the grid on the multiples of h, not through the point")
+    line_first: bool = option(False, "In SS+Sx and SS+TSx, a line search precedes the simplex")
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -116,14 +118,16 @@ class ScatterSearch(Solver):
         reference.offer_for_worst(solution, distance_threshold(self.options.grid_spacing))
 
     def _improve(self, start: Solution) -> Steps[Solution]:
-        box, spacing = self.box, self.options.grid_spacing
-        match self.options.improvement:
-            case "line":
-                return line_search(box, self.rng, start, spacing)
-            case "tabu-line" | "hybrid":
-                return tabu_line_search(box, start, spacing, self._post_processing_is_due)
-            case "simplex" | "tabu-simplex":
-                return self._simplex.improve(start)
+        box, options = self.box, self.options
+        spacing, fixed = options.grid_spacing, options.fixed_grid
+        if options.improvement in ("tabu-line", "hybrid"):
+            is_due = self._post_processing_is_due
+            return (yield from tabu_line_search(box, start, spacing, is_due, fixed))
+        if options.improvement == "line" or options.line_first:
+            start = yield from line_search(box, self.rng, start, spacing, fixed=fixed)
+        if options.improvement == "line":
+            return start
+        return (yield from self._simplex.improve(start))
 
     def _begin_round(self) -> None:
         length = min(self.remaining, _ROUND_EVALUATIONS_PER_VARIABLE * self.box.dimension)

@@ -24,7 +24,11 @@ _SIMPLEX_EVALUATIONS_PER_VARIABLE, _FEWEST_SIMPLEX_EVALUATIONS = 100, 2000
 
 
 def tabu_line_search(
-    box: Box, start: Solution, spacing: float, must_stop: Callable[[], bool] = lambda: False
+    box: Box,
+    start: Solution,
+    spacing: float,
+    must_stop: Callable[[], bool] = lambda: False,
+    fixed: bool = False,
 ) -> Steps[Solution]:
     """§3.1. Returns the best solution visited."""
     lines_per_iteration, tenure = math.ceil(box.dimension / 2), box.dimension // 2
@@ -37,7 +41,7 @@ def tabu_line_search(
         forbidden = set(tabu)
         variables = [i for i in order.tolist() if i not in forbidden][:lines_per_iteration]
         for variable in variables:
-            found = yield from best_on_line(box, current.point, variable, spacing)
+            found = yield from best_on_line(box, current.point, variable, spacing, fixed=fixed)
             # An iteration's first move is made even if it is for the worse.
             if variable == variables[0] or found.value < current.value:
                 current = found

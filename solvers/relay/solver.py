@@ -41,7 +41,7 @@ _SHADE, _LEAST_SHADE = 25.0, 0.1
 _AXES, _LEAST_AXES, _MOST_AXES = 0.25, 0.05, 3.0
 
 _SHADE_OPTIONS = ShadeLmOptions(
-    population_factor=4, population_growth=1.5, avoid_pbest=True, stagnation_factor=1000
+    population_factor=4, population_growth=1.5, halve_steps=False, stagnation_factor=1000
 )
 
 

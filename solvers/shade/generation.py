@@ -20,6 +20,8 @@ _POOL_SIZE, _NEXT_SLOT = range(2)
 
 _SPREAD = 0.1  # of the Cauchy and normal distributions around a memory slot
 _TERMINAL = -1.0  # a CR slot that stays at 0
+_FULL = 2.0  # a CR slot, or a CR, that crosses every variable
+_MOST_HALVINGS = 12
 _LARGEST_GAIN = 1e290  # keeps the weights finite when a parent's value is infinite
 
 
@@ -37,6 +39,10 @@ class Variant(NamedTuple):
     avoid_pbest: bool = False
     # A CR slot whose successes were all 0 stays at 0.
     terminal_cr: bool = False
+    # Such a slot crosses every variable instead, and so does each slot that learns from it.
+    full_crossover: bool = False
+    # A trial outside the box goes towards the individual's last one, not halfway to the bound.
+    halve_steps: bool = False
     # CR takes the weighted arithmetic mean, as in the first SHADE, not the Lehmer mean.
     arithmetic_cr: bool = False
 
@@ -58,7 +64,9 @@ class Shade(NamedTuple):
     # F and CR, a row per slot.
     memory: Floats
     plan: Floats
+    # Each individual's latest point, accepted or not.
     trials: Floats
+    scratch: Floats
     bounds: Floats
     counters: Indices
 
@@ -78,7 +86,8 @@ def new_shade(box: Box, variant: Variant, points: Floats, values: Floats) -> Sha
         ranking=np.argsort(values, kind="stable"),
         memory=np.full((variant.memory_size, 2), (variant.initial_f, variant.initial_cr)),
         plan=np.empty((size, _CROSSOVER + box.dimension)),
-        trials=np.empty((size, box.dimension)),
+        trials=pool[:size].copy(),
+        scratch=np.empty(box.dimension),
         bounds=np.array([box.lower, box.upper]),
         counters=np.array([size, 0]),
     )
@@ -124,7 +133,8 @@ def plan_generation(shade: Shade, rng: np.random.Generator) -> None:
         # Box-Muller
         radius = math.sqrt(-2 * math.log(1 - plan[i, _CR]))
         cr = mean_cr + _SPREAD * (radius * math.cos(2 * math.pi * plan[i, _CR_ANGLE]))
-        plan[i, _CR] = 0.0 if mean_cr == _TERMINAL else min(1.0, max(0.0, cr))
+        cr = _FULL if mean_cr == _FULL else min(1.0, max(0.0, cr))
+        plan[i, _CR] = 0.0 if mean_cr == _TERMINAL else cr
         plan[i, _PBEST] *= fewest + int(plan[i, _P] * (most - fewest + 1))
         plan[i, _GAIN] = 0.0
 
@@ -146,6 +156,7 @@ def make_trials(shade: Shade, start: int, stop: int) -> None:
     """Fill `trials[start:stop]` from the population as it is now."""
     pool, plan, bounds, trials = shade.pool, shade.plan, shade.bounds, shade.trials
     size, dimension = trials.shape
+    halves, trial = shade.variant.halve_steps, shade.scratch
     for i in range(start, stop):
         f, cr = plan[i, _F], plan[i, _CR]
         pbest = shade.ranking[int(plan[i, _PBEST])]
@@ -153,15 +164,33 @@ def make_trials(shade: Shade, start: int, stop: int) -> None:
         r1 = _pick_other(plan[i, _R1], size, i, avoided, i)
         r2 = _pick_other(plan[i, _R2], shade.counters[_POOL_SIZE], i, avoided, r1)
         forced = int(plan[i, _FORCED] * dimension)
+        is_inside = True
         for j in range(dimension):
             parent = pool[i, j]
             mutant = parent + f * (pool[pbest, j] - parent) + f * (pool[r1, j] - pool[r2, j])
-            if mutant < bounds[0, j]:
-                mutant = (parent + bounds[0, j]) / 2
-            elif mutant > bounds[1, j]:
-                mutant = (parent + bounds[1, j]) / 2
             crossed = (plan[i, _CROSSOVER + j] < cr) | (j == forced)
-            trials[i, j] = mutant if crossed else parent
+            if not bounds[0, j] <= mutant <= bounds[1, j]:
+                if halves:
+                    is_inside &= not crossed
+                else:
+                    mutant = (parent + bounds[int(mutant > bounds[1, j]), j]) / 2
+            trial[j] = mutant if crossed else parent
+        if is_inside or _halve_into(bounds, trial, trials[i]):
+            for j in range(dimension):
+                trials[i, j] = trial[j]
+
+
+@jit
+def _halve_into(bounds: Floats, point: Floats, anchor: Floats) -> bool:
+    """Halve the way from `anchor` to `point` until it ends in the box. False if it does not."""
+    for _ in range(_MOST_HALVINGS):
+        is_inside = True
+        for j in range(len(point)):
+            point[j] = (anchor[j] + point[j]) / 2
+            is_inside &= bounds[0, j] <= point[j] <= bounds[1, j]
+        if is_inside:
+            return True
+    return False
 
 
 @jit
@@ -215,6 +244,8 @@ def adapt(shade: Shade) -> None:
     memory[slot, 0] = f_squared / f if f > 0 else 0.0
     if shade.variant.terminal_cr and (cr == 0 or memory[slot, 1] == _TERMINAL):
         memory[slot, 1] = _TERMINAL
+    elif shade.variant.full_crossover and (cr == 0 or cr > (1 + _FULL) / 2):
+        memory[slot, 1] = _FULL
     else:
         memory[slot, 1] = cr if shade.variant.arithmetic_cr or cr == 0 else cr_squared / cr
     shade.counters[_NEXT_SLOT] = (slot + 1) % len(memory)

@@ -40,7 +40,7 @@ _SHUFFLE = -1
 
 @dataclass(frozen=True)
 class ShadeLmOptions(Options):
-    """Table 1."""
+    """Table 1, and three rules of the authors' code."""
 
     population_factor: float = option(
         10.0, "Individuals per variable at the start", minimum=0, maximum=1000
@@ -57,7 +57,11 @@ class ShadeLmOptions(Options):
     initial_f: float = option(0.38, "Initial scale factor in the memory", minimum=0, maximum=1)
     initial_cr: float = option(0.9, "Initial crossover rate in the memory", minimum=0, maximum=1)
     pbest_rate: float = option(0.11, "Share of individuals in the pBest set", minimum=0, maximum=1)
-    avoid_pbest: bool = option(False, "Draw r1 and r2 apart from pBest, too")
+    avoid_pbest: bool = option(True, "Draw r1 and r2 apart from pBest, too")
+    halve_steps: bool = option(
+        True, "Halve a step that leaves the box, instead of going halfway to the bound"
+    )
+    full_crossover: bool = option(True, "Cross every variable once only CR = 0 has succeeded")
     archive_rate: float = option(0.12, "Archive size per individual", minimum=0, maximum=100)
     memory_size: int = option(11, "Slots in the memory of F and CR", minimum=1, maximum=10_000)
     stagnation_factor: int = option(
@@ -79,6 +83,7 @@ class ShadeLm(Solver):
         "optimization on the BBOB noiseless testbed"
     )
     options: ShadeLmOptions = ShadeLmOptions()
+    revision = 2
     _stays_inside = True
 
     def search(self) -> Search:
@@ -109,6 +114,8 @@ def shade_lm(
         pbest_counts=(pbest_count, pbest_count),
         one_slot_per_generation=True,
         avoid_pbest=options.avoid_pbest,
+        full_crossover=options.full_crossover,
+        halve_steps=options.halve_steps,
     )
     points, values = yield from _initial_population(box, rng, options, size, start)  # lines 1, 18
     shade = new_shade(box, variant, points, values)
@@ -119,7 +126,7 @@ def shade_lm(
         shade,
         new_model(kind, shade.points, shade.values),
         rng,
-        order[: share(options.model_rate, size) if options.model_rate else 0],
+        order[: _model_count(options.model_rate, size)],
         point,
         told,
         options.value_tolerance,
@@ -169,6 +176,8 @@ def _generations(
                     point[j] = optimum[j] if has_optimum else rng.random()
                 if not has_optimum:
                     place_in_bounds(point, bounds, point)
+                for j in range(len(point)):
+                    shade.trials[i, j] = point[j]
             else:  # line 9
                 make_trials(shade, i, i + 1)
                 for j in range(len(point)):
@@ -193,6 +202,11 @@ def _generations(
         elif idle >= patience:
             status = STAGNATION
     yield status
+
+
+def _model_count(rate: float, size: int) -> int:
+    """The authors' code rounds this count down."""
+    return max(1, math.floor(rate * size + 1e-9)) if rate else 0
 
 
 def _population_size(options: ShadeLmOptions, dimension: int, restarts: int) -> int:

@@ -91,6 +91,33 @@ def test_a_new_revision_breaks_no_script_and_mixes_into_nothing(folder, capsys):
     assert [s.algorithm for s in report(overview_only=True, latest=True).ranking] == ["relay_r2"]
 
 
+def stored_earlier(path, *lacking, revision, **options):
+    manifest = json.loads((path / "manifest.json").read_text())
+    settings = manifest["settings"]
+    settings["options"] = {
+        k: v for k, v in settings["options"].items() if k not in lacking
+    } | options
+    settings["revision"] = revision
+    (path / "manifest.json").write_text(json.dumps(manifest))
+
+
+def test_an_experiment_from_before_an_option_was_added_goes_on(folder):
+    [path] = run("sts", name="mine", **SMALL | {"instances": 1})
+    stored_earlier(path, "fixed_grid", revision=1)
+    assert run("sts", name="mine", **SMALL) == [path]
+    assert status_of(path)[0].counts == (8, 0, 0, 0)
+    with pytest.raises(InputError, match="option fixed_grid unset"):
+        run("sts", name="mine", options={"fixed_grid": True}, **SMALL)
+
+
+def test_a_revision_may_change_defaults_but_not_what_a_command_has_set(folder):
+    [path] = run("shade-lm", name="mine", options={"model_rate": 0.1}, **SMALL)
+    stored_earlier(path, "halve_steps", revision=1, avoid_pbest=False)
+    assert run("shade-lm", name="mine", options={"model_rate": 0.1}, **SMALL) == [path]
+    with pytest.raises(InputError, match="option model_rate"):
+        run("shade-lm", name="mine", **SMALL)
+
+
 def test_an_experiment_cannot_hold_another(copy):
     with pytest.raises(InputError, match="cocopp would mix"):
         run("r-shade", out=copy / "more", **SMALL)

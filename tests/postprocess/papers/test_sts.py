@@ -62,8 +62,24 @@ def test_each_variant_stands_beside_its_row_of_the_paper():
         ("SS+Sx", "10,000", "8"),
         ("SS+TSx", "10,000", "8"),
         ("STS", "10,000", "9"),
+        ("SS+Sx, line search first", "10,000", "8"),
+        ("SS+TSx, line search first", "10,000", "8"),
+        ("SS, fixed grid", "10,000", "7"),
+        ("SS+TS, fixed grid", "10,000", "7"),
+        ("STS, fixed grid", "10,000", "9"),
+        ("SS+Sx, line search first, fixed grid", "10,000", "8"),
+        ("SS+TSx, line search first, fixed grid", "10,000", "8"),
         ("STS", "50,000", "33"),
     ]
+
+
+def test_table_7_averages_the_evaluations_of_the_successful_runs():
+    published = [row["evaluations"] for row in published_rows("sts_convergence.csv")]
+    assert statistics.fmean(published) == pytest.approx(2765, abs=0.5)  # As its text says.
+    # Branin's limit is 4e-4: 10 runs are within it at once, and 5 only at the end.
+    errors = [1e-4] * 10 + [3e-4] * 5 + [1.0] * 10
+    table = compare("default", lambda key: errors[key.instance - 1]).tables[2]
+    assert table.rows[0] == ["Branin", f"{(10 + 5 * 50_000) / 15:,.0f}", "1,248", "60", "100"]
 
 
 def test_the_full_protocol_compares_cec_2005_at_every_horizon():

@@ -67,3 +67,9 @@ def test_the_first_better_point_is_taken_for_at_most_10_iterations(run_steps, cu
     assert len(visited) == 10 * (8 + 2)
     assert np.array_equal(best.point, visited[-1])
     assert not start.point.any()
+
+
+@pytest.mark.parametrize(("start", "line"), [(2.5, [-2, 0, 2, 4]), (2.0, [-2, 0, 4])])
+def test_a_fixed_grid_holds_the_multiples_of_the_step(run_steps, cube, start, line):
+    steps = best_on_line(cube(1, -3, 5), np.array([start]), 0, 0.25, fixed=True)
+    assert run_steps(steps, bowl([0.1]))[1].ravel().tolist() == line

@@ -80,3 +80,14 @@ def test_it_restarts_when_the_sample_is_used_up(improvement):
 def test_the_sample_must_fill_the_reference_set():
     with pytest.raises(InputError, match=r"sample_size must be at least .* = 8, not 7"):
         make_solver("sts", [0], [1], 100, sample_size=7)
+
+
+@pytest.mark.parametrize(
+    "reading", [{"fixed_grid": True}, {"improvement": "simplex", "line_first": True}], ids=str
+)
+def test_only_the_other_readings_solve_rastrigin_as_table_3_does(reading):
+    def gap(**options):
+        bounds = [(-2.56, 5.12)] * 10
+        return minimize(rastrigin, bounds, "scatter-search", budget=5000, seed=1, **options).fun
+
+    assert gap(**reading) < 1e-3 < 0.1 < gap(improvement=reading.get("improvement", "line"))

@@ -95,6 +95,20 @@ def test_a_variable_that_leaves_the_box_goes_halfway_from_its_parent_to_the_boun
     assert np.array_equal(bounded.trials, np.where(outside, halfway, free.trials))
 
 
+def test_or_the_whole_way_from_the_last_trial_is_halved_until_it_ends_inside():
+    free, bounded = population(100, bound=100.0), population(100, halve_steps=True)
+    last, halved = free.points.copy(), 0
+    for _ in range(2):
+        for anchor, wanted, trial in zip(last, free.trials, bounded.trials, strict=True):
+            while np.abs(wanted).max() > 5:
+                wanted, halved = (anchor + wanted) / 2, halved + 1
+            assert np.array_equal(trial, wanted)
+        last = bounded.trials.copy()
+        for shade in (free, bounded):
+            parts.begin_generation(shade, np.random.default_rng(2))
+    assert halved > 20
+
+
 def test_replaced_parents_fill_the_archive_and_the_ranking_follows():
     shade = population()
     parents = shade.points.copy()
@@ -125,6 +139,17 @@ def test_only_r_shade_keeps_a_cr_slot_at_0(terminal):
     succeed(shade, f=[0.5], cr=[0.7], gains=[1])
     plan_generation(shade)
     assert (shade.plan[:, parts._CR] == 0).all() == terminal
+
+
+def test_in_shade_lm_such_a_slot_crosses_every_variable_and_passes_that_on():
+    shade = population(full_crossover=True, memory_size=3)
+    succeed(shade, f=[0.5], cr=[0.0], gains=[1])
+    succeed(shade, f=[0.5, 0.5], cr=[shade.memory[0, 1]] * 2, gains=[1, 2])
+    succeed(shade, f=[0.5], cr=[1.0], gains=[1])
+    assert shade.memory[0, 1] == shade.memory[1, 1] != shade.memory[2, 1] == 1
+    shade.memory[2] = shade.memory[1]
+    parts.begin_generation(shade, np.random.default_rng(2))
+    assert (shade.trials != shade.points).all()
 
 
 def test_shade_lm_samples_the_full_models_optimum_as_soon_as_it_can():
