@@ -56,6 +56,10 @@ def scores(folders: list[Path], targets: np.ndarray = TARGETS) -> list[np.ndarra
     ]
 
 
+def score_pair(table: np.ndarray) -> str:
+    return f"{table[:, 0].mean():.1f} / {table[:, 1].mean():.1f}"
+
+
 def gap(ours: np.ndarray, theirs: np.ndarray) -> str:
     """The mean difference of paired runs, with its standard error."""
     gaps = ours - theirs
@@ -69,7 +73,7 @@ def peers(out: Path) -> None:
         folders = run(PEERS, suite=f"{FAMILIES}/{suite}", out=out, **protocol)
         report(folders, out=out.with_name(f"{out.name}-reports") / title, progress=False)
         ours, *others = tables = scores(folders)
-        cells = [f"{table[:, 0].mean():.1f} / {table[:, 1].mean():.1f}" for table in tables]
+        cells = list(map(score_pair, tables))
         leads = [gap(ours[:, c], max((t[:, c] for t in others), key=np.mean)) for c in (0, 1)]
         rows.append([f"{title} ({len(ours)}, {budget:,}·D)", *cells, " / ".join(leads)])
         print(rows[-1], "at 100·D:", *(f"{table[:, 2].mean():.1f}" for table in tables), flush=True)
@@ -93,14 +97,17 @@ def ablation(out: Path) -> None:
     variants = {"whole": {}} | {
         stage.replace("_", "-"): {stage: False} for stage in dataclasses.asdict(Relay.options)
     }
-    protocol = {"dimensions": "2,5,10", "instances": "151-155", "budget": 1e4, "out": out}
-    folders = [run("relay", options=o, name=name, **protocol)[0] for name, o in variants.items()]
+    bbob = {"dimensions": "2,5,10", "instances": "151-155", "budget": 1e4, "out": out}
+    folders = [run("relay", options=o, name=name, **bbob)[0] for name, o in variants.items()]
     report(folders, out=out / "report", overview_only=True)
-    curves = read_curves(out / "report" / "ecdf.csv")
-    print("| Switched off |", *(f"Score, {d}-D | At 1e4·D |" for d in curves["whole"]))
-    for name in variants:
-        cells = (f"{score_cell(curve)} | {curve[1e4]:.1f} |" for curve in curves[name].values())
-        print(f"| `{name}` |", *cells)
+    curves, rows = read_curves(out / "report" / "ecdf.csv"), []
+    for name, options in variants.items():
+        rows.append([name, *(f"{score_cell(c)} / {c[1e4]:.1f}" for c in curves[name].values())])
+        for suite, repetitions in (("fits.py:tuning", "1-15"), ("cec.py:cec2014", "1-2")):
+            protocol = {"instances": repetitions, "budget": 2000, "out": out, "progress": False}
+            [table] = scores(run("relay", suite=f"{FAMILIES}/{suite}", options=options, **protocol))
+            rows[-1].append(score_pair(table))
+    print_table(["Switched off", "2-D", "5-D", "10-D", "Fits", "CEC 2014"], rows)
 
 
 def main() -> None:

@@ -5,6 +5,7 @@ points determine it. The star also tells how nearly the variables' effects add u
 """
 
 import math
+import statistics
 from dataclasses import dataclass
 
 import numpy as np
@@ -72,7 +73,7 @@ def open_with_star(
 def _first_guess(curvatures: Floats) -> Floats:
     """The median, but for what lies far from it: that shows a badly scaled box, not a rotation."""
     known = np.isfinite(curvatures)
-    median = float(np.median(curvatures[known].tolist() or [1]))
+    median = statistics.median(curvatures[known].tolist() or [1.0])
     if not 1e-100 < median < 1e100:
         return np.ones(len(curvatures))
     sizes = np.where(known, curvatures, median)

@@ -8,7 +8,7 @@ from ..core.base import Steps
 from ..local.solution import Solution
 
 # A share is multiplied by these for the arm with the best value, the second best, and so on.
-_BY_RANK = (2.0, 1.3, 1.0)
+_BY_RANK = (3.0, 1.5, 1.0)
 # And by this for a turn that has improved on all arms.
 _PROGRESS = 3.0
 

@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -17,6 +17,7 @@ from .bfgs import CONVERGED, PAUSED, Bfgs
 from .brent_step import JUMP, search_axes
 from .cma import Cma, default_population
 from .cma_run import SLOW, Run
+from .groups import find_groups, search_groups
 from .opening import Opening, open_with_star
 from .portfolio import Portfolio
 from .starts import descent_start, random_start
@@ -31,10 +32,11 @@ _RUGGED = 3
 # In the unit cube.
 _STEP, _SMALLEST_STEP = 0.15, 0.0005
 # Of CMA-ES's default population.
-_FIRST_POPULATION, _GROWTH, _LARGEST_POPULATION = 2.2, 2.0, 512.0
+_FIRST_POPULATION, _GROWTH, _LARGEST_POPULATION = 2.6, 2.0, 512.0
 # Shares of the budget, before the portfolio weighs them.
-_LARGE, _LARGE_IF_SMOOTH, _SMALL = 3.0, 1.3, 0.25
+_LARGE, _LARGE_IF_SMOOTH, _SMALL = 3.0, 1.3, 0.6
 _DESCENTS, _FIRST_DESCENT, _POLISH = 0.65, 0.3, 0.25
+_GROUPING, _GROUPS = 0.5, 20.0
 # SHADE-LM is the best arm in few variables and the slowest in many: its share is this over D².
 _SHADE, _LEAST_SHADE = 25.0, 0.1
 # The axis search's share is this over the coupling.
@@ -51,6 +53,9 @@ class RelayOptions(Options):
 
     model_start: bool = option(True, "Open with a star of points and its models' optima")
     axis_search: bool = option(True, "Brent-STEP, as far as the star finds the function separable")
+    group_search: bool = option(
+        True, "A search for each group of variables, if their effects add up"
+    )
     quasi_newton: bool = option(True, "A descent by BFGS before CMA-ES")
     surrogate: bool = option(True, "A quadratic model that saves evaluations in CMA-ES")
     large_restarts: bool = option(True, "Restarts of CMA-ES with growing populations")
@@ -67,7 +72,10 @@ class Relay(Solver):
 
     def search(self) -> Search:
         """Every stage works in the unit cube, so the box's place and size do not matter."""
-        stages, bounds = self._stages(), np.array([self.box.lower, self.box.upper])
+        known, allowance = self.take_start(), Allowance(lambda: self.evaluations)
+        start = Solution(self.box.to_unit(known[0]), known[1]) if known else None
+        stages = _Stages(self, self.options, self.box.dimension, allowance).steps(start)
+        bounds = np.array([self.box.lower, self.box.upper])
         request = next(stages)
         try:
             while True:
@@ -77,12 +85,19 @@ class Relay(Solver):
         except StopIteration:
             return "all stages ended"
 
-    def _stages(self) -> Steps[None]:
-        options, dimension = self.options, self.box.dimension
-        self._allowance = Allowance(lambda: self.evaluations)
+
+class _Stages:
+    """On all variables, or on a group of them."""
+
+    def __init__(
+        self, solver: Solver, options: RelayOptions, dimension: int, allowance: Allowance
+    ) -> None:
+        self.solver, self.rng, self.options = solver, solver.rng, options
+        self.dimension, self.allowance = dimension, allowance
         self._population = _FIRST_POPULATION
-        known = self.take_start()
-        start = Solution(self.box.to_unit(known[0]), known[1]) if known else None
+
+    def steps(self, start: Solution | None) -> Steps[None]:
+        options, dimension = self.options, self.dimension
         if options.model_start:
             opening = yield from open_with_star(dimension, self.rng, start)
         else:
@@ -108,13 +123,15 @@ class Relay(Solver):
             portfolio.add(self._descents(opening.curvature, first), _DESCENTS, best.value)
         if options.shade_restarts:
             portfolio.add(self._shade_runs(), max(_LEAST_SHADE, _SHADE / max(dimension, 2.5) ** 2))
-        yield from portfolio.advance(large, _HEAD_START * dimension - self.evaluations)
+        yield from portfolio.advance(large, _HEAD_START * dimension - self.solver.evaluations)
+        if options.group_search and dimension > 2:
+            portfolio.add(self._decomposition(), _GROUPING)
         yield from portfolio.run()
 
     def _first_descent(self, opening: Opening) -> Steps[bool]:
         """It leaves its head start to CMA-ES if the function is rugged. Return whether it has
         converged on a smooth one, where further descents promise more than large populations."""
-        portfolio, dimension = self._portfolio, self.box.dimension
+        portfolio, dimension = self._portfolio, self.dimension
         bfgs = Bfgs(portfolio.best, opening.curvature, self.rng)
         reason = yield from bfgs.descend(_FIRST_LOOK * dimension, self._record)
         is_smooth = not bfgs.sharpest > _RUGGED * opening.total_curvature
@@ -132,6 +149,19 @@ class Relay(Solver):
             best = yield from search_axes(start, opening.coupling)
             if np.abs(best.point - start.point).max() > JUMP:
                 yield from self._descend(best, opening.curvature)
+
+    def _decomposition(self) -> Steps[None]:
+        """If the variables fall into groups, most of the budget goes to these."""
+
+        def search(start: Solution) -> Steps[None]:
+            options = replace(self.options, group_search=False)
+            return _Stages(self.solver, options, len(start.point), self.allowance).steps(start)
+
+        portfolio = self._portfolio
+        if math.isfinite(portfolio.best.value):
+            groups = yield from find_groups(portfolio.best, self.rng)
+            if len(groups) > 1:
+                portfolio.add(search_groups(portfolio.best, groups, search), _GROUPS)
 
     def _large_runs(self, start: Floats) -> Steps[None]:
         """IPOP, from the best point so far and then from random ones."""
@@ -155,29 +185,29 @@ class Relay(Solver):
             yield from self._descend(Solution(point, (yield point)), curvature / scales)
 
     def _descend(self, start: Solution, curvature: float | Floats) -> Steps[None]:
-        allowance = _LONGEST_DESCENT * self.box.dimension
+        allowance = _LONGEST_DESCENT * self.dimension
         reason = yield from Bfgs(start, curvature, self.rng).descend(allowance, self._record)
-        self.record_restart(f"BFGS: {reason}")
+        self.solver.record_restart(f"BFGS: {reason}")
 
     def _shade_runs(self) -> Steps[None]:
-        cube = Box(np.zeros(self.box.dimension), np.ones(self.box.dimension))
+        cube = Box(np.zeros(self.dimension), np.ones(self.dimension))
         for restarts in itertools.count():
             reason = yield from shade_lm(cube, self.rng, _SHADE_OPTIONS, restarts)
-            self.record_restart(f"SHADE-LM: {reason}")
+            self.solver.record_restart(f"SHADE-LM: {reason}")
 
     def _evolve(
         self, start: Floats, step: float, population: float, with_surrogate: bool
     ) -> Steps[None]:
         size = int(population * default_population(len(start)))
         run = Run(Cma(self.rng, start, step, size), self._record)
-        reason = yield from assisted(run, self._allowance) if with_surrogate else run.steps()
+        reason = yield from assisted(run, self.allowance) if with_surrogate else run.steps()
         if reason == SLOW:
             # Its last digits may never come, so the next run does not wait for them.
             self._portfolio.add(run.steps(), _POLISH, run.best)
-        self.record_restart(f"CMA-ES: {reason}")
+        self.solver.record_restart(f"CMA-ES: {reason}")
 
     def _start(self) -> Floats:
-        return random_start(self.box.dimension, self.rng)
+        return random_start(self.dimension, self.rng)
 
     def _record(self) -> float:
         return self._portfolio.best.value

@@ -14,6 +14,7 @@ from bbobkit.experiments.storage.status import status_of
 from bbobkit.experiments.storage.store import Experiment
 from bbobkit.postprocess import report
 from bbobkit.solvers import InputError
+from bbobkit.solvers.shade.shade_lm import ShadeLm
 
 SMALL = {"functions": "1,8", "dimensions": "2,3", "instances": "1-2", "budget": 50, "jobs": 1}
 
@@ -189,10 +190,15 @@ def test_an_experiment_of_format_1_opens_whole(repository):
     assert (experiment.settings.solver, experiment.settings.budget) == ("shade-lm", 1000)
 
 
-def test_an_experiment_of_format_1_can_be_labelled_and_extended(repository, folder):
+def test_an_experiment_of_format_1_can_be_labelled_and_extended(repository, folder, monkeypatch):
     path = shutil.copytree(repository / "tests/experiments/format-1", folder / "exdata/old")
-    before = Experiment.open(path)
-    run("shade-lm", functions="1,2", dimensions=2, instances=1, name="old", label="Old", jobs=1)
+    before, old = Experiment.open(path), {"dimensions": 2, "instances": 1, "name": "old"}
+    run("shade-lm", functions="1,5", label="Old", **old)
+    with pytest.raises(InputError, match="revision"):
+        run("shade-lm", functions="1,2", **old)
+    # As for a solver that has not been revised since.
+    monkeypatch.setattr(ShadeLm, "revision", 1)
+    run("shade-lm", functions="1,2", options={"avoid_pbest": False}, jobs=1, **old)
     after = Experiment.open(path)
     assert after.manifest.invocations[0] == before.manifest.invocations[0]
     assert (after.manifest.label, after.settings) == ("Old", before.settings)

@@ -103,6 +103,12 @@ def test_the_star_leaves_an_undefined_centre_and_sees_a_badly_scaled_variable():
     assert opening.curvature == pytest.approx([2e4] + [2] * (D - 1))
 
 
+@pytest.mark.filterwarnings("error")
+def test_curvatures_near_the_largest_number_give_a_neutral_guess():
+    opening, _ = star(lambda x: 6e307 * float((x - 0.5) @ (x - 0.5)))
+    assert opening.curvature.tolist() == [1] * D
+
+
 def test_brent_step_takes_a_promising_vertex_or_else_halves_the_easiest_interval():
     def choice(heights, margin=1e-9):
         return next_place(np.array([[0, 0.4, 1], heights]), 3, margin, 0.0, False, False)
@@ -259,7 +265,7 @@ def test_arms_get_their_shares_weighted_by_rank_and_may_end():
         portfolio.add(steps, share)
     drive(portfolio.run(), lambda x: seen.append(x[0]) or x[0], limit=3803)
     counts = [seen.count(value) for value in (0.1, 0.2, 0.3, 0.4)]
-    assert counts == pytest.approx([2000, 1300, 500, 3], rel=0.01)
+    assert counts == pytest.approx([2280, 1140, 380, 3], rel=0.01)
     assert (portfolio.best.point.tolist(), portfolio.best.value) == ([0.1], 0.1)
 
 
@@ -267,5 +273,5 @@ def test_an_arm_that_keeps_improving_gets_three_times_as_much():
     seen, portfolio = [], Portfolio(2, Solution(CENTRE, math.inf))
     portfolio.add((np.array([0.5 / step]) for step in itertools.count(1)), 1)
     portfolio.add((np.array([0.9]) for _ in itertools.count()), 1)
-    drive(portfolio.run(), lambda x: seen.append(x[0]) or x[0], limit=7300)
-    assert seen.count(0.9) == pytest.approx(1300, rel=0.01)
+    drive(portfolio.run(), lambda x: seen.append(x[0]) or x[0], limit=7000)
+    assert seen.count(0.9) == pytest.approx(7000 * 1.5 / (1.5 + 3 * 3), rel=0.01)

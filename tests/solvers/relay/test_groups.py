@@ -1,0 +1,58 @@
+"""Variables that interact only within groups."""
+
+import math
+
+import cocoex
+import numpy as np
+import pytest
+
+from bbobkit.solvers import minimize
+from bbobkit.solvers.relay.groups import find_groups, search_groups
+
+
+def parts(x):
+    """A chain, a pair of another size, and two single variables."""
+    chain = (x[0] * x[4]) ** 2 + math.sin(x[4] + x[7])
+    return chain + 1e6 * (x[1] - x[5]) ** 2 + x[2] ** 2 + abs(x[3]) + x[6]
+
+
+@pytest.mark.parametrize(
+    ("objective", "expected"),
+    [
+        (parts, [[0, 4, 7], [1, 5], [2, 3, 6]]),
+        (lambda x: 1e-9 * parts(x) + 1e-3, [[0, 4, 7], [1, 5], [2, 3, 6]]),
+        (lambda x: x @ x, [list(range(8))]),
+        (lambda x: x.sum() ** 2, [list(range(8))]),
+        (lambda x: 1.0 if (x == 0.4).all() else math.inf, [list(range(8))]),
+    ],
+)
+def test_groups_are_found_through_indirect_links_too(run_steps, at, objective, expected):
+    steps = find_groups(at([0.4] * 8, objective), np.random.default_rng(1))
+    groups, visited = run_steps(steps, objective)
+    assert sorted(map(sorted, groups)) == expected
+    assert len(visited) <= 7 * 8
+
+
+def test_a_group_is_told_none_of_the_others_gains(run_steps, at):
+    told = []
+
+    def search(start):
+        for step in range(1, 50):
+            point = start.point - step / 64
+            told.append((yield point) - start.value - (point - start.point).sum())
+
+    steps = search_groups(at([1, 1, 1], sum), [[0, 2], [1]], search)
+    _, visited = run_steps(steps, sum)
+    assert told == [0] * (49 + 20)
+    assert (visited[-1] * 64).tolist() == [64 - 49, 64 - 20, 64 - 49]
+
+
+@pytest.mark.parametrize("group_search", [True, False])
+def test_four_rugged_parts_are_solved_only_one_by_one(group_search):
+    problems = [cocoex.BareProblem("bbob", 15, 2, instance) for instance in range(101, 105)]
+
+    def error(x):
+        return sum(own(x[i::4].copy()) - own.best_value() for i, own in enumerate(problems))
+
+    keywords = {"budget": 16_000, "seed": 1, "target": 1e-8, "group_search": group_search}
+    assert (minimize(error, [(-5, 5)] * 8, "relay", **keywords).fun <= 1e-8) == group_search
