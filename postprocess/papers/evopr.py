@@ -1,4 +1,4 @@
-"""EvoPR on SOCO F1 to F19, against Tables 12 to 16 of its paper."""
+"""EvoPR on SOCO F1 to F19, against Tables 4, 5 and 12 to 16 of its paper."""
 
 import statistics
 from collections.abc import Sequence
@@ -9,9 +9,9 @@ from ...experiments.planning.plan import Plan, plan_experiments
 from ...experiments.problems.testbeds.soco import BED, DIMENSIONS
 from ...solvers.reference_set.path_relinking import EvoPr
 from .base import Comparison, Paper, Protocol, Table, Verdict
+from .evopr_variants import BUDGET, PLAN_COUNT, compare_variants, variant_plans
 from .medians import published_rows
 
-_BUDGET = 5000  # per variable
 _ALLOWED_RATIO, _NEEDED = 10, 15
 _JUDGED_DIMENSIONS = (50, 100)
 _RESOLUTION = 1e-5  # of the paper's tables
@@ -30,7 +30,7 @@ def _plan(dimensions: Ids, functions: Ids | None, runs: int, name: str | None = 
         dimensions=dimensions,
         functions=functions,
         instances=f"1-{runs}",
-        budget=_BUDGET,
+        budget=BUDGET,
         name=name,
     )
 
@@ -39,8 +39,12 @@ def _plans(protocol: Protocol) -> list[Plan]:
     if protocol == "quick":
         return _plan("50", "1-5", runs=1)
     if protocol == "full":
-        return _plan(DIMENSIONS, None, runs=25)
-    return _plan(_JUDGED_DIMENSIONS, None, runs=5) + _plan("1000", "3", 1, "evopr_soco_1000d")
+        return _plan(DIMENSIONS, None, runs=25) + variant_plans(DIMENSIONS, runs=25)
+    return [
+        *_plan(_JUDGED_DIMENSIONS, None, runs=5),
+        *_plan("1000", "3", 1, "evopr_soco_1000d"),
+        *variant_plans(_JUDGED_DIMENSIONS, runs=3),
+    ]
 
 
 def _remark(ours: float, published: float) -> str:
@@ -50,6 +54,17 @@ def _remark(ours: float, published: float) -> str:
 
 
 def _compare(protocol: Protocol, results: Sequence[Result]) -> Comparison:
+    if protocol == "quick":
+        return _compare_final(results)
+    final, variants = _compare_final(results[:-PLAN_COUNT]), compare_variants(results[-PLAN_COUNT:])
+    return Comparison(
+        [*final.tables, *variants.tables],
+        [*final.verdicts, *variants.verdicts],
+        [*final.notes, *variants.notes],
+    )
+
+
+def _compare_final(results: Sequence[Result]) -> Comparison:
     errors: dict[int, dict[int, list[float]]] = {}
     for result in results:
         for key, record in sorted(result.records.items()):
@@ -66,7 +81,7 @@ def _compare(protocol: Protocol, results: Sequence[Result]) -> Comparison:
             bests = [f"{min(runs):.3g}", f"{theirs['best']:.3g}"]
             remark = _remark(ours, theirs["mean"])
             rows.append([f"F{function}", str(len(runs)), *means, *bests, remark])
-        title = f"Errors at n = {dimension} after {_BUDGET * dimension:,} evaluations"
+        title = f"Errors at n = {dimension} after {BUDGET * dimension:,} evaluations"
         tables.append(Table(title, header, rows))
         if dimension in _JUDGED_DIMENSIONS:
             verdicts.append(_verdict(dimension, [row[-1] for row in rows]))
