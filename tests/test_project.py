@@ -40,6 +40,7 @@ def test_make_bbob_runs_the_papers_three_algorithms_and_make_postprocess_reports
     assert all(name in (folder / "ppdata/index.html").read_text() for name in names)
 
 
+@pytest.mark.slow
 def test_make_takes_the_year_from_its_command_line_alone(make, folder):
     small = ["bbob", "ALG=random-search", "DIMS=2", "FUNCS=1", "BUDGET=1", "JOBS=1"]
     make(*small, "NAME=asked", "YEAR=2018")

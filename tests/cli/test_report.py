@@ -35,6 +35,7 @@ def test_with_no_data_it_says_which_command_makes_some(terminal, folder):
     assert not list(folder.iterdir())
 
 
+@pytest.mark.slow
 def test_an_unguarded_script_runs_once_beside_modules_named_like_ours(folder):
     for name in ("cocopp", "solvers", "postprocess"):
         (folder / f"{name}.py").write_text("raise SystemExit('the wrong module')")
@@ -55,6 +56,7 @@ def is_running(process):
     return False
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("victim", "number", "status"),
     [

@@ -85,6 +85,7 @@ def test_two_workers_give_the_data_of_one_job_even_when_one_is_killed(
     wait_until(lambda: all(map(has_ended, orphans + survivor.children())))
 
 
+@pytest.mark.slow
 def test_a_users_problems_travel_to_the_cluster(cluster, folder):
     (folder / "fit.py").write_text(
         "from bbobkit.experiments import Problem\n"
@@ -102,6 +103,7 @@ def test_a_users_problems_travel_to_the_cluster(cluster, folder):
     assert result.reproducible
 
 
+@pytest.mark.slow
 def test_a_crash_spares_the_dask_worker_and_a_lost_scheduler_is_reported(
     cluster, terminal, wait_until
 ):

@@ -45,6 +45,7 @@ def test_a_fault_fails_its_run_only(terminal):
         assert ("line 6" in report) == has_line
 
 
+@pytest.mark.slow
 def test_the_next_start_retries_a_failed_run(terminal):
     (terminal.folder / "mine.py").write_text(SOLVER.format("1 / 0"))
     (terminal.folder / "broken").touch()
@@ -75,6 +76,7 @@ def test_an_experiment_whose_first_runs_all_fail_stops_and_the_next_goes_on(fold
     assert other.counts == (72, 0, 0, 0)
 
 
+@pytest.mark.slow
 def test_failing_in_the_largest_dimension_does_not_stop_the_others(folder):
     def small_only(f, lower, upper, budget, rng):
         assert len(lower) < 20
@@ -115,6 +117,7 @@ def test_a_full_disk_names_the_file_and_stores_no_partial_run(terminal):
     assert status_of("exdata")[0].counts == (1, 0, 0, 14)
 
 
+@pytest.mark.slow
 def test_a_read_only_folder_is_named_and_can_still_be_read(terminal, obey_permissions):
     command = ["run", "random-search", *SMALL, "--name", "a", "--jobs", 1]
     terminal(*command)

@@ -60,6 +60,7 @@ def test_a_stopped_experiment_resumes_to_the_same_data(
     assert coco_data(experiment) == coco_data(terminal.folder / "whole/a")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("stop", [signal.SIGKILL, signal.SIGINT, signal.SIGTERM])
 def test_a_busy_worker_ends_with_the_command(
     terminal, behind_launcher, wait_until, has_ended, stop

@@ -83,6 +83,7 @@ def test_a_worker_in_an_endless_run_follows_a_killed_command(terminal, wait_unti
     wait_until(lambda: has_ended(worker))
 
 
+@pytest.mark.slow
 def test_two_commands_at_once_share_an_experiment(terminal, expected, coco_data):
     selections = ["1-20", "5-24"]
     processes = [terminal.start(*COMMAND, "--jobs", 1, "--functions", s) for s in selections]

@@ -44,6 +44,7 @@ def test_a_run_spends_its_budget_and_stores_the_point_that_minimize_finds(folder
         assert record.trace[-1][1] == alone.fun
 
 
+@pytest.mark.slow
 def test_a_file_resumes_and_an_edit_of_its_code_or_data_never_mixes(terminal):
     Path("fit.py").write_text(SUITE)
     Path("centre.txt").write_text("0.5")

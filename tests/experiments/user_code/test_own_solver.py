@@ -44,6 +44,7 @@ def records(path):
     return list(Experiment.open(path).survey().records.values())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "example", ["one_plus_one.py:one_plus_one", "cross_entropy.py:CrossEntropy"]
 )
@@ -62,6 +63,7 @@ def test_check_names_the_broken_rules(terminal):
     assert "ok    flat objective" in output
 
 
+@pytest.mark.slow
 def test_code_that_uses_the_global_generators_is_reproducible(folder, coco_data):
     write(folder, {"my dir/solvers.py": GLOBAL_RANDOM, "my dir/experiments/steps.py": "SCALE = 1"})
     [one] = run("my dir/solvers.py:search", jobs=1, out="one", **SMALL)
@@ -95,6 +97,7 @@ def test_the_hash_ignores_place_line_ends_and_files_that_are_not_imported(folder
     assert source_hash("a/mine.py:search") == source_hash("b/mine.py:search")
 
 
+@pytest.mark.slow
 def test_files_packages_and_namesakes_run_in_one_command(folder):
     point = "def search(f, lower, upper, budget, rng):\n    f(lower * SCALE)\n"
     files = {
@@ -114,6 +117,7 @@ def test_files_packages_and_namesakes_run_in_one_command(folder):
     assert source_hash("package/inner.py:search") == source_hash("package.inner:search")
 
 
+@pytest.mark.slow
 def test_an_installed_package_adds_a_solver_by_entry_point(terminal):
     files = {
         "site/theirs.py": '"""Module."""\n' + TRIVIAL.replace("):", ", size=3):"),
@@ -170,6 +174,7 @@ class Mine(Solver):
 """
 
 
+@pytest.mark.slow
 def test_a_live_class_has_a_hash_that_follows_its_code_and_values_but_not_the_session(folder):
     def in_a_session(cells, then="print(find_solvers(Mine)[0].source_hash)"):
         program = (

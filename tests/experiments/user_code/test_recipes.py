@@ -67,6 +67,7 @@ def two_commands(repository, tmp_path_factory):
     return dict(zip(CEILINGS, zip(first, second, strict=True), strict=True))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("recipe", CEILINGS)
 def test_a_recipe_solves_the_sphere_and_repeats(recipe, two_commands, coco_data):
     first, second = two_commands[recipe]
@@ -81,6 +82,7 @@ def test_a_run_that_spends_its_budget_inside_nlopt_is_stored(repository, folder)
     assert [(record.evaluations, record.solved) for record in records(path)] == [(500, False)] * 3
 
 
+@pytest.mark.slow
 def test_the_program_is_ended_at_the_target_and_at_the_budget(piped_to, folder):
     solver = f"{piped_to(STUBBORN)}:external"
     small = {"functions": "1,12", "dimensions": 3, "instances": "1-2", "budget": 200}

@@ -75,6 +75,7 @@ def test_runs_csv_has_each_run_in_its_problems_units(descents, read_csv):
     assert f"<code>[{0.09**9}]</code>" in descents.html
 
 
+@pytest.mark.slow
 def test_scale_and_offset_change_the_ranking_by_rounding_only(folder, overview):
     def ranking(factor, offset):
         suite = [

@@ -61,6 +61,7 @@ def test_a_failed_run_reached_nothing_and_spent_its_budget(exdata, overview):
     assert re.match(rf"{FRAGILE}: \d+ of 90 runs failed", warning)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("way", ["crlf", "gztar", "zip", "nested"])
 def test_failures_count_however_the_experiment_travels(
     exdata, folder, overview, convert_line_ends, way
@@ -85,6 +86,7 @@ def test_a_run_that_was_not_made_is_only_missing(exdata, overview):
     assert f"{FRAGILE} is unfinished: it has 89 of 90 runs (1 missing)" in result.warnings[0]
 
 
+@pytest.mark.slow
 def test_cocopps_pages_count_failed_runs_and_name_both_in_full(exdata, folder, overview):
     long_name = (exdata / FRAGILE).rename(exdata / "twin that dies after 500 calls").name
     ert, successes, _ = overview().ert[long_name, 21, 2, "1e-07"]
@@ -100,6 +102,7 @@ def test_cocopps_pages_count_failed_runs_and_name_both_in_full(exdata, folder, o
     assert f"ERT of {long_name})" in (folder / "ppdata/cocopp/ppscatter_f021.svg").read_text()
 
 
+@pytest.mark.slow
 def test_an_experiment_whose_runs_all_failed_is_reported(folder, broken_links):
     with pytest.raises(FailedRunsError):
         run(

@@ -48,6 +48,7 @@ def test_each_dimension_is_judged_alone_and_half_the_runs_are_enough(exdata, ove
     assert sorted(d for name, d in overview().areas if name == "smoke") == [3, 5]
 
 
+@pytest.mark.slow
 def test_cocopps_pages_are_not_shrunk_either(exdata, folder, broken_links):
     smoke(dimensions=2, instances=1)
     for folder_of_run in exdata.glob("*/f*_d05_*"):  # One dimension is enough to draw.

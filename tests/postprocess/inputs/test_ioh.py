@@ -83,6 +83,7 @@ def test_repetitions_are_independent_runs(folder, overview):
     assert standing.interval[0] < standing.area < standing.interval[1]
 
 
+@pytest.mark.slow
 def test_cocopp_draws_the_dimensions_that_it_knows(folder, broken_links):
     result = report(
         log_with_ioh("ioh", [(1, d, i) for d in (5, 7) for i in (1, 2)]), progress=False, jobs=1

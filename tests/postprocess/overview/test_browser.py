@@ -182,6 +182,7 @@ def test_partial_data_and_an_odd_name(folder, write_coco, visit, broken_links):
         assert "there is no ranking" in page.locator(".verdict:visible").inner_text()
 
 
+@pytest.mark.slow
 def test_failures_stand_beside_the_name(folder, visit):
     def brittle(f, lower, upper, budget, rng):
         f(lower)
@@ -202,6 +203,7 @@ def test_failures_stand_beside_the_name(folder, visit):
         assert page.locator(".ranking:visible .failures, #heat .failures").count() == 0
 
 
+@pytest.mark.slow
 def test_bbob_a_test_bed_and_a_users_suite_together(folder, visit, broken_links):
     small = {"instances": "1-2", "budget": 20, "jobs": 1, "progress": False}
     own = [

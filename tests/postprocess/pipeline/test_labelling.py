@@ -48,6 +48,7 @@ def test_a_sweep_shows_its_values_and_the_rest_is_dropped(folder):
     assert labels(sweep[1:] + other[1:]) == ["r-shade, 10·D", "random-search, 20·D"]
 
 
+@pytest.mark.slow
 def test_a_sweep_whose_names_were_cut_and_one_label_for_two(folder):
     long = {"stagnation_factor": 77, "population_factor": 3.25, "archive_rate": 0.125}
     sweep = run("r-shade", options=long | {"pbest_rate": [0.25, 0.5]}, **SMALL)
@@ -60,6 +61,7 @@ def test_a_sweep_whose_names_were_cut_and_one_label_for_two(folder):
     assert labels(twins) == ["Same (a)", "Same (b)"]
 
 
+@pytest.mark.slow
 def test_latest_keeps_the_newest_version_of_each_solver(folder):
     paths = []
     for file, factor in [("mine.py", 0.1), ("other.py", 0.2), ("mine.py", 0.3)]:

@@ -10,9 +10,9 @@ def scanned(monkeypatch):
     """The variable and the starting point of each line that is scanned."""
     lines, best_on_line = [], tabu.best_on_line
 
-    def spy(box, point, variable, spacing):
+    def spy(box, point, variable, spacing, **grid):
         lines.append((variable, point.tolist()))
-        return best_on_line(box, point, variable, spacing)
+        return best_on_line(box, point, variable, spacing, **grid)
 
     monkeypatch.setattr(tabu, "best_on_line", spy)
     return lines
