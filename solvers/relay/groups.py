@@ -34,7 +34,9 @@ def find_groups(base: Solution, rng: np.random.Generator) -> Steps[list[list[int
         theirs, both = (yield from value_with(others)), (yield from value_with(group + others))
         rounding = _ROUNDING_MARGIN * rounding_error(base.value, own, theirs, both)
         effect = min(abs(own - base.value), abs(theirs - base.value))
-        if abs((both - own) - (theirs - base.value)) < max(rounding, _NEGLIGIBLE * effect):
+        interaction = abs((both - own) - (theirs - base.value))
+        # A move without an effect, as of a term that has died out here, proves nothing.
+        if rounding < effect and interaction < max(rounding, _NEGLIGIBLE * effect):
             return []
         if len(others) == 1:
             return others

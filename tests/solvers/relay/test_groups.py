@@ -23,6 +23,8 @@ def parts(x):
         (lambda x: 1e-9 * parts(x) + 1e-3, [[0, 4, 7], [1, 5], [2, 3, 6]]),
         (lambda x: x @ x, [list(range(8))]),
         (lambda x: x.sum() ** 2, [list(range(8))]),
+        # The last two variables matter, and interact with the rest, only where x[7] is near 0.
+        (lambda x: (x[:6].sum() + x[6] * math.exp(-500 * x[7])) ** 2, [list(range(8))]),
         (lambda x: 1.0 if (x == 0.4).all() else math.inf, [list(range(8))]),
     ],
 )
