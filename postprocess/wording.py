@@ -3,9 +3,7 @@
 from collections.abc import Iterable
 from itertools import groupby
 
-
-def count(amount: int, noun: str) -> str:
-    return f"{amount:,} {noun}{'' if amount == 1 else 's'}"
+from ..experiments.wording import count as count
 
 
 def number(value: float) -> str:

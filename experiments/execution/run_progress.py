@@ -9,6 +9,8 @@ from datetime import timedelta
 import rich.progress
 from rich.console import Console
 
+from ..wording import count
+
 _SECONDS_BETWEEN_LINES = 10
 
 
@@ -48,7 +50,7 @@ class Progress:
         self._start = self._last_line = time.monotonic()
         if not (self._shown and self._console.is_terminal):
             if self._shown:
-                self.note(f"{runs:,} runs to do")
+                self.note(f"{count(runs, 'run')} to do")
             yield
             return
         bar = rich.progress.Progress(

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 
 from ..storage.manifest import ProblemFacts
 from ..storage.records import FAILURES_FOLDER, RunRecord
+from ..wording import count
 from .job import PROBES, Result
 
 _MOST_PROBLEMS = 20
@@ -15,7 +16,7 @@ _MOST_PROBLEMS = 20
 def summarise(result: Result) -> str:
     """Problems solved and time per evaluation by dimension, or the values on a user's problems."""
     records = list(result.records.values())
-    heading = f"{result.plan.name}: {len(records):,} runs in {result.path}"
+    heading = f"{result.plan.name}: {count(len(records), 'run')} in {result.path}"
     lines = [heading + (f" ({result.reused:,} were there already)" if result.reused else "")]
     if records and result.plan.chosen.facts:
         lines += _values(records, result.plan.chosen.facts)

@@ -12,6 +12,7 @@ from pathlib import Path
 from ...solvers.core.errors import BbobkitError, InputError
 from ..planning.naming import safe_name
 from ..planning.settings import RunKey
+from ..wording import count
 from .records import RunRecord
 from .renaming import rename
 from .store import Experiment, PathLike, is_experiment, read_file
@@ -79,7 +80,7 @@ def _all_records(experiment: Experiment) -> Mapping[RunKey, RunRecord]:
     lacking = {"missing": survey.missing, "failed": survey.failed, "damaged": survey.damaged}
     if causes := [f"{len(runs):,} {cause}" for cause, runs in lacking.items() if runs]:
         raise InputError(
-            f"{experiment.name} is unfinished: it has {len(survey.records):,} runs, and "
+            f"{experiment.name} is unfinished: it has {count(len(survey.records), 'run')}, and "
             f"{', '.join(causes)}. `bbobkit status` prints the command that finishes it"
         )
     return survey.records
