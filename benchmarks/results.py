@@ -1,18 +1,17 @@
-"""The tables and the figure of docs/results.md, from the ecdf.csv of a report."""
+"""The tables and the figure of docs/results.md, from the reference curves that bbobkit ships."""
 
 import argparse
-import csv
-import itertools
 import math
-from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from bbobkit.postprocess.overview.palette import style
+from bbobkit.postprocess.overview.places import places_among
 from bbobkit.postprocess.overview.published import ARCHIVE_BUDGETS, archived
-from bbobkit.solvers.core.registry import BUILT_IN
+from bbobkit.postprocess.overview.references import PAPERS, all_references, references
 
 BUDGETS = (1e1, 1e2, 1e3, 1e4, 1e5, 1e6)
 SCORED_BUDGETS = BUDGETS[:4]
@@ -22,11 +21,8 @@ PUBLISHED_AS = {
     "shade-lm-pop4-to-10": "SHADE-LM-POP4-to-10 Okulewicz (2021)",
     "r-shade": "R-SHADE-10e5-Tanabe (2015)",
 }
-REFERENCES = {"HCMA loshchilov (2013)": "s", "archive-record": "*"}
+ARCHIVED = ("HCMA loshchilov (2013)", "archive-record")
 FIGURE_DIMENSIONS = (5, 10, 20)
-# Okabe and Ito's palette, without its yellow.
-COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
-LINES = ("-", "--", ":")
 
 # Budget per dimension -> percentage of targets reached.
 Curve = dict[float, float]
@@ -34,19 +30,15 @@ Curve = dict[float, float]
 Curves = dict[str, dict[int, Curve]]
 
 
-def read_curves(file: Path) -> Curves:
-    """Over all functions, and only as far as they were measured."""
-    curves: Curves = defaultdict(lambda: defaultdict(dict))
-    sources: dict[tuple[str, int], str] = {}
-    with file.open(encoding="utf-8-sig") as stream:
-        for row in csv.DictReader(stream):
-            if row["group"] == "all" and row["simulated"] == "0":
-                experiment, dimension = row["algorithm"], int(row["dimension"])
-                solver = experiment.partition("_")[0]
-                if (first := sources.setdefault((solver, dimension), experiment)) != experiment:
-                    raise SystemExit(f"{first} and {experiment} both have {dimension}-D: keep one")
-                budget = float(row["evaluations_per_dimension"])
-                curves[solver][dimension][budget] = 100 * float(row["fraction"])
+def at_decades(percents: Sequence[float]) -> Curve:
+    return dict(zip(ARCHIVE_BUDGETS[2::2].tolist(), percents[2::2], strict=False))
+
+
+def shipped_curves() -> Curves:
+    curves: Curves = {}
+    for own in all_references():
+        if own.suite == "bbob":
+            curves.setdefault(own.solver, {})[own.dimension] = at_decades(own.groups["all"])
     return curves
 
 
@@ -56,7 +48,7 @@ def published(name: str, dimension: int) -> Curve:
         percents = entries.band[-1]
     else:
         percents = entries.percents[entries.names.index(name)]
-    return dict(zip(ARCHIVE_BUDGETS[2::2].tolist(), percents[2::2].tolist(), strict=True))
+    return at_decades(percents.tolist())
 
 
 def dimensions_of(curves: Curves) -> list[int]:
@@ -90,7 +82,7 @@ def print_comparison(curves: Curves) -> None:
     dimensions = dimensions_of(curves)
     header = ["Solver", *(f"{dimension}-D" for dimension in dimensions)]
     rows = {f"`{name}`": [ours.get(d, {}) for d in dimensions] for name, ours in curves.items()}
-    rows |= {f"{name}, published": [published(name, d) for d in dimensions] for name in REFERENCES}
+    rows |= {f"{name}, published": [published(name, d) for d in dimensions] for name in ARCHIVED}
     ranked = sorted(
         rows.items(), key=lambda row: [-row[1][-1].get(b, 0) for b in reversed(COMPARED_BUDGETS)]
     )
@@ -110,50 +102,52 @@ def score_cell(curve: Curve) -> str:
     return f"{sum(curve[budget] for budget in SCORED_BUDGETS) / len(SCORED_BUDGETS) + 1e-9:.1f}"
 
 
-def draw_paper(panel: Axes, curves: Curves, dimension: int) -> None:
-    for (solver, name), colour in zip(PUBLISHED_AS.items(), COLOURS, strict=False):
-        ours = curves.get(solver, {}).get(dimension, {})
-        panel.plot(list(ours), list(ours.values()), color=colour, label=solver)
-        theirs = {b: y for b, y in published(name, dimension).items() if b in ours}
-        panel.plot(list(theirs), list(theirs.values()), "o", color=colour, fillstyle="none")
-    panel.plot([], [], "o", color="black", fillstyle="none", label="the authors' values")
+def print_places(curves: Curves) -> None:
+    dimensions = dimensions_of(curves)
+    cells = {solver: dict.fromkeys(dimensions, "") for solver in curves}
+    header = ["Solver"]
+    for dimension in dimensions:
+        entries = archived("bbob", dimension)["all"]
+        header.append(f"{dimension}-D, of {len(entries.names) + 1}")
+        for own in references("bbob", dimension):
+            places = {p.budget: str(p.place) for p in places_among(entries, own.groups["all"])}
+            cells[own.solver][dimension] = " / ".join(places.get(b, "–") for b in COMPARED_BUDGETS)
+    print_table(header, ([f"`{solver}`", *own.values()] for solver, own in cells.items()))
 
 
-def draw_others(panel: Axes, curves: Curves, dimension: int) -> None:
-    styles = [(colour, line) for line in LINES for colour in COLOURS]
-    for solver, (colour, line) in zip(BUILT_IN, itertools.cycle(styles), strict=False):
-        if solver not in PUBLISHED_AS and (ours := curves.get(solver, {}).get(dimension)):
-            panel.plot(list(ours), list(ours.values()), line, color=colour, label=solver)
-    for name, marker in REFERENCES.items():
-        points = [published(name, dimension)[budget] for budget in SCORED_BUDGETS]
-        label = f"{name}, published"
-        panel.plot(SCORED_BUDGETS, points, marker, color="black", fillstyle="none", label=label)
+def draw_panel(panel: Axes, dimension: int) -> None:
+    budgets = ARCHIVE_BUDGETS[SCORED_BUDGETS[-1] >= ARCHIVE_BUDGETS]
+    lower, _, upper, best = archived("bbob", dimension)["all"].band[:, : len(budgets)]
+    panel.fill_between(budgets, lower, upper, color="0.9", label="archive’s middle half")
+    panel.plot(budgets, best, ":", color="black", label="archive’s best")
+    measured = {own.solver: own.groups["all"] for own in references("bbob", dimension)}
+    for index, solver in enumerate((*PAPERS, "relay")):
+        own, percents = style(index), measured[solver][: len(budgets)]
+        panel.plot(budgets, percents, color=own.colour, marker=own.marker, label=solver)
+    panel.set(title=f"{dimension}-D", xscale="log", ylim=(0, 100), xlabel="Evaluations / D")
+    panel.grid(alpha=0.3)
 
 
-def draw(curves: Curves, file: Path) -> None:
-    figure = Figure(figsize=(12, 7.6), layout="constrained")
-    rows = figure.subplots(2, len(FIGURE_DIMENSIONS), sharey=True)
-    for panels, draw_panel in zip(rows, (draw_paper, draw_others), strict=True):
-        for panel, dimension in zip(panels, FIGURE_DIMENSIONS, strict=True):
-            draw_panel(panel, curves, dimension)
-            panel.set(title=f"{dimension}-D", xscale="log", ylim=(0, 100), xlabel="Evaluations / D")
-            panel.grid(alpha=0.3)
-        panels[0].set_ylabel("Targets reached, %")
-        entries = panels[0].get_legend_handles_labels()
-        panels[-1].legend(*entries, loc="upper left", bbox_to_anchor=(1, 1), fontsize="small")
+def draw(file: Path) -> None:
+    figure = Figure(figsize=(12, 5), layout="constrained")
+    panels = figure.subplots(1, len(FIGURE_DIMENSIONS), sharey=True)
+    for panel, dimension in zip(panels, FIGURE_DIMENSIONS, strict=True):
+        draw_panel(panel, dimension)
+    panels[0].set_ylabel("Targets reached, %")
+    panels[-1].legend(loc="upper left", fontsize="small")
     figure.savefig(file, dpi=100)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("ecdf", type=Path, help="such as ppdata/ecdf.csv")
     parser.add_argument("--figure", type=Path, help="where to write the figure")
     arguments = parser.parse_args()
-    curves = read_curves(arguments.ecdf)
+    curves = shipped_curves()
     print_paper(curves)
     print_comparison(curves)
+    print_places(curves)
     if arguments.figure:
-        draw(curves, arguments.figure)
+        draw(arguments.figure)
 
 
 if __name__ == "__main__":

@@ -177,6 +177,11 @@ class Algorithm:
         return self.label or self.name
 
     @property
+    def solver(self) -> str:
+        """Empty for data that are not an experiment."""
+        return str(self.provenance.settings["solver"]) if self.provenance else ""
+
+    @property
     def dimensions(self) -> list[int]:
         return sorted({problem.dimension for problem in self.trials})
 

@@ -17,7 +17,7 @@ from ..model import Scope
 from ..official.figures import Pages
 from .page_data import page_data, scope_key
 from .palette import style
-from .places import Places, archive_verdict, headline_places
+from .places import Places, archive_verdict, headline_places, papers_verdict
 
 ASSETS = "assets"
 
@@ -70,6 +70,7 @@ def write_page(study: Study, places: Places, folder: Path, setting: Setting) -> 
         algorithms={algorithm.name: algorithm for algorithm in study.algorithms},
         places={s: headline_places(study.scopes[s], own) for s, own in places.items()},
         archive_verdicts={s: archive_verdict(study.scopes[s], own) for s, own in places.items()},
+        papers_verdicts={s: papers_verdict(study.scopes[s], own) for s, own in places.items()},
         best_points={s: best_points(study.algorithms, s) for s in study.scopes if digits},
         digits=min(digits, default=None),
         styles={a.name: style(index) for index, a in enumerate(study.algorithms)},

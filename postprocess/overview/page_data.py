@@ -12,8 +12,9 @@ from ..analysis.study import Findings, Study
 from ..model import Problem, Scope
 from ..wording import within
 from .palette import style
-from .places import Places
+from .places import Place, Places, places_among
 from .published import ARCHIVE_BUDGETS, archived, published_ert
+from .references import papers_beside, references
 
 
 def scope_key(scope: Scope) -> str:
@@ -27,7 +28,7 @@ def page_data(study: Study, places: Places, figures: dict[Problem, str]) -> dict
         "algorithms": [
             {
                 "name": algorithm.title,
-                "solver": algorithm.provenance.settings["solver"] if algorithm.provenance else "",
+                "solver": algorithm.solver,
                 **style(index)._asdict(),
                 "failures": {scope_key(s): algorithm.failures(s) for s in suite.scopes(algorithm)},
             }
@@ -35,6 +36,10 @@ def page_data(study: Study, places: Places, figures: dict[Problem, str]) -> dict
         ],
         "groups": [[key, group.title] for key, group in suite.groups.items()],
         "targets": _table_targets(study),
+        "papers": {
+            solver: style(len(study.algorithms) + index).colour
+            for index, solver in enumerate(papers_beside(study.algorithms))
+        },
         "archiveBudgets": _numbers(ARCHIVE_BUDGETS),
         "statistics": STATISTICS,
         "scopes": {
@@ -62,14 +67,28 @@ def _archive(study: Study, scope: Scope, places: Places) -> dict[str, Any]:
                 "curves": np.rint(10 * own.percents).astype(int).tolist(),
                 "band": _numbers(own.band / 100),
                 "places": {
-                    index: [(place.percent, place.place, place.ties) for place in found]
+                    index: _triples(found)
                     for index, algorithm in enumerate(study.algorithms)
                     if (found := places[scope].get(algorithm.name, {}).get(group))
                 },
             }
             for group, own in groups.items()
         },
+        "references": [
+            {
+                "solver": own.solver,
+                "revision": own.revision,
+                "budget": own.budget,
+                "command": own.command,
+                "places": {g: _triples(places_among(groups[g], p)) for g, p in own.groups.items()},
+            }
+            for own in references(study.suite.name, scope)
+        ],
     }
+
+
+def _triples(places: list[Place]) -> list[tuple[float, int, int]]:
+    return [(place.percent, place.place, place.ties) for place in places]
 
 
 def _scope(study: Study, findings: Findings, figures: dict[Problem, str]) -> dict[str, Any]:

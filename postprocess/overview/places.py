@@ -1,6 +1,6 @@
-"""Where the report's algorithms stand among those of COCO's archive."""
+"""Where the report's algorithms stand among those of COCO's archive, and beside the papers'."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from ..analysis.competitor import Competitor
@@ -9,7 +9,8 @@ from ..analysis.ground import common_ground
 from ..analysis.study import Findings, Study
 from ..model import Scope
 from ..wording import count, listing, number, ordinal
-from .published import ARCHIVE_BUDGETS, TIE, archived
+from .published import ARCHIVE_BUDGETS, TIE, Archived, archived
+from .references import papers_beside, references
 
 _MOST_NAMED = 3
 
@@ -45,13 +46,17 @@ def _places(findings: Findings, competitor: Competitor) -> Iterator[tuple[str, l
     if alone.instances != ground.instances:
         own = curves(alone, competitor)
     budgets = ARCHIVE_BUDGETS[ground.ends[competitor.name] >= ARCHIVE_BUDGETS].tolist()
-    for group, (names, table) in archived(ground.suite.name, ground.scope).items():
+    for group, entries in archived(ground.suite.name, ground.scope).items():
         if budgets and set(ground.suite.groups[group].functions) <= set(alone.functions):
-            percents = (100 * own[group].at(budgets)).round(4)
-            gaps = table[:, : len(budgets)] - percents
-            ahead, ties = (gaps > 0).sum(axis=0), (abs(gaps) < TIE).sum(axis=0)
-            rows = zip(budgets, percents.tolist(), ahead.tolist(), ties.tolist(), strict=True)
-            yield group, [Place(b, p, 1 + more, 1 + len(names), tied) for b, p, more, tied in rows]
+            yield group, places_among(entries, (100 * own[group].at(budgets)).round(4).tolist())
+
+
+def places_among(entries: Archived, percents: Sequence[float]) -> list[Place]:
+    """Of a curve at the first of the archive's budgets."""
+    gaps = entries.percents[:, : len(percents)] - percents
+    ahead, ties = (gaps > 0).sum(axis=0), (abs(gaps) < TIE).sum(axis=0)
+    rows = zip(ARCHIVE_BUDGETS.tolist(), percents, ahead.tolist(), ties.tolist(), strict=False)
+    return [Place(b, p, 1 + more, 1 + len(entries.names), tied) for b, p, more, tied in rows]
 
 
 def headline_places(findings: Findings, places: ScopePlaces) -> dict[str, Place]:
@@ -81,3 +86,30 @@ def archive_verdict(findings: Findings, places: ScopePlaces) -> str:
     decades = [own for own in places[first]["all"][2::2] if own.budget < top.budget]
     earlier = [f"{ordinal(own.place)} at {number(own.budget)}·D" for own in decades]
     return f"{text}; it is {listing(earlier)}." if earlier else f"{text}."
+
+
+def papers_verdict(findings: Findings, places: ScopePlaces) -> str:
+    """The best algorithm beside our runs of those papers' methods that the report lacks."""
+    ground, headline = findings.ground, headline_places(findings, places)
+    if not headline:
+        return ""
+    name, top = max(headline.items(), key=lambda item: item[1].percent)
+    at = ARCHIVE_BUDGETS.tolist().index(top.budget)
+    absent = papers_beside(competitor.algorithm for competitor in ground.competitors)
+    others = {
+        own.solver: own.groups["all"][at]
+        for own in references(ground.suite.name, ground.scope)
+        if own.solver in absent and at < len(own.groups["all"])
+    }
+    sides: dict[str, list[str]] = {}
+    for solver, percent in sorted(others.items(), key=lambda item: -item[1]):
+        gap = top.percent - percent
+        side = "level with" if abs(gap) < TIE else "ahead of" if gap > 0 else "behind"
+        sides.setdefault(side, []).append(f"{solver} ({percent:.1f})")
+    if not sides:
+        return ""
+    return (
+        f"Beside bbobkit’s own runs of the papers’ methods, at {number(top.budget)}·D, "
+        f"{ground.mentions[name]} ({top.percent:.1f}) is "
+        f"{'; '.join(f'{side} {listing(solvers)}' for side, solvers in sides.items())}."
+    )

@@ -44,7 +44,7 @@ def archived(suite: str, dimension: int | None) -> dict[str, Archived]:
 def published_ert() -> dict[str, dict[Problem, dict[float, float]]]:
     """The ERT in evaluations, by algorithm, problem and target."""
     table: dict[str, dict[Problem, dict[float, float]]] = defaultdict(lambda: defaultdict(dict))
-    for row in csv.DictReader(_content("published_ert.csv").decode().splitlines()):
+    for row in csv.DictReader(shipped("published_ert.csv").decode().splitlines()):
         problem = Problem(int(row["function"]), int(row["dimension"]))
         table[row["algorithm"]][problem][float(row["target"])] = float(row["ert"])
     return {name: dict(problems) for name, problems in table.items()}
@@ -53,11 +53,11 @@ def published_ert() -> dict[str, dict[Problem, dict[float, float]]]:
 @cache
 def _archive() -> dict[tuple[str, str], dict[str, list[list[str]]]]:
     table: dict[tuple[str, str], dict[str, list[list[str]]]] = {}
-    lines = gzip.decompress(_content("archive_ecdf.csv.gz")).decode().splitlines()
+    lines = gzip.decompress(shipped("archive_ecdf.csv.gz")).decode().splitlines()
     for row in csv.reader(lines[1:]):
         table.setdefault((row[0], row[3]), {}).setdefault(row[4], []).append(row)
     return table
 
 
-def _content(name: str) -> bytes:
+def shipped(name: str) -> bytes:
     return files("bbobkit.postprocess.overview").joinpath("data", name).read_bytes()

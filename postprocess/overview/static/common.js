@@ -11,7 +11,7 @@ const state = {
   scope: document.querySelector("#dimensions [aria-pressed=true]").value,
   hidden: new Set(),
   band: true,
-  // By name, the archived algorithms in the legend, and whether each is drawn.
+  // By name, the archived algorithms and reference runs in the legend, and whether each is drawn.
   archived: new Map(),
 };
 

@@ -94,5 +94,5 @@ byId("statistic").addEventListener("change", drawFixedBudget);
 offer("target", data.targets.map((target, index) => [index, scientific(target, 0)]), tellingTarget());
 offer("statistic", ["all", ...data.statistics].map((name) => [name, name]), data.algorithms.length > 3 ? "mean" : "all");
 drawHeatScale();
-addNamesakes();
+chooseEntries();
 showScope();

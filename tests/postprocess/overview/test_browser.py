@@ -12,6 +12,7 @@ from playwright.sync_api import sync_playwright
 
 from bbobkit.experiments import FailedRunsError, Problem, run
 from bbobkit.postprocess import report
+from bbobkit.postprocess.overview.references import PAPERS, references
 
 ODD_NAME = "=1+1 <b>&#"
 
@@ -107,6 +108,24 @@ def test_one_algorithm(folder, visit, broken_links):
         assert page.url.endswith("pprldmany_f001.svg")
 
 
+def test_our_runs_of_the_papers_methods_stand_beside_a_lone_algorithm(folder, write_coco, visit):
+    write_coco(folder / "mine", [(function, 5) for function in range(1, 25)])
+    shipped = {own.solver: own for own in references("bbob", 5)}
+    with visit(report("mine", overview_only=True, progress=False).page) as page:
+        assert curves(page)[3:9] == [f"{solver} (bbobkit’s run)" for solver in PAPERS]
+        assert page.locator("#places tbody tr").count() == 7
+        page.locator("#reference-toggles").get_by_role("button", name="mvmo").click()
+        assert "mvmo (bbobkit’s run)" not in curves(page)
+
+        page.select_option("#group", "separ")
+        page.fill("#archive-search", "relay")
+        page.locator("#archive-found button").click()
+        drawn = page.evaluate("ecdf.data.find(trace => trace.name.startsWith('relay')).y")
+        assert [100 * y for y in drawn] == pytest.approx(shipped["relay"].groups["separ"])
+        page.click("#references summary")
+        assert shipped["relay"].command in page.locator("#commands").inner_text()
+
+
 def test_many_algorithms(folder, write_coco, visit):
     problems = [(function, 5) for function in range(1, 25)]
     for index in range(15):
@@ -119,7 +138,7 @@ def test_many_algorithms(folder, write_coco, visit):
     band = ["archive’s quartiles", "archive’s median", "archive’s best"]
     with visit(result.page) as page:
         assert page.locator("h1").inner_text().endswith("solver_with_a_long_name")
-        assert "of 238 at 100·D" in page.locator(".standing").inner_text()
+        assert "of 238 at 100·D" in page.locator(".standing").first.inner_text()
         assert "5 algorithms share the lead at 10·D" in page.locator(".verdict").inner_text()
         assert page.locator(".ranking tbody th").first.inner_text().endswith(leader)
         assert "finds a difference (p < 0.001)" in page.locator("#fixed-summary").inner_text()

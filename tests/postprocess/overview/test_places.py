@@ -3,11 +3,16 @@
 import csv
 import gzip
 import math
+import re
+import subprocess
+import sys
 
 import pytest
 
 from bbobkit.experiments import run
 from bbobkit.postprocess.overview.published import archived
+from bbobkit.postprocess.overview.references import all_references, references
+from bbobkit.solvers.core.registry import solver_class
 
 ALL_24 = [(function, 5) for function in range(1, 25)]
 COLUMNS = "algorithm label dimension group evaluations_per_dimension percent place of"
@@ -52,16 +57,42 @@ def test_places_agree_with_a_count_by_hand(shade_lm, archive, read_csv):
     assert f"shade-lm would be {last['place']}" in shade_lm.html
 
 
-def test_shade_lm_lands_within_two_points_of_its_authors_at_each_decade(
-    shade_lm, archive, read_csv
-):
-    # Between the last two, where the curve is steepest, it is ahead: see docs/results.md.
+def test_shade_lm_lands_within_two_points_of_its_authors(shade_lm, archive, read_csv):
     rows = [
         row for row in read_csv(shade_lm.page.with_name("archive.csv")) if row["group"] == "all"
     ]
     gaps = [float(row["percent"]) - rivals(archive, row)["SHADE-LM Okulewicz"] for row in rows]
-    assert gaps[::2] == pytest.approx([0] * 4, abs=2)
-    assert min(gaps) > -2
+    assert gaps == pytest.approx([0] * 7, abs=2)
+
+
+def test_the_reference_curves_are_of_todays_revisions():
+    shipped = {(own.solver, own.revision) for own in all_references()}
+    current = {(solver, solver_class(solver).revision) for solver, _ in shipped}
+    assert shipped == current, "run them again, and then benchmarks/reference.py"
+
+
+def test_the_script_gives_the_shipped_curve_and_keeps_the_others(shade_lm, repository, tmp_path):
+    script, out = repository / "benchmarks/reference.py", tmp_path / "curves.csv"
+    experiment = shade_lm.page.parents[1] / "x/shade-lm"
+    subprocess.run([sys.executable, script, experiment, "--out", out], check=True)
+    old = (repository / "postprocess/overview/data/reference_ecdf.csv").read_text().splitlines()
+    lines = zip(old, out.read_text().splitlines(), strict=True)
+    changed = [(before.split(","), after.split(",")) for before, after in lines if before != after]
+    assert len(changed) == 6
+    before, after = changed[0]
+    assert after[5:7] == ["bbobkit run shade-lm --dimensions 5 --budget 1e3", "all"]
+    # The same runs, but for another machine's rounding.
+    percents = [list(map(float, row[-1].split()[:7])) for row in (before, after)]
+    assert percents[1] == pytest.approx(percents[0], abs=1.5)
+
+
+def test_one_solver_is_compared_with_the_other_papers_methods(shade_lm):
+    at_1000 = {own.solver: own.groups["all"][6] for own in references("bbob", 5)}
+    sentence = re.search(r"shade-lm \(.*?\) is behind (.*?) <a", shade_lm.html)[1]
+    named = {solver: float(value) for solver, value in re.findall(r"(\S+) \((.*?)\)", sentence)}
+    assert list(named) == ["r-shade", "sts", "mvmo", "shade-ils", "evopr"]
+    assert named == pytest.approx({solver: at_1000[solver] for solver in named}, abs=0.051)
+    assert re.search(r"ahead of .*mvmo", sentence)
 
 
 def test_the_record_in_2d_and_the_large_scale_entries():
