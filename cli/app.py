@@ -1,5 +1,7 @@
 """The commands, and how errors become exit statuses."""
 
+import atexit
+import gc
 import signal
 import sys
 from collections.abc import Sequence
@@ -65,6 +67,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _prepare_process() -> None:
+    # A command keeps most of what it allocates, so frequent collections only cost time.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     # SIGINT too, because a shell starts background jobs with it ignored.
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, signal.default_int_handler)

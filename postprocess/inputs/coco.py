@@ -10,7 +10,7 @@ from collections.abc import Iterator, Mapping
 from itertools import zip_longest
 from pathlib import Path
 
-from ..model import NO_LINES, Ending, Log, Problem, Trial
+from ..model import NO_LINES, Ending, Log, Problem, RunFacts, Trial
 from .bbob import TARGETS
 from .files import DamagedFile, Notes, read_text
 from .logs import Entry, Listed, find_data_file, miscount, read_table
@@ -103,7 +103,9 @@ def _runs_by_file(line: str, file: Path, number: int) -> list[tuple[str, list[Li
     return files
 
 
-def read_trials(dat: Path, runs: list[Listed], index: str, notes: Notes) -> list[Trial]:
+def read_trials(
+    dat: Path, runs: list[Listed], index: str, notes: Notes, facts: RunFacts | None = None
+) -> list[Trial]:
     """`index` is the name of the file that lists the `runs`."""
     cut_off = runs[-1].evaluations is None
     hits = _read_tables(dat, cut_off, notes)
@@ -129,7 +131,8 @@ def read_trials(dat: Path, runs: list[Listed], index: str, notes: Notes) -> list
         # As in cocopp, the logs overrule the index.
         end = sampled[-1, 0] if len(sampled) else run.evaluations or 0
         ending = Ending.BROKE_OFF if run.evaluations is None else Ending.FINISHED
-        trials.append(Trial(run.instance, float(max(end, hit[-1, 0])), hit, sampled, ending))
+        evaluations = float(max(end, hit[-1, 0]))
+        trials.append(Trial(run.instance, evaluations, hit, sampled, ending, facts=facts))
     if not cut_off and len(samples) == len(runs):
         if trials[-1].evaluations < (listed := runs[-1].evaluations or 0):
             notes.warn(

@@ -42,7 +42,8 @@ def _ert(study: Study) -> Iterator[Row]:
         for problem in sorted(competitor.outcomes, key=lambda p: (p.dimension, p.function)):
             outcome = competitor.outcomes[problem]
             where = _as_text(competitor.name), problem.dimension, problem.function
-            for target, ert, count in zip(targets, outcome.ert, outcome.successes, strict=True):
+            erts = outcome.ert.tolist()
+            for target, ert, count in zip(targets, erts, outcome.successes, strict=True):
                 yield *where, target, f"{ert:.10g}", count, len(outcome.trials)
 
 
@@ -51,8 +52,9 @@ def _ecdf(study: Study) -> Iterator[Row]:
         name = _as_text(algorithm.name)
         for scope, findings in study.scopes.items():
             for group, curve in findings.curves.get(algorithm.name, {}).items():
-                for index, budget in enumerate(curve.budgets):
-                    values = f"{budget:.7g}", f"{curve.fractions[index]:.6f}"
+                points = zip(curve.budgets.tolist(), curve.fractions.tolist(), strict=True)
+                for index, (budget, fraction) in enumerate(points):
+                    values = f"{budget:.7g}", f"{fraction:.6f}"
                     yield name, scope, group, *values, int(index >= curve.measured)
 
 

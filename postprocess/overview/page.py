@@ -46,6 +46,7 @@ def write_page(study: Study, places: Places, folder: Path, setting: Setting) -> 
         undefined=StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
+        optimized=False,  # Each template is rendered once.
     )
     environment.filters.update(
         number=wording.number,

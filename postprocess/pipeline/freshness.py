@@ -20,14 +20,15 @@ def fingerprint(sources: list[Source], notes: list[str], named: bool) -> str:
         if not file.endswith(".pyc"):
             digest.update(Path(file).read_bytes())
     for source in sources:
+        facts = []
         for file in _files(source):
             try:
                 status = os.stat(file)
             except OSError:  # Reading will say what is wrong with it.
                 continue
             # Unlike the time of modification, no copying tool can set ctime back.
-            facts = f"{file}\0{status.st_size} {status.st_mtime_ns} {status.st_ctime_ns}\0"
-            digest.update(os.fsencode(facts))
+            facts.append(f"{file}\0{status.st_size} {status.st_mtime_ns} {status.st_ctime_ns}\0")
+        digest.update(os.fsencode("".join(facts)))
     return digest.hexdigest()
 
 

@@ -2,8 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 
@@ -68,10 +66,9 @@ def _read_verified(experiment: Experiment, record: RunRecord, notes: Notes) -> l
     if not record.checksums:
         return [_traced(record, OWN_DIGITS if experiment.manifest.problems else BED_DIGITS)]
     name = next(name for name in record.checksums if name.endswith(".dat"))
-    dat = Path(f"{experiment.path}/{record.key}/{name}")
+    dat = experiment.path / f"{record.key}/{name}"
     listed = Listed(record.instance, record.evaluations)
-    trials = coco.read_trials(dat, [listed], RECORD_FILE, notes)
-    return [replace(trial, facts=facts_of(record)) for trial in trials]
+    return coco.read_trials(dat, [listed], RECORD_FILE, notes, facts_of(record))
 
 
 def _traced(record: RunRecord, digits: int) -> Trial:
