@@ -33,7 +33,7 @@ def _linking(shape: str, divisions: int) -> _Variant:
 _TABLES = {
     4: [_linking(shape, k) for shape in ("straight", "orthogonal") for k in (2, 3, 4)],
     5: [
-        _linking("straight", 3)._replace(title="PR, b = 10"),
+        _Variant("PR, b = 10", *_linking("straight", 3)[1:]),
         *(_Variant(f"EvoPR, b = {b}", "evopr", (("reference_size", b),)) for b in (4, 8, 12)),
     ],
 }
