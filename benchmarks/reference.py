@@ -62,7 +62,7 @@ def write(references: list[Reference], file: Path) -> None:
         writer.writerow([*Reference._fields[:-1], "group", "percents"])
         for *facts, groups in references:
             for group, percents in groups.items():
-                writer.writerow([*facts, group, " ".join(f"{p:.3f}" for p in percents)])
+                writer.writerow([*facts, group, " ".join(f"{p:.4f}" for p in percents)])
 
 
 def main() -> None:
