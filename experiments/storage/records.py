@@ -68,7 +68,8 @@ class RunRecord:
     @classmethod
     def from_json(cls, content: bytes) -> Self:
         fields = json.loads(content)
-        expected, written = fields.pop("checksum"), content.rpartition(b', "checksum"')[0] + b"}"
+        expected = fields.pop("checksum")
+        written = content.removesuffix(f', "checksum": "{expected}"}}\n'.encode()) + b"}"
         # Only a record that a tool has laid out anew needs the slower second test.
         if expected != checksum(written) and expected != checksum(json.dumps(fields).encode()):
             raise ValueError("its checksum differs")

@@ -10,6 +10,7 @@ import pytest
 
 from bbobkit.experiments import run
 from bbobkit.experiments.planning.settings import RunKey
+from bbobkit.experiments.storage.records import RECORD_FILE, RunRecord
 from bbobkit.experiments.storage.status import status_of
 from bbobkit.experiments.storage.store import Experiment
 from bbobkit.postprocess import report
@@ -180,6 +181,14 @@ def test_a_wrong_value_in_a_manifest_is_named_with_its_key(copy, old, new, messa
     file.write_text(file.read_text().replace(old, new))
     with pytest.raises(InputError, match=rf"mine/manifest\.json: .*{message}"):
         Experiment.open(copy)
+
+
+def test_a_records_checksum_covers_a_field_that_is_added_after_it(repository):
+    content = next(repository.glob(f"tests/experiments/format-1/*/{RECORD_FILE}")).read_bytes()
+    laid_out = json.dumps(json.loads(content), indent=1).encode()
+    assert RunRecord.from_json(laid_out) == RunRecord.from_json(content)
+    with pytest.raises(ValueError, match="checksum"):
+        RunRecord.from_json(content.rstrip().removesuffix(b"}") + b', "evaluations": 1}\n')
 
 
 def test_an_experiment_of_format_1_opens_whole(repository):
