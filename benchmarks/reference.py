@@ -25,16 +25,16 @@ def commands(experiment: Experiment) -> dict[int, str]:
     [default] = plan_experiments(settings.solver, suite=settings.suite, budget=settings.budget)
     if differences := settings.differences(default.settings):
         raise SystemExit(f"{experiment.path} has {', '.join(differences)}")
-    usual = default.run_keys()
+    planned, functions = experiment.planned(), {key.function for key in default.run_keys()}
     for dimension in sorted({key.dimension for key in stored}):
-        instances = {key.instance for key in experiment.planned() if key.dimension == dimension}
-        wanted = {(key.function, dimension, i) for key in usual for i in instances}
+        instances = {key.instance for key in planned if key.dimension == dimension}
+        wanted = {(function, dimension, i) for function in functions for i in instances}
         if not wanted <= stored.keys():
             print(f"{experiment.path}: {dimension}-D is incomplete, and left out")
             continue
         flags = [] if settings.suite == "bbob" else [f"--suite {settings.suite}"]
         flags += [f"--dimensions {dimension}", f"--budget {format_value(settings.budget)}"]
-        if instances != {key.instance for key in usual}:
+        if instances != set(default.instances):
             flags.append(f"--instances {format_ids(instances)}")
         found[dimension] = " ".join(["bbobkit run", settings.solver, *flags])
     return found
@@ -67,7 +67,9 @@ def write(references: list[Reference], file: Path) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("experiments", nargs="+", type=Path, help="the largest budget counts")
+    parser.add_argument(
+        "experiments", nargs="+", type=Path, help="of these, the largest budget counts"
+    )
     parser.add_argument("--out", type=Path, default=SHIPPED, help="default: the shipped file")
     arguments = parser.parse_args()
     experiments = sorted(

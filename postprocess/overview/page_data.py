@@ -178,7 +178,7 @@ def _numbers(values: Any, digits: int = 7) -> Any:
     """Nested lists of rounded numbers. JSON has no NaN or infinity: they become null and "inf"."""
     if isinstance(values, np.ndarray):
         if values.ndim == 1 and np.isfinite(values).all():
-            # One call formats them all, in a third of the time.
+            # The common case, without a call for each number.
             return list(map(float, (f"%.{digits}g " * len(values) % (*values.tolist(),)).split()))
         values = list(values) if values.ndim > 1 else values.tolist()
     if isinstance(values, list):

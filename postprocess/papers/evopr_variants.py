@@ -20,32 +20,34 @@ _NOTE = (
 
 
 class _Variant(NamedTuple):
-    title: str
     solver: str
     options: tuple[tuple[str, object], ...]
 
 
 def _linking(shape: str, divisions: int) -> _Variant:
-    options = ("linking", shape), ("path_divisions", divisions)
-    return _Variant(f"{shape.capitalize()}, k = {divisions}", "pr", options)
+    return _Variant("pr", (("linking", shape), ("path_divisions", divisions)))
 
 
 _TABLES = {
-    4: [_linking(shape, k) for shape in ("straight", "orthogonal") for k in (2, 3, 4)],
-    5: [
-        _Variant("PR, b = 10", *_linking("straight", 3)[1:]),
-        *(_Variant(f"EvoPR, b = {b}", "evopr", (("reference_size", b),)) for b in (4, 8, 12)),
-    ],
+    4: {
+        f"{shape.capitalize()}, k = {k}": _linking(shape, k)
+        for shape in ("straight", "orthogonal")
+        for k in (2, 3, 4)
+    },
+    5: {
+        "PR, b = 10": _linking("straight", 3),
+        **{f"EvoPR, b = {b}": _Variant("evopr", (("reference_size", b),)) for b in (4, 8, 12)},
+    },
 }
-# The solvers and their options, each once.
-_SETTINGS = list(dict.fromkeys(variant[1:] for rows in _TABLES.values() for variant in rows))
-PLAN_COUNT = len(_SETTINGS)
+# The one that both tables have is run once.
+_VARIANTS = list(dict.fromkeys(variant for rows in _TABLES.values() for variant in rows.values()))
+PLAN_COUNT = len(_VARIANTS)
 
 
 def variant_plans(dimensions: Ids, runs: int) -> list[Plan]:
     return [
         plan
-        for solver, options in _SETTINGS
+        for solver, options in _VARIANTS
         for plan in plan_experiments(
             solver,
             suite="soco",
@@ -62,24 +64,24 @@ def variant_plans(dimensions: Ids, runs: int) -> list[Plan]:
 def compare_variants(results: Sequence[Result]) -> Comparison:
     dimensions = sorted({key.dimension for key in results[0].records})
     means = {
-        settings: [
+        variant: [
             statistics.fmean(r.error for key, r in result.records.items() if key.dimension == n)
             for n in dimensions
         ]
-        for settings, result in zip(_SETTINGS, results, strict=True)
+        for variant, result in zip(_VARIANTS, results, strict=True)
     }
     published = {(row["table"], row["row"]): row for row in published_rows("evopr_variants.csv")}
     header = ["Method", *(text for n in dimensions for text in (f"n = {n}", "Paper's"))]
     tables = []
     for number, variants in _TABLES.items():
         rows = []
-        for place, variant in enumerate(variants, 1):
+        for place, (title, variant) in enumerate(variants.items(), 1):
             theirs = [published[number, place][str(n)] for n in dimensions]
-            pairs = zip(means[variant[1:]], theirs, strict=True)
-            rows.append([variant.title, *(f"{error:,.0f}" for pair in pairs for error in pair)])
+            pairs = zip(means[variant], theirs, strict=True)
+            rows.append([title, *(f"{error:,.0f}" for pair in pairs for error in pair)])
         tables.append(Table(f"Table {number}: mean error over F3, F13 and F17", header, rows))
 
-    linking, methods = ([statistics.fmean(means[v[1:]]) for v in _TABLES[t]] for t in (4, 5))
+    linking, methods = ([statistics.fmean(means[v]) for v in _TABLES[t].values()] for t in (4, 5))
     straight, orthogonal = statistics.fmean(linking[:3]), statistics.fmean(linking[3:])
     verdicts = [
         Verdict(

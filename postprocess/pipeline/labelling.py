@@ -55,12 +55,13 @@ def _differences(algorithms: list[Algorithm]) -> tuple[dict[str, str], list[str]
 def _stems(algorithms: list[Algorithm]) -> list[str]:
     """A solver's hash stays only where it tells two versions apart."""
     settings = [a.provenance.settings if a.provenance else {} for a in algorithms]
-    versions = {(own.get("solver"), own.get("source hash")) for own in settings}
+    pairs = list(zip(algorithms, settings, strict=True))
+    versions = {(algorithm.solver, own.get("source hash")) for algorithm, own in pairs}
     edits = Counter(solver for solver, _ in versions)
     stems = []
-    for algorithm, own in zip(algorithms, settings, strict=True):
+    for algorithm, own in pairs:
         stem = algorithm.provenance.stem if algorithm.provenance else algorithm.name
-        if "source hash" in own and edits[own["solver"]] == 1:
+        if "source hash" in own and edits[algorithm.solver] == 1:
             stem = stem.removesuffix(f"-{own['source hash'][:6]}")
         stems.append(stem)
     return stems
