@@ -15,7 +15,7 @@ def solvers_command(
 ) -> None:
     """List the solvers with their papers, or the options of one."""
     from ..experiments.planning.parsing import format_value
-    from ..experiments.user_code.inspection import describe
+    from ..experiments.user_code.inspection import describe_alone
     from ..experiments.user_code.solver_code import find_solver
     from ..solvers import InputError, solver_names
 
@@ -23,14 +23,14 @@ def solvers_command(
         width = max(map(len, solver_names()))
         for listed in solver_names():
             try:
-                about = describe(find_solver(listed))
+                about = describe_alone(find_solver(listed))
                 lines = [about.summary, about.paper]
             except InputError as error:  # a broken plug-in must not hide the others
                 lines = [str(error)]
             print(f"{listed:<{width}}  " + f"\n{'':<{width}}    ".join(filter(None, lines)))
         return
     code = find_solver(name)
-    about = describe(code)
+    about = describe_alone(code)
     print("\n".join(filter(None, [f"{code.name}: {about.summary}", about.paper])), end="\n\n")
     rows = [
         [

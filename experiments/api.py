@@ -7,10 +7,12 @@ from ..solvers.core.errors import BbobkitError, InputError
 from .execution.debugging import debug_runs
 from .execution.job import Result
 from .execution.run_progress import Progress
-from .execution.runner import execute
+from .execution.runner import checked_folder, execute
 from .execution.summary import describe_failures, summarise
+from .execution.worker_handle import TIMEOUT
+from .planning.code_versions import History
 from .planning.naming import DEFAULT_BUDGET, DEFAULT_SEED, DEFAULT_SUITE
-from .planning.parsing import Ids
+from .planning.parsing import Ids, parse_amount
 from .planning.plan import plan_experiments
 from .problems.problem import Problem
 from .storage.store import PathLike
@@ -58,6 +60,10 @@ def run(
     """
     if debug and (scheduler is not None or timeout is not None):
         raise InputError("--debug runs in this process, without --scheduler or --timeout")
+    history = None
+    if not debug:
+        seconds = None if timeout is None else parse_amount(TIMEOUT, timeout)
+        history = History(checked_folder(out), seconds)
     plans = plan_experiments(
         solvers,
         suite=suite,
@@ -71,13 +77,15 @@ def run(
         name=name,
         label=label,
         in_process=debug,
+        history=history,
     )
-    if debug:
-        debug_runs(plans, Progress(progress))
+    shown = Progress(progress)
+    if history is None:
+        debug_runs(plans, shown)
         return []
-    results = execute(
-        plans, out, Progress(progress), jobs=jobs, scheduler=scheduler, timeout=timeout
-    )
+    for note in history.notes:
+        shown.note(note)
+    results = execute(plans, out, shown, jobs=jobs, scheduler=scheduler, timeout=timeout)
     if progress:
         print("\n\n".join(map(summarise, results)), flush=True)
     require_success(results)

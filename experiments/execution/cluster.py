@@ -20,7 +20,7 @@ from ...solvers.core.errors import BbobkitError, InputError
 from ..storage.versions import package_versions, version_differences
 from .repetition import Verdict
 from .single_run import Task
-from .worker_handle import Outcome, WorkerProcess
+from .run_worker import Outcome, RunWorker
 from .worker_main import failure_from
 
 _CONNECT_SECONDS = 10
@@ -28,8 +28,8 @@ _POLL_SECONDS = 0.05
 _RESIZE_SECONDS = 2.0
 
 # On a Dask worker: the processes of each command, and those of them that are not in a run.
-_processes: dict[str, list[WorkerProcess]] = {}
-_idle: dict[str, list[WorkerProcess]] = {}
+_processes: dict[str, list[RunWorker]] = {}
+_idle: dict[str, list[RunWorker]] = {}
 _registry = threading.Lock()
 
 
@@ -133,7 +133,7 @@ def _run(command: str, client_versions: Mapping[str, str], task: Task) -> Outcom
                     waiting.pop().close()
         idle = _idle.setdefault(command, [])
         if not idle:
-            idle.append(WorkerProcess())
+            idle.append(RunWorker())
             _processes.setdefault(command, []).append(idle[-1])
         process = idle.pop()
     try:

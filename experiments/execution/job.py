@@ -146,6 +146,11 @@ def note_machine(job: Job, machine: Machine, writer: Writer, progress: Progress)
                 )
 
 
+def note_noise(job: Job, function: int, writer: Writer) -> None:
+    if job.manifest.with_noise(function) is not job.manifest:
+        job.update(writer, lambda manifest: manifest.with_noise(function))
+
+
 def note_failure(
     job: Job, task: Task, failure: Failure, writer: Writer, progress: Progress
 ) -> None:

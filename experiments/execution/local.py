@@ -6,7 +6,7 @@ import threading
 from collections.abc import Generator, Iterator
 
 from .single_run import Task
-from .worker_handle import Outcome, WorkerProcess
+from .run_worker import Outcome, RunWorker
 
 
 def available_cores() -> int:
@@ -18,12 +18,12 @@ def available_cores() -> int:
 
 def run_locally(tasks: Iterator[Task], jobs: int) -> Generator[tuple[Task, Outcome], None, None]:
     """Yield outcomes as they come. Closing the generator ends every worker."""
-    workers = [WorkerProcess() for _ in range(jobs)]
+    workers = [RunWorker() for _ in range(jobs)]
     outcomes: queue.SimpleQueue[tuple[Task, Outcome] | Exception | None] = queue.SimpleQueue()
     # A worker may be one run ahead of the caller, so that few finished runs wait to be stored.
     allowance, taking = threading.Semaphore(2 * jobs), threading.Lock()
 
-    def feed(worker: WorkerProcess) -> None:
+    def feed(worker: RunWorker) -> None:
         try:
             while allowance.acquire():
                 with taking:

@@ -12,6 +12,7 @@ from ...solvers.core.options import Rule
 from ..planning.parsing import parse_amount
 from ..planning.plan import Plan
 from ..planning.settings import RunKey
+from ..storage.manifest import noise_warnings
 from ..storage.records import RECORD_FILE
 from ..storage.store import PathLike, is_experiment
 from ..storage.writer import Writer, existing_experiment
@@ -23,13 +24,16 @@ from .job import (
     new_job,
     note_failure,
     note_machine,
+    note_noise,
     note_verdict,
 )
+from .latest import mark_as_latest
 from .local import available_cores, run_locally
 from .repetition import Verdict
 from .run_progress import Progress
+from .run_worker import Outcome
 from .single_run import Task
-from .worker_handle import TIMEOUT, Outcome
+from .worker_handle import TIMEOUT
 from .worker_main import Failure
 
 JOBS = Rule("jobs", int, minimum=1, maximum=1024)
@@ -48,7 +52,7 @@ def execute(
     """One result per plan. A run that fails does not raise; a full disk or a lost cluster does."""
     workers = available_cores() if jobs is None else int(parse_amount(JOBS, jobs))
     seconds = None if timeout is None else parse_amount(TIMEOUT, timeout)
-    folder = _checked_folder(out)
+    folder = checked_folder(out)
     plans = [fitted_to_folder(plan, folder, progress) for plan in plans]
     known = [existing_experiment(folder / plan.name, plan.settings) for plan in plans]
     work = [new_job(plan, folder, old, progress) for plan, old in zip(plans, known, strict=True)]
@@ -57,16 +61,22 @@ def execute(
         with _executor(workers, scheduler, progress) as executor, Writer(folder) as writer:
             for job in unfinished:
                 job.update(writer, job.result.plan.entered_in)
+            mark_as_latest(work, folder, progress)
             _perform(unfinished, executor, writer, seconds, progress)
+    else:
+        mark_as_latest(work, folder, progress)
     for job in work:
-        if job.result.plan.labelled(job.manifest) != job.manifest:
+        plan = job.result.plan
+        if plan.annotated(job.manifest) is not job.manifest:
             with Writer(folder) as writer:
-                job.update(writer, job.result.plan.labelled)
+                job.update(writer, plan.annotated)
         job.result.reproducible = job.manifest.reproducible
+    for warning in noise_warnings(own for job in work for own in job.manifest.problems):
+        progress.note(f"Warning: {warning}")
     return [job.result for job in work]
 
 
-def _checked_folder(out: PathLike) -> Path:
+def checked_folder(out: PathLike) -> Path:
     folder = Path(out).expanduser()
     if not str(out).strip() or "\0" in str(out):
         raise InputError(f"{out!r} is not the name of a folder")
@@ -127,6 +137,8 @@ def _perform(
                 note_failure(job, task, outcome, writer, progress)
             else:
                 note_machine(job, outcome.machine, writer, progress)
+                if outcome.is_noisy:
+                    note_noise(job, task.key.function, writer)
                 writer.publish(job.experiment, outcome.record, outcome.files)
                 job.result.records[task.key] = outcome.record
             progress.advance(task.experiment, _cost(job.result.plan, task.key))

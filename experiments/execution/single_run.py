@@ -45,6 +45,8 @@ class FinishedRun:
     record: RunRecord
     files: Mapping[str, bytes]
     machine: Machine
+    # Whether a user's objective then gave another value at a point that it had been asked for.
+    is_noisy: bool = False
 
 
 def prepare(task: Task) -> None:

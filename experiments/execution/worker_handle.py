@@ -6,7 +6,6 @@ subprocesses, because multiprocessing would run the caller's unguarded script ag
 """
 
 import contextlib
-import math
 import os
 import pickle
 import shutil
@@ -23,12 +22,9 @@ from ...solvers.core.errors import BbobkitError, InputError
 from ...solvers.core.options import Rule
 from ..problems.own_suite import call_objective
 from ..storage.writer import writing
-from .repetition import LONGEST_SECONDS, Verdict, begin, compare
-from .single_run import FinishedRun, Task, perform, prepare
-from .worker_main import CRASH_FILE, Failure, failure_from
+from .worker_main import CRASH_FILE, Failure
 
 Reply = TypeVar("Reply")
-Outcome = FinishedRun | Failure | Verdict
 
 TIMEOUT = Rule("timeout", float, minimum=0.001, maximum=1e7)
 
@@ -55,10 +51,6 @@ from bbobkit.experiments.execution.worker_main import serve
 serve(pathlib.Path(sys.argv[1]), sys.argv[2] == "True")
 """
 
-# The first worker compiles a solver while the others wait, and they read its cache.
-_compiling = threading.Lock()
-_compiled: set[str] = set()
-
 
 class WorkerProcess:
     """Starts at its first call, and again after it died. One thread calls; any may close."""
@@ -72,8 +64,8 @@ class WorkerProcess:
             )
         self._process: subprocess.Popen[bytes] | None = None
         self._scratch = Path()
-        self._prepared: set[str] = set()
-        self._source_hash: str | None = None
+        # The caller's notes of what the present process has done. A new one starts with none.
+        self.done: set[str] = set()
         self._closed = False
         self._lifecycle = threading.RLock()
 
@@ -82,15 +74,6 @@ class WorkerProcess:
 
     def __exit__(self, *exception: object) -> None:
         self.close()
-
-    def run(self, task: Task) -> Outcome:
-        if task.code.source_hash != self._source_hash:
-            # Two users' solvers may have modules of one name.
-            self._stop()
-            self._source_hash = task.code.source_hash
-        if task.is_check:
-            return self._check(task)
-        return self._in_run(perform, task, task.timeout)
 
     def call(
         self, function: Callable[..., Reply], *arguments: object, timeout: float | None = None
@@ -116,39 +99,15 @@ class WorkerProcess:
             self._closed = True
             self._stop()
 
-    def _check(self, task: Task) -> Verdict:
-        """A new process shows a seed from the clock or the process id, and a second beginning
-        in one process shows state that is kept between runs."""
-        beginnings = []
-        for in_new_process in (False, True, False):
-            if in_new_process:
-                self._stop()
-            seen = self._in_run(begin, task, min(task.timeout or math.inf, LONGEST_SECONDS))
-            if isinstance(seen, Failure):
-                return Verdict.UNKNOWN
-            beginnings.append(seen)
-        return compare(beginnings)
+    def restart(self) -> None:
+        """Let the next call start a new process."""
+        self._stop()
 
-    def _in_run(
-        self, function: Callable[[Task, Path], Reply], task: Task, timeout: float | None
-    ) -> Reply | Failure:
+    @property
+    def scratch(self) -> Path:
+        """The folder for the files of the present process."""
         self._start()
-        try:
-            if task.code.name not in self._prepared:
-                if failure := self._prepare(task):
-                    return failure
-                self._prepared.add(task.code.name)
-            return self.call(function, task, self._scratch, timeout=timeout)
-        except InputError as error:
-            return failure_from(error)
-
-    def _prepare(self, task: Task) -> Failure | None:
-        if task.code.source_hash is None:
-            with _compiling:
-                if task.code.name not in _compiled:
-                    _compiled.add(task.code.name)
-                    return self.call(prepare, task)
-        return self.call(prepare, task)
+        return self._scratch
 
     def _start(self) -> subprocess.Popen[bytes]:
         with self._lifecycle:
@@ -186,7 +145,7 @@ class WorkerProcess:
             with contextlib.suppress(OSError), process:
                 pass  # leaving the block closes the pipes and waits
             shutil.rmtree(self._scratch, ignore_errors=True)
-            self._prepared.clear()
+            self.done.clear()
 
     def _post_mortem(self, process: subprocess.Popen[bytes], timeout: float | None) -> Failure:
         with contextlib.suppress(subprocess.TimeoutExpired):

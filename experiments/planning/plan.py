@@ -7,11 +7,14 @@ from datetime import UTC, datetime
 from ...solvers.core.errors import InputError
 from ...solvers.core.options import Rule
 from ..execution.single_run import Task
+from ..execution.worker_handle import WorkerProcess
+from ..problems.probing import contradiction
 from ..storage.manifest import Invocation, Manifest
 from ..storage.versions import all_versions
-from ..user_code.inspection import MOST_EXPERIMENTS, OptionSet, describe_all
+from ..user_code.inspection import MOST_EXPERIMENTS, Description, OptionSet, describe, refuse_unknown_options
 from ..user_code.solver_code import SolverCode, find_solvers
 from .choosing import ChosenSuite, choose_instances, choose_problems, choose_suite
+from .code_versions import History, confirmed_solver, confirmed_suite
 from .naming import (
     DEFAULT_BUDGET,
     DEFAULT_SEED,
@@ -52,11 +55,36 @@ class Plan:
         started = datetime.now(UTC).isoformat(timespec="seconds")
         problems = [list(problem) for problem in self.problems]
         entry = Invocation(self.command, started, all_versions(), problems, list(self.instances))
+        for theirs, ours in zip(manifest.problems, self.chosen.facts, strict=False):
+            if theirs.probes and ours.probes and contradiction(theirs.probes, ours.probes):
+                raise InputError(
+                    f"another command has just started {self.name} on another version of "
+                    f"{ours.name}: repeat this one"
+                )
         facts = list(self.chosen.facts)
-        return self.labelled(replace(manifest.with_invocation(entry), problems=facts))
+        if manifest.problems:
+            # Another command may have probed other problems meanwhile.
+            pairs = zip(facts, manifest.problems, strict=True)
+            facts = [ours if ours.probes else theirs for ours, theirs in pairs]
+        manifest = replace(
+            manifest.with_invocation(entry),
+            problems=facts,
+            solver_version=self.code.version,
+            suite_version=self.chosen.version,
+        )
+        return self.annotated(manifest)
 
-    def labelled(self, manifest: Manifest) -> Manifest:
-        return manifest if self.label is None else replace(manifest, label=self.label or None)
+    def annotated(self, manifest: Manifest) -> Manifest:
+        """Add what even a command without runs to do has to say: its label, and noise it found.
+
+        Return the same object if nothing is new.
+        """
+        for function, facts in enumerate(self.chosen.facts, start=1):
+            if facts.probes and facts.probes.noisy:
+                manifest = manifest.with_noise(function)
+        if self.label is None or (self.label or None) == manifest.label:
+            return manifest
+        return replace(manifest, label=self.label or None)
 
     def task(self, key: RunKey, timeout: float | None = None) -> Task:
         return Task(self.name, self.settings, self.code, self.chosen.suite, key, timeout)
@@ -80,28 +108,33 @@ def plan_experiments(
     name: str | None = None,
     label: str | None = None,
     in_process: bool = False,
+    history: History | None = None,
 ) -> list[Plan]:
-    """One plan per solver and combination of options. The arguments are those of `run`.
+    """Make one plan per solver and combination of options. The arguments are those of `run`.
 
-    `in_process` lets a user's code be loaded here, and not only in a worker.
+    `in_process` lets a user's code be loaded here, and not only in a worker. With a `history`,
+    that code is probed and set against the stored versions; without one, its hash names it.
     """
-    chosen = choose_suite(suite, in_process)
-    problems = choose_problems(chosen.suite, functions, dimensions)
-    ids = choose_instances(chosen.suite, instances, year)
-    runs = len(problems) * len(ids)
-    if runs > MOST_RUNS:
-        raise InputError(f"that makes {runs:,} runs; the limit is {MOST_RUNS:,} per experiment")
-    amount, first_seed = float(parse_amount(_BUDGET, budget)), int(parse_amount(_SEED, seed))
     if options is not None and not isinstance(options, Mapping):
         raise InputError(f"options must be a dict from names to values, not {options!r}")
+    amount, first_seed = float(parse_amount(_BUDGET, budget)), int(parse_amount(_SEED, seed))
+    with WorkerProcess() as worker:
+        chosen = choose_suite(suite, None if in_process else worker)
+        problems = choose_problems(chosen.suite, functions, dimensions)
+        ids = choose_instances(chosen.suite, instances, year)
+        if (runs := len(problems) * len(ids)) > MOST_RUNS:
+            raise InputError(f"that makes {runs:,} runs; the limit is {MOST_RUNS:,} per experiment")
+        described = [
+            _described(code, options or {}, chosen, in_process, history)
+            for code in find_solvers(solvers)
+        ]
+        refuse_unknown_options([about for _, about in described], options or {})
+        if history and chosen.source:
+            chosen = confirmed_suite(chosen, {f for f, _ in problems}, worker, history)
 
-    drafts: list[tuple[Settings, SolverCode, OptionSet]] = []
-    codes = find_solvers(solvers)
-    for code, about in zip(codes, describe_all(codes, options or {}, in_process), strict=True):
-        if code.source and chosen.source:
-            code.source.check_fits_beside(chosen.source)
-        for values in about.option_sets:
-            settings = Settings(
+    drafts = [
+        (
+            Settings(
                 code.name,
                 values,
                 chosen.suite.name,
@@ -110,8 +143,13 @@ def plan_experiments(
                 budget_is_total,
                 about.revision,
                 code.source_hash,
-            )
-            drafts.append((settings, code, about.defaults))
+            ),
+            code,
+            about.defaults,
+        )
+        for code, about in described
+        for values in about.option_sets
+    ]
     if len(drafts) > MOST_EXPERIMENTS or len(drafts) * runs > MOST_RUNS_IN_ALL:
         raise InputError(
             f"that makes {len(drafts):,} experiments of {runs:,} runs; the limits of one command "
@@ -134,6 +172,20 @@ def plan_experiments(
             Plan(own, settings, code, chosen, problems, ids, command, labels[index], spare)
         )
     return plans
+
+
+def _described(
+    code: SolverCode,
+    sweep: Mapping[str, object],
+    chosen: ChosenSuite,
+    in_process: bool,
+    history: History | None,
+) -> tuple[SolverCode, Description]:
+    if code.source and chosen.source:
+        code.source.check_fits_beside(chosen.source)
+    with WorkerProcess() as worker:
+        about = describe(code, sweep, None if in_process else worker)
+        return confirmed_solver(code, worker, history) if history and code.source else code, about
 
 
 def _flags(

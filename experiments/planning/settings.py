@@ -3,15 +3,20 @@
 import dataclasses
 import math
 import re
+import sys
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import NamedTuple, Self
+from typing import Annotated, NamedTuple, Self
 
 import numpy as np
+from msgspec import Meta
 
-from ...solvers.core.options import OptionValue
 from .parsing import format_value
+
+_LARGEST = sys.float_info.max
+Finite = Annotated[float, Meta(ge=-_LARGEST, le=_LARGEST, description="a finite number")]
+_Scalar = Finite | int | str | bool
 
 
 class RunKey(NamedTuple):
@@ -39,13 +44,14 @@ class Settings:
     """Everything that decides a run's result, apart from its key."""
 
     solver: str
-    options: Mapping[str, OptionValue]
+    options: Mapping[str, _Scalar]
     suite: str
-    budget: float
-    seed: int
+    budget: Annotated[float, Meta(ge=1, le=_LARGEST, description="a number, at least 1")]
+    seed: Annotated[int, Meta(ge=0, description="a whole number")]
     # Some papers give every dimension the same number of evaluations.
     budget_is_total: bool = False
-    revision: int = 1
+    # A user's class may set any value.
+    revision: _Scalar = 1
     # Of a solver that is not built in.
     source_hash: str | None = None
 

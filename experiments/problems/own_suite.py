@@ -5,7 +5,7 @@ import contextlib
 import functools
 import math
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -16,12 +16,14 @@ from ...solvers.core.arrays import Floats
 from ...solvers.core.errors import BbobkitError, InputError
 from ...solvers.core.values import as_value
 from ..planning.settings import RunKey
+from ..storage.manifest import Probes
 from ..storage.records import OWN_DIGITS
 from ..user_code.source import Source
 from .function_suites import traced
 from .problem import Problem
 from .suite import OpenProblem, Suite
 from .testbeds.base import BuiltProblem
+from .tolerance import default_tolerance
 
 MOST_PROBLEMS = 1000
 
@@ -33,6 +35,9 @@ class ObjectiveError(BbobkitError):
 @dataclass(frozen=True)
 class OwnSuite(Suite):
     source: Source
+    # By function number, for the problems that have them.
+    tolerances: Mapping[int, float]
+    probes: Mapping[int, Probes]
 
     def prepare(self) -> None:
         self.source.load()
@@ -42,11 +47,14 @@ class OwnSuite(Suite):
         problem = problems_in(self.source)[key.function - 1]
         lower, upper = np.transpose(problem.bounds)
         objective = functools.partial(call_objective, problem)
+        solved = -math.inf
+        if problem.optimum is not None:
+            solved = self.tolerances.get(key.function, default_tolerance(problem.optimum, []))
         # No error is small on every scale, so a run spends its budget.
         yield traced(
             BuiltProblem(objective, lower, upper, problem.optimum or 0.0),
             final_target=None,
-            solved=-math.inf if problem.optimum is None else 0,
+            solved=solved,
             digits=OWN_DIGITS,
         )
 

@@ -17,13 +17,16 @@ class Problem:
 
     `objective` takes a point and returns a real number, or NaN where it has none. `bounds` is a
     (lower, upper) pair per variable, or a `scipy.optimize.Bounds`. `name` defaults to the
-    objective's. `optimum` is the lowest value, if it is known; no solver sees it.
+    objective's. `optimum` is the lowest value, if it is known; no solver sees it. A run has solved
+    the problem when it comes within `tolerance` of that optimum. The default is 1e-8, less if the
+    values are small, and more if the optimum is too large to be hit that closely.
     """
 
     objective: Callable[[Floats], float]
     bounds: Any
     name: str | None = None
     optimum: float | None = None
+    tolerance: float | None = None
 
     def __post_init__(self) -> None:
         if not callable(self.objective):
@@ -43,6 +46,14 @@ class Problem:
                 f"problem {name!r}: the optimum is the lowest value, a finite number or None, "
                 f"not {self.optimum!r}"
             )
+        # A default stays out of the instance, and so out of the hash that names experiments.
+        if (given := vars(self).pop("tolerance")) is not None:
+            if (tolerance := finite_number(given)) is None or tolerance < 0:
+                raise InputError(
+                    f"problem {name!r}: the tolerance is an error, a finite number from 0, "
+                    f"not {given!r}"
+                )
+            vars(self).update(tolerance=float(tolerance))
         vars(self).update(
             name=name,
             bounds=tuple(zip(box.lower.tolist(), box.upper.tolist(), strict=True)),

@@ -1,18 +1,29 @@
-"""An experiment's manifest, as docs/data-format.md describes it."""
+"""An experiment's manifest, as docs/data-format.md describes it.
+
+To store something new, add a field with a default: reading, checking and writing follow the types.
+"""
 
 import dataclasses
 import json
-import textwrap
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any, NamedTuple, Self
+import re
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Annotated, Self
 
-from ...solvers.core.options import finite_number
-from ..planning.settings import RunKey, Settings, run_keys
+from msgspec import Meta, to_builtins
+
+from ..planning.settings import Finite, RunKey, Settings, run_keys
+from .validation import converted
 from .versions import Machine
 
-FORMAT = 2
+FORMAT = 3
 MANIFEST_FILE = "manifest.json"
+
+_Id = Annotated[int, Meta(ge=1, description="a whole number, at least 1")]
+_IdPair = Annotated[Sequence[_Id], Meta(min_length=2, max_length=2, description="a pair of ids")]
+_Range = Annotated[
+    Sequence[Finite], Meta(min_length=2, max_length=2, description="a pair of finite numbers")
+]
 
 
 @dataclass(frozen=True)
@@ -20,31 +31,65 @@ class Invocation:
     """A command that asked for runs of the experiment."""
 
     command: str
-    started: str = dataclasses.field(compare=False)
+    started: str = field(compare=False)
     versions: Mapping[str, str]
     # [function, dimension] pairs; each is run on every instance.
-    problems: Sequence[Sequence[int]]
-    instances: Sequence[int]
+    problems: Sequence[_IdPair]
+    instances: Sequence[_Id]
 
     def run_keys(self) -> list[RunKey]:
         return run_keys(self.problems, self.instances)
 
 
 @dataclass(frozen=True)
+class Probes:
+    """How a user's objective behaved at a fixed series of points, under a fixed seed."""
+
+    # None where the objective failed.
+    values: Sequence[float | None]
+    # Whether one point can give several values.
+    noisy: bool = False
+    # Whether the seed decides those values. If not, they cannot tell two objectives apart.
+    repeatable: bool = True
+
+
+@dataclass(frozen=True)
 class ProblemFacts:
-    """All of a user's problem but its objective."""
+    """Everything about a user's problem but its objective."""
 
     name: str
-    bounds: Sequence[Sequence[float]]
-    optimum: float | None
+    bounds: Sequence[_Range]
+    optimum: Finite | None
+    # The error up to which a run counts as solved.
+    tolerance: Finite | None = None
+    # None until a command of format 3 asks for this problem.
+    probes: Probes | None = None
+
+
+@dataclass(frozen=True)
+class CodeVersion:
+    """What tells one version of a user's solver or suite from another."""
+
+    # What the versions have in common, such as `mine:search`.
+    family: str
+    # The hash of the code, less the values that differ from process to process. Empty before
+    # format 3, as are the fields below.
+    digest: str = ""
+    # The hashes of its modules, or of a live object's functions and variables, to name a change.
+    parts: Mapping[str, str] = field(default_factory=dict)
+    # The hashes of the other files that it read.
+    files: Mapping[str, str] = field(default_factory=dict)
+    # A solver's checksums of its points on a probe problem, and the processor that computed them.
+    checksums: Sequence[str] = ()
+    processor: str = ""
 
 
 @dataclass(frozen=True)
 class Manifest:
-    """Format 1 has the first two fields. With the others' defaults it is format 2."""
+    """What an experiment is, and what is known of the code and the machines that made its runs."""
 
     settings: Settings
-    invocations: Sequence[Invocation] = ()
+    invocations: Sequence[Invocation]
     # Of a user's suite, in the order of their numbers.
     problems: Sequence[ProblemFacts] = ()
     label: str | None = None
@@ -53,7 +98,17 @@ class Manifest:
     # Of the machines that made runs.
     processors: Sequence[str] = ()
     # The distributions that the user's code imported, each with the versions that made runs.
-    imports: Mapping[str, Sequence[str]] = dataclasses.field(default_factory=dict)
+    imports: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    # None for a solver or a suite that is built in.
+    solver_version: CodeVersion | None = None
+    suite_version: CodeVersion | None = None
+    # When a command last turned to this version of a user's code, even if it had no run to do.
+    chosen: str = ""
+
+    @property
+    def last_asked(self) -> str:
+        """The time, in a form that sorts, by which versions count as earlier or later."""
+        return max([self.chosen, *(entry.started for entry in self.invocations)])
 
     def with_invocation(self, invocation: Invocation) -> Self:
         if invocation in self.invocations:
@@ -61,12 +116,22 @@ class Manifest:
         return dataclasses.replace(self, invocations=[*self.invocations, invocation])
 
     def with_verdict(self, reproducible: bool) -> Self:
-        """Runs that could not be repeated stay in the experiment."""
+        """Note whether a run could be repeated. A failure sticks, since those runs stay."""
         verdict = reproducible and self.reproducible is not False
         return dataclasses.replace(self, reproducible=verdict)
 
+    def with_noise(self, function: int) -> Self:
+        """Note that a problem is noisy. Return the same object if that is known."""
+        problems = list(self.problems)
+        facts = problems[function - 1]
+        if facts.probes and facts.probes.noisy:
+            return self
+        probes = dataclasses.replace(facts.probes or Probes([]), noisy=True)
+        problems[function - 1] = dataclasses.replace(facts, probes=probes)
+        return dataclasses.replace(self, problems=problems)
+
     def with_machine(self, machine: Machine) -> Self:
-        """The same object if it is known."""
+        """Note a machine that made a run. Return the same object if it is known."""
         new = {
             name: [*self.imports.get(name, ()), version]
             for name, version in machine.imports.items()
@@ -79,128 +144,67 @@ class Manifest:
         return dataclasses.replace(self, processors=processors, imports=imports)
 
     def to_json(self) -> bytes:
-        # One line per entry keeps their long lists from burying the settings.
-        def listed(entries: Sequence[object]) -> str:
-            lines = ",".join(f"\n    {json.dumps(vars(entry))}" for entry in entries)
-            return f"[{lines}\n  ]" if entries else "[]"
-
-        texts = {
-            "format": str(FORMAT),
-            "settings": json.dumps(vars(self.settings), indent=2).replace("\n", "\n  "),
-            **{key: json.dumps(getattr(self, key)) for key in _FINDINGS},
-            "problems": listed(self.problems),
-            "invocations": listed(self.invocations),
-        }
+        fields = {"format": FORMAT, **to_builtins(self)}
+        texts = {key: json.dumps(value) for key, value in fields.items()}
+        texts["settings"] = json.dumps(fields["settings"], indent=2).replace("\n", "\n  ")
+        # At the end, and one line per entry, so that these long lists do not bury the settings.
+        for key in ("problems", "invocations"):
+            del texts[key]
+            entries = ",".join(f"\n    {json.dumps(entry)}" for entry in fields[key])
+            texts[key] = f"[{entries}\n  ]" if entries else "[]"
         lines = ",\n".join(f'  "{key}": {text}' for key, text in texts.items())
         return f"{{\n{lines}\n}}\n".encode()
 
     @classmethod
     def from_json(cls, content: bytes) -> Self:
         fields = json.loads(content)
-        if not 1 <= _checked(fields, {"format": _WHOLE}, "")["format"] <= FORMAT:
+        version = converted(fields, _Header).format
+        if version > FORMAT:
             raise ValueError(
-                f"it has format {fields['format']} and this bbobkit reads formats 1 to {FORMAT}: "
-                "upgrade"
+                f"it has format {version} and this bbobkit reads formats 1 to {FORMAT}: upgrade"
             )
-        if fields["format"] == 1:
-            fields = _ADDED_IN_FORMAT_2 | fields
-        lists = {"invocations": _LIST, "problems": _LIST}
-        _checked(fields, {"settings": _TABLE, **lists, **_FINDINGS}, "")
-        settings = _checked(_SETTING_DEFAULTS | fields["settings"], _SETTINGS, "settings.")
-        options = settings["options"]
-        _checked(options, dict.fromkeys(options, _SCALAR), "settings.options.")
-        invocations = [
-            Invocation(**_checked(entry, _INVOCATION, f"invocations[{index}]."))
-            for index, entry in enumerate(fields["invocations"])
-        ]
-        problems = [
-            ProblemFacts(**_checked(entry, _PROBLEM, f"problems[{index}]."))
-            for index, entry in enumerate(fields["problems"])
-        ]
-        findings = {key: fields[key] for key in _FINDINGS}
-        return cls(Settings(**settings), invocations, problems, **findings)
+        manifest = converted(fields, cls)
+        # A mistyped setting must not fall back to its default.
+        if unknown := fields["settings"].keys() - vars(manifest.settings).keys():
+            raise ValueError(f"it has the unknown key settings.{min(unknown)}")
+        return manifest if version == FORMAT else manifest._upgraded()
+
+    def _upgraded(self) -> Self:
+        """Derive what formats 1 and 2 recorded only in the text of their commands."""
+        command = self.invocations[0].command if self.invocations else ""
+        solver, _, rest = command.partition(" --suite ")
+        suite = rest.partition(" --dimensions ")[0]
+        return dataclasses.replace(
+            self,
+            solver_version=_version_in(solver) if self.settings.source_hash else None,
+            suite_version=_version_in(suite) if self.problems else None,
+        )
 
 
-class _Kind(NamedTuple):
-    words: str
-    fits: Callable[[Any], bool]
+@dataclass(frozen=True)
+class _Header:
+    format: _Id
 
 
-def _list_of(words: str, fits: Callable[[Any], bool]) -> _Kind:
-    return _Kind(words, lambda value: isinstance(value, list) and all(map(fits, value)))
+def noise_warnings(problems: Iterable[ProblemFacts]) -> Iterator[str]:
+    """Say which problems are noisy, and what that does to the numbers."""
+    probes = [(own.name, own.probes) for own in problems if own.probes]
+    if noisy := dict.fromkeys(name for name, own in probes if own.noisy):
+        yield (
+            f"The values of {', '.join(noisy)} are noisy. A run is scored by the lowest value that "
+            "it saw, which is a lucky draw: errors, ranks and “solved” may all be too good."
+        )
+    if unseeded := dict.fromkeys(name for name, own in probes if not own.repeatable):
+        yield (
+            f"The noise of {', '.join(unseeded)} does not follow the seed. So its runs cannot be "
+            "repeated, and its values cannot confirm that stored runs are of the same function."
+        )
 
 
-def _table_of(words: str, fits: Callable[[Any], bool]) -> _Kind:
-    return _Kind(words, lambda value: isinstance(value, dict) and all(map(fits, value.values())))
+def family_of(reference: str) -> str:
+    """Return `mine:search` for `src/mine.py:search`, so that a moved file keeps its versions."""
+    return re.split(r"[/\\]", reference)[-1].replace(".py:", ":")
 
 
-def _or_null(kind: _Kind) -> _Kind:
-    return _Kind(f"{kind.words} or null", lambda value: value is None or kind.fits(value))
-
-
-_TRUTH = _Kind("true or false", lambda value: isinstance(value, bool))
-_NUMBER = _Kind("a finite number", lambda value: finite_number(value) is not None)
-_TEXT = _Kind("text", lambda value: isinstance(value, str))
-_WHOLE = _Kind("a whole number", lambda value: type(value) is int and value >= 0)
-_SCALAR = _Kind(
-    "a finite number, text, true or false",
-    lambda value: isinstance(value, bool | str) or finite_number(value) is not None,
-)
-_TABLE = _Kind("an object", lambda value: isinstance(value, dict))
-_LIST = _list_of("a list of objects", _TABLE.fits)
-_IDS = _list_of("a list of ids", lambda value: _WHOLE.fits(value) and value > 0)
-_SETTINGS = {
-    "solver": _TEXT,
-    "options": _TABLE,
-    "suite": _TEXT,
-    "budget": _Kind("a number, at least 1", lambda value: (finite_number(value) or 0) >= 1),
-    "seed": _WHOLE,
-    "budget_is_total": _TRUTH,
-    "revision": _SCALAR,  # A user's class may set any.
-    "source_hash": _or_null(_TEXT),
-}
-_SETTING_DEFAULTS = {
-    field.name: field.default
-    for field in dataclasses.fields(Settings)
-    if field.default is not dataclasses.MISSING
-}
-_INVOCATION = {
-    "command": _TEXT,
-    "started": _TEXT,
-    "versions": _table_of("an object of texts", _TEXT.fits),
-    "problems": _list_of("a list of pairs of ids", lambda pair: _IDS.fits(pair) and len(pair) == 2),
-    "instances": _IDS,
-}
-_NUMBERS = _list_of("a list of numbers", _NUMBER.fits)
-_PROBLEM = {
-    "name": _TEXT,
-    "bounds": _list_of("a list of pairs", lambda pair: _NUMBERS.fits(pair) and len(pair) == 2),
-    "optimum": _or_null(_NUMBER),
-}
-_TEXTS = _list_of("a list of texts", _TEXT.fits)
-_FINDINGS = {
-    "label": _or_null(_TEXT),
-    "reproducible": _or_null(_TRUTH),
-    "processors": _TEXTS,
-    "imports": _table_of("an object of lists of texts", _TEXTS.fits),
-}
-_ADDED_IN_FORMAT_2: dict[str, object] = {
-    "problems": [],
-    "label": None,
-    "reproducible": None,
-    "processors": [],
-    "imports": {},
-}
-
-
-def _checked(fields: object, kinds: Mapping[str, _Kind], prefix: str) -> dict[str, Any]:
-    """`fields`, if it has a value of the right kind for each key. People edit these files."""
-    if not isinstance(fields, dict):
-        raise ValueError("it is not a JSON object")
-    for key, kind in kinds.items():
-        if key not in fields:
-            raise ValueError(f"it lacks the key {prefix}{key}")
-        if not kind.fits(fields[key]):
-            found = textwrap.shorten(json.dumps(fields[key]), 60, placeholder=" ...")
-            raise ValueError(f"{prefix}{key} must be {kind.words}, not {found}")
-    return fields
+def _version_in(words: str) -> CodeVersion:
+    return CodeVersion(family_of(words.removeprefix("bbobkit run ").strip("'\"")))

@@ -1,5 +1,6 @@
 """Reading and verifying stored experiments."""
 
+import contextlib
 import os
 from collections.abc import Iterable
 from dataclasses import dataclass, field
@@ -124,6 +125,15 @@ def experiment_folders(folder: PathLike) -> list[Path]:
 
 def find_experiments(folder: PathLike) -> list[Experiment]:
     return [Experiment.open(path) for path in experiment_folders(folder)]
+
+
+def readable_experiments(folder: PathLike) -> list[Experiment]:
+    """Return the experiments in a folder, less those whose manifest is damaged or too new."""
+    experiments = []
+    for path in experiment_folders(folder):
+        with contextlib.suppress(InputError):
+            experiments.append(Experiment.open(path))
+    return experiments
 
 
 def _names_in(folder: PathLike) -> set[str]:

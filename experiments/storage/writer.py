@@ -84,8 +84,8 @@ class Writer:
         """Change the manifest as it is now, creating the experiment if it is new."""
         with writing(path / MANIFEST_FILE), self._lock:
             known = existing_experiment(path, settings)
-            manifest = change(known.manifest if known else Manifest(settings))
-            if not known or manifest != known.manifest:
+            manifest = change(known.manifest if known else Manifest(settings, []))
+            if not known or manifest.to_json() != known.manifest.to_json():
                 # Unlike a run, a manifest cannot be made again after a power cut.
                 self._replace(path / MANIFEST_FILE, manifest.to_json(), durable=True)
         return Experiment(path, manifest)

@@ -1,42 +1,75 @@
-"""The data that a user's module reads while it is imported, such as the measurements for a fit."""
+"""The files that a user's code reads in a worker, such as the measurements for a fit."""
 
 import contextlib
+import functools
 import hashlib
 import os
 import sys
-from collections.abc import Iterator, Sequence
+import time
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 from .snapshot import is_installed
+from .source import Source
+
+_read: set[str] = set()
+# File times come from a coarser clock than time.time().
+_CLOCK_TICK = 0.02
 
 
-@contextlib.contextmanager
-def watching_reads() -> Iterator[set[str]]:
-    """Collects the files that Python opens for reading. The hook stays, so this is for workers."""
-    files: set[str] = set()
-    watching = True
+@functools.cache
+def start_watching_reads() -> tuple[float, frozenset[str]]:
+    """Return the time and the modules at the first call. The hook stays, so this is for workers."""
 
     def hook(event: str, arguments: tuple[Any, ...]) -> None:
-        if watching and event == "open":
+        if event == "open":
             path, _, flags = arguments
             if not isinstance(path, int) and not flags & (os.O_WRONLY | os.O_RDWR):
-                files.add(os.path.abspath(os.fsdecode(path)))
+                _read.add(os.path.abspath(os.fsdecode(path)))
 
     sys.addaudithook(hook)
-    try:
-        yield files
-    finally:
-        watching = False
+    return time.time() - _CLOCK_TICK, frozenset(sys.modules)
 
 
-def data_digests(files: set[str], folders: Sequence[str]) -> list[str]:
-    """Of the user's own files below `folders`, whatever their names. Code and caches are none."""
-    digests = []
-    for file in map(Path, files):
-        inside = [file.relative_to(top).parts for top in folders if file.is_relative_to(top)]
+def data_digests(source: Source) -> list[str]:
+    """Return the hashes of the data files that were read so far, whatever their names."""
+    digests = (_digest(file) for file in _own_files_read(source) if file.suffix != ".py")
+    return sorted(filter(None, digests))
+
+
+def files_read(source: Source) -> dict[str, str]:
+    """Return the hashes of the data and the code that were used beside the snapshot, by path.
+
+    A file that has been written meanwhile is a log or a cache, not an input.
+    """
+    started, earlier = start_watching_reads()
+    imported = (
+        getattr(module, "__dict__", {}).get("__file__")
+        for name, module in list(sys.modules.items())
+        if name not in earlier
+    )
+    files = {*_own_files_read(source), *(Path(f) for f in imported if not is_installed(f))}
+    files -= {Path(module.file) for module in source.snapshot.modules.values()}
+    digests = {}
+    for file in sorted(files):
+        with contextlib.suppress(OSError, ValueError):  # On Windows, another drive is a ValueError.
+            if not started <= file.stat().st_mtime <= time.time() and (digest := _digest(file)):
+                digests[Path(os.path.relpath(file, source.folder)).as_posix()] = digest[:16]
+    return digests
+
+
+def _own_files_read(source: Source) -> Iterator[Path]:
+    """Yield those below the working folder or the source's, but not from hidden folders."""
+    for file in map(Path, list(_read)):
+        tops = filter(file.is_relative_to, (os.getcwd(), source.folder))
+        inside = [file.relative_to(top).parts for top in tops]
         visible = any(not any(part.startswith((".", "__")) for part in parts) for parts in inside)
-        if visible and file.suffix != ".py" and file.is_file() and not is_installed(str(file)):
-            with contextlib.suppress(OSError), file.open("rb") as stream:
-                digests.append(hashlib.file_digest(stream, "sha256").hexdigest())
-    return sorted(digests)
+        if visible and file.is_file() and not is_installed(str(file)):
+            yield file
+
+
+def _digest(file: Path) -> str | None:
+    with contextlib.suppress(OSError), file.open("rb") as stream:
+        return hashlib.file_digest(stream, "sha256").hexdigest()
+    return None

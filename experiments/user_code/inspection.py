@@ -3,7 +3,6 @@
 import inspect
 import itertools
 import math
-import os
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
@@ -15,9 +14,9 @@ from ..execution.worker_main import Failure, failure_from
 from ..planning.parsing import parse_amount, parse_value, split_list
 from ..problems.own_suite import problems_in
 from ..storage.manifest import ProblemFacts
-from .data_files import data_digests, watching_reads
+from .data_files import data_digests, start_watching_reads
 from .solver_code import SolverCode, find_solver
-from .source import Source, seed_global_generators, short_hash
+from .source import Source, seed_global_generators
 
 MOST_EXPERIMENTS = 1000
 
@@ -37,33 +36,36 @@ class Description:
     unknown: dict[str, str]
 
 
-def describe(code: SolverCode) -> Description:
-    return _ask(code.source, _describe, code, {})
+def describe(
+    code: SolverCode, sweep: Mapping[str, object], worker: WorkerProcess | None
+) -> Description:
+    """Describe a solver. A user's is loaded in `worker`, or without one in this process.
 
-
-def describe_all(
-    codes: Sequence[SolverCode], sweep: Mapping[str, object], in_process: bool = False
-) -> list[Description]:
-    """`sweep` maps an option to one value, a list of values, or text such as `a,b,c`.
-
-    An option applies to the solvers that have it, and is refused if none does.
+    `sweep` maps an option to one value, a list of values, or text such as `a,b,c`.
     """
-    found = [_ask(None if in_process else code.source, _describe, code, sweep) for code in codes]
+    return _ask(worker if code.source else None, code.reference, _describe, code, sweep)
+
+
+def describe_alone(code: SolverCode) -> Description:
+    """Describe a solver with its default options, in a worker of its own if it is a user's."""
+    with WorkerProcess() as worker:
+        return describe(code, {}, worker)
+
+
+def refuse_unknown_options(found: Sequence[Description], sweep: Mapping[str, object]) -> None:
+    """An option applies to the solvers that have it, and is refused if none does."""
     for typed in sweep:
         if all(typed in about.unknown for about in found):
             errors = [about.unknown[typed] for about in found]
             likeliest = next((error for error in errors if "did you mean" in error), errors[0])
-            raise InputError(likeliest + "; no other solver named has it either" * (len(codes) > 1))
-    return found
+            raise InputError(likeliest + "; no other solver named has it either" * (len(found) > 1))
 
 
-def describe_problems(source: Source, in_process: bool) -> tuple[list[ProblemFacts], str]:
-    """Also gives a hash of the source, of the data that it read and of these facts."""
-    if in_process:
-        facts, data = _facts(source), list[str]()
-    else:
-        facts, data = _ask(source, _facts_and_data, source)
-    return facts, short_hash(source.digest, *data, repr([list(vars(f).values()) for f in facts]))
+def describe_problems(
+    source: Source, worker: WorkerProcess | None
+) -> tuple[list[ProblemFacts], list[str]]:
+    """Return the facts of a user's problems, and the hashes of the data read to make them."""
+    return _ask(worker, source.reference, _facts_and_data, source)
 
 
 def check_contract(
@@ -71,40 +73,35 @@ def check_contract(
 ) -> Iterator[tuple[str, Failure | None]]:
     """Each rule of the solver contract, with the way in which the solver breaks it, if it does."""
     code, seconds = find_solver(solver), parse_amount(TIMEOUT, timeout)
-    [about] = describe_all([code], options)
-    option_sets = about.option_sets
-    if len(option_sets) > 1:
-        raise InputError("a check takes one value per option")
     with WorkerProcess() as worker:
+        about = describe(code, options, worker)
+        refuse_unknown_options([about], options)
+        if len(option_sets := about.option_sets) > 1:
+            raise InputError("a check takes one value per option")
         for rule in CHECKS:
             yield rule, worker.call(_check, code, option_sets[0], rule, timeout=seconds)
 
 
-def _ask(source: Source | None, question: Callable[..., Reply], *arguments: object) -> Reply:
-    """In a worker, if the question loads a user's `source`."""
-    if source is None:
+def _ask(
+    worker: WorkerProcess | None, reference: str, question: Callable[..., Reply], *arguments: object
+) -> Reply:
+    if worker is None:
         return question(*arguments)
-    with WorkerProcess() as worker:
-        answer = worker.call(question, *arguments)
+    worker.call(start_watching_reads)
+    answer = worker.call(question, *arguments)
     if isinstance(answer, Failure):
         places = [line.strip() for line in answer.details.splitlines() if '  File "' in line]
         where = f" ({places[-1]})" if places else ""
-        raise InputError(f"cannot load {source.reference}: {answer.summary}{where}")
+        raise InputError(f"cannot load {reference}: {answer.summary}{where}")
     return answer
 
 
-def _facts(source: Source) -> list[ProblemFacts]:
-    return [
-        ProblemFacts(str(problem.name), list(map(list, problem.bounds)), problem.optimum)
-        for problem in problems_in(source)
-    ]
-
-
 def _facts_and_data(source: Source) -> tuple[list[ProblemFacts], list[str]]:
-    folders = [os.getcwd(), source.snapshot.neighbours or os.getcwd()]
-    with watching_reads() as files:
-        facts = _facts(source)
-    return facts, data_digests(files, folders)
+    facts = [
+        ProblemFacts(str(own.name), list(map(list, own.bounds)), own.optimum, own.tolerance)
+        for own in problems_in(source)
+    ]
+    return facts, data_digests(source)
 
 
 def _describe(code: SolverCode, sweep: Mapping[str, object]) -> Description:

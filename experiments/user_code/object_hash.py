@@ -10,10 +10,12 @@ import hashlib
 import sys
 import types
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
 from .snapshot import is_installed
+from .volatile import is_unseeded_global_generator, is_volatile
 
 _PLAIN = (type(None), type(...), bool, int, float, complex, str, bytes)
 # What Python records about a class or module, as opposed to what the user wrote in it.
@@ -62,16 +64,29 @@ _FIRST_HOMES = {
 
 
 class ObjectHash:
-    """Also collects the user's `modules` that it met, and the names in `imports` statements."""
+    """The `digest` of an object, and what was met on the way to it.
 
-    def __init__(self, target: object) -> None:
+    `without_volatile` leaves out values that differ between processes, such as the time.
+    """
+
+    def __init__(self, target: object, without_volatile: bool = False) -> None:
         self.modules: set[types.ModuleType] = set()
+        # The names in import statements.
         self.imports: set[str] = set()
+        # A hash of each function's code and of each variable, by name.
+        self.parts: dict[str, str] = {}
+        self.has_volatile_values = self.has_unseeded_global_generator = False
+        self._without_volatile = without_volatile
         # Holding the objects keeps their ids from being reused.
-        self._seen: dict[int, object] = {}
+        self._seen: dict[int, tuple[int, object]] = {}
         self.digest = hashlib.sha256(repr(self._describe(target)).encode()).hexdigest()
 
     def _describe(self, item: object) -> object:
+        if is_volatile(item):
+            self.has_volatile_values = True
+            self.has_unseeded_global_generator |= is_unseeded_global_generator(item)
+            if self._without_volatile:
+                return "volatile"
         if type(item) in _PLAIN:
             return item
         if isinstance(item, tuple):
@@ -79,9 +94,21 @@ class ObjectHash:
         if isinstance(item, set | frozenset):
             return sorted(repr(self._describe(member)) for member in item)
         if id(item) in self._seen:
-            return "seen", list(self._seen).index(id(item))
-        self._seen[id(item)] = item
-        return type(item).__name__, self._describe(self._parts(item))
+            return "seen", self._seen[id(item)][0]
+        self._seen[id(item)] = len(self._seen), item
+        described: Any = self._describe(self._parts(item))
+        if isinstance(item, types.FunctionType) and len(described) == 5:
+            self._note_parts(item, *described)
+        return type(item).__name__, described
+
+    def _note_parts(self, function: types.FunctionType, *described: Any) -> None:
+        code, defaults, keyword_defaults, cells, used = described
+        enclosed = zip(function.__code__.co_freevars, cells, strict=True)
+        for name, value in [(function.__name__, (code, defaults, keyword_defaults)), *enclosed, *used]:
+            # A function has its own entry, and an object met before has the one of that place.
+            if not (isinstance(value, tuple) and value[:1] in [("function",), ("seen",)]):
+                text = repr((self.parts.get(name), value))
+                self.parts[name] = hashlib.sha256(text.encode()).hexdigest()[:8]
 
     def _parts(self, item: object) -> tuple[object, ...]:
         match item:

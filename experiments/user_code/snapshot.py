@@ -14,6 +14,7 @@ import sysconfig
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from importlib.machinery import ModuleSpec, PathFinder
+from itertools import takewhile
 from pathlib import Path
 
 from ...solvers.core.errors import InputError
@@ -46,6 +47,8 @@ class Snapshot(importlib.abc.MetaPathFinder):
 
     neighbours: str | None = None
     modules: dict[str, _Module] = field(default_factory=dict)
+    # Of sys.path when it was installed. What the user puts before that entry comes before us.
+    first_entry: str = ""
 
     def digest(self) -> str:
         """Of the names and the text, whatever its line ends and wherever it lies."""
@@ -53,6 +56,14 @@ class Snapshot(importlib.abc.MetaPathFinder):
         for name, module in sorted(self.modules.items()):
             digest.update(repr((name, module.source.replace(b"\r\n", b"\n"))).encode())
         return digest.hexdigest()
+
+    def parts(self) -> dict[str, str]:
+        """Return the hash of each module by its file, such as `package/model.py`."""
+        parts = {}
+        for name, module in self.modules.items():
+            file = name.replace(".", "/") + (".py" if module.folders is None else "/__init__.py")
+            parts[file] = hashlib.sha256(module.source.replace(b"\r\n", b"\n")).hexdigest()[:8]
+        return parts
 
     def add_file(self, name: str, file: str, folders: Sequence[str] | None = None) -> None:
         """Add a source file under a module name, and everything that it imports."""
@@ -95,17 +106,36 @@ class Snapshot(importlib.abc.MetaPathFinder):
 
     def install(self) -> None:
         sys.meta_path.insert(0, self)
+        self.first_entry = sys.path[0]
         if self.neighbours:
             # For compiled neighbours and imports by a computed name.
             sys.path.append(self.neighbours)
 
-    def find_spec(self, name: str, path: object = None, target: object = None) -> ModuleSpec | None:
-        if module := self.modules.get(name):
-            folders = None if module.folders is None else list(module.folders)
-            return importlib.util.spec_from_file_location(
-                name, module.file, loader=_Loader(module), submodule_search_locations=folders
-            )
-        return None
+    def find_spec(
+        self, name: str, path: Sequence[str] | None = None, target: object = None
+    ) -> ModuleSpec | None:
+        module = self.modules.get(name)
+        if not module or self._is_hidden(name, module, path):
+            return None
+        folders = None if module.folders is None else list(module.folders)
+        return importlib.util.spec_from_file_location(
+            name, module.file, loader=_Loader(module), submodule_search_locations=folders
+        )
+
+    def _is_hidden(self, name: str, module: _Module, path: Sequence[str] | None) -> bool:
+        """Whether Python would find another module first, since the user has changed sys.path."""
+        if path is not None:
+            parent = self.modules.get(name.rpartition(".")[0])
+            return bool(parent and parent.folders and not set(parent.folders) & set(path))
+        added = takewhile(lambda entry: entry != self.first_entry, sys.path)
+        # A folder without __init__.py loses against a module anywhere on the path.
+        is_bare_folder = not module.source and not Path(module.file).exists()
+        found = find_in(name, sys.path if is_bare_folder else list(added))
+        if found and found.origin:
+            return Path(found.origin).resolve() != Path(module.file).resolve()
+        # Several such folders make one namespace package, which Python itself puts together.
+        portions = found.submodule_search_locations or [] if found and is_bare_folder else []
+        return len({Path(portion).resolve() for portion in portions}) > 1
 
 
 class _Loader(importlib.abc.SourceLoader):

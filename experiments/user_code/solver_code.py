@@ -3,12 +3,13 @@
 import functools
 import os
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 from ...solvers import Solver
 from ...solvers.core.errors import InputError, choose
 from ...solvers.core.registry import BUILT_IN, plug_ins, solver_class, solver_names
 from ...solvers.routines.function_solver import as_solver_class
+from ..storage.manifest import CodeVersion
 from .source import Source, installed_source, live_source, typed_source
 
 
@@ -17,6 +18,8 @@ class SolverCode:
     name: str
     # None for a built-in solver.
     source: Source | None = None
+    # Once a probe has confirmed which version of a user's solver this is.
+    version: CodeVersion | None = field(default=None, compare=False)
 
     @property
     def reference(self) -> str:
@@ -25,6 +28,10 @@ class SolverCode:
     @property
     def source_hash(self) -> str | None:
         return self.source.digest if self.source else None
+
+    def as_version(self, source_hash: str, version: CodeVersion) -> "SolverCode":
+        assert self.source
+        return replace(self, source=replace(self.source, digest=source_hash), version=version)
 
     def load(self) -> type[Solver]:
         return _class_in(self.source) if self.source else solver_class(self.name)

@@ -8,6 +8,7 @@ import os
 import pickle
 import random
 import sys
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -24,11 +25,21 @@ class Source:
 
     # What to type in a command to get it again.
     reference: str = field(compare=False)
+    # The hash that names it.
     digest: str
+    # The same, but without values that differ from process to process, such as the time.
+    steady_digest: str = field(compare=False)
+    # The hashes of its modules, functions and variables, by their names.
+    parts: Mapping[str, str] = field(compare=False)
     snapshot: Snapshot = field(compare=False)
     module: str = ""
     attribute: str = ""
     pickled: bytes = field(default=b"", compare=False)
+
+    @property
+    def folder(self) -> str:
+        """Where its neighbours and its data are."""
+        return self.snapshot.neighbours or os.getcwd()
 
     def load(self) -> object:
         """Runs the user's code, so only workers and `--debug` call it."""
@@ -96,7 +107,9 @@ def live_source(target: object, name: str) -> Source:
     import cloudpickle
 
     try:
-        hashed = ObjectHash(target)
+        hashed = steady = ObjectHash(target)
+        if hashed.has_volatile_values:
+            steady = ObjectHash(target, without_volatile=True)
         by_value = cloudpickle.list_registry_pickle_by_value()
         added = [module for module in hashed.modules if module.__name__ not in by_value]
         try:
@@ -117,9 +130,11 @@ def live_source(target: object, name: str) -> Source:
         for imported in sorted(hashed.imports):
             snapshot.add_import(imported)
     reference = f"{getattr(target, '__module__', '__main__')}:{name}"
-    return Source(
-        reference, short_hash(hashed.digest, snapshot.digest()), snapshot, pickled=pickled
-    )
+    # A name that could be stable stays as it always was. This generator's never is.
+    named = steady if hashed.has_unseeded_global_generator else hashed
+    digest, steady_digest = (short_hash(own.digest, snapshot.digest()) for own in (named, steady))
+    parts = steady.parts | snapshot.parts()
+    return Source(reference, digest, steady_digest, parts, snapshot, pickled=pickled)
 
 
 def short_hash(*parts: str) -> str:
@@ -128,7 +143,7 @@ def short_hash(*parts: str) -> str:
 
 def _in_snapshot(reference: str, snapshot: Snapshot, module: str, attribute: str) -> Source:
     digest = short_hash(snapshot.digest(), module, attribute)
-    return Source(reference, digest, snapshot, module, attribute)
+    return Source(reference, digest, digest, snapshot.parts(), snapshot, module, attribute)
 
 
 def _of_file(given: Path, kind: str) -> tuple[Snapshot, str]:

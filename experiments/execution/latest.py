@@ -1,0 +1,38 @@
+"""Recording which version of a user's solver or suite was asked for last, also after an undo."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import UTC, datetime
+from pathlib import Path
+
+from ..storage.manifest import Manifest
+from ..storage.store import readable_experiments
+from ..storage.writer import StorageError, Writer
+from .job import Job
+from .run_progress import Progress
+
+
+def mark_as_latest(work: Sequence[Job], folder: Path, progress: Progress) -> None:
+    """Date the command's experiments, but only where another version would pass for the latest."""
+    own = [job for job in work if job.manifest.solver_version or job.manifest.suite_version]
+    paths = {job.result.path for job in work}
+    others = [old.manifest for old in readable_experiments(folder) if old.path not in paths] if own else []
+    outdated = [job for job in own if any(_passes_for_later(old, job.manifest) for old in others)]
+    if not outdated:
+        return
+    now = datetime.now(UTC).isoformat(timespec="microseconds")
+    try:
+        with Writer(folder) as writer:
+            for job in outdated:
+                job.update(writer, lambda manifest: replace(manifest, chosen=now))
+    except StorageError:
+        progress.note(f"Warning: {folder} is read-only, so another version remains the latest.")
+
+
+def _passes_for_later(theirs: Manifest, ours: Manifest) -> bool:
+    if theirs.settings.suite == ours.settings.suite:
+        is_rival = theirs.settings.solver == ours.settings.solver
+        is_rival &= theirs.settings.source_hash != ours.settings.source_hash
+    else:
+        is_rival = bool(theirs.suite_version and ours.suite_version)
+    return is_rival and theirs.last_asked >= ours.last_asked

@@ -1,0 +1,165 @@
+"""A worker process as the runner uses it: it prepares a run, does it, and checks users' code."""
+
+import contextlib
+import dataclasses
+import math
+import os
+import threading
+from collections.abc import Callable
+from pathlib import Path
+
+from ...solvers.core.errors import BbobkitError, InputError
+from ..problems.own_suite import OwnSuite
+from ..problems.probing import Prober
+from ..user_code.solver_probe import probe_solver, same_points
+from .repetition import LONGEST_SECONDS, Verdict, begin, compare
+from .single_run import FinishedRun, Task, perform, prepare
+from .worker_handle import Reply, WorkerProcess
+from .worker_main import Failure, failure_from
+
+Outcome = FinishedRun | Failure | Verdict
+
+# The first worker compiles a solver while the others wait, and they read its cache.
+_compiling = threading.Lock()
+_compiled: set[str] = set()
+
+
+class CodeChangedError(BbobkitError):
+    """A user's code no longer behaves as it did when the command started."""
+
+    def __init__(self, change: str) -> None:
+        super().__init__(change)
+        self.change = change
+
+    def __str__(self) -> str:
+        return (
+            f"{self.change}. Was a file that it reads edited, or has this worker other files or "
+            "another environment? The runs so far are kept, and are all of the first version. "
+            "The same command goes on with the version that it then finds"
+        )
+
+
+class RunWorker(WorkerProcess):
+    """Does tasks one at a time. Raises `CodeChangedError` rather than mix two versions."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._source_hash: str | None = None
+
+    def run(self, task: Task) -> Outcome:
+        if task.code.source_hash != self._source_hash:
+            # Two users' solvers may have modules of one name.
+            self.restart()
+            self._source_hash = task.code.source_hash
+        try:
+            return self._check(task) if task.is_check else self._perform(task)
+        except InputError as error:
+            return Verdict.UNKNOWN if task.is_check else failure_from(error)
+
+    def _perform(self, task: Task) -> FinishedRun | Failure:
+        if failure := self._prepare(task):
+            return failure
+        self._confirm_solver(task)
+        self._confirm_problem(task)
+        run = self._call_prepared(perform, task, task.timeout)
+        if isinstance(run, Failure):
+            return run
+        # An edit may have reached the run itself, through a file that is read at every call.
+        self._confirm_solver(task)
+        if not (prober := self._prober(task)):
+            return run
+        assert isinstance(task.suite, OwnSuite)
+        probes, record = task.suite.probes[task.key.function], run.record
+        if prober.change_from(probes, briefly=True):
+            self.restart()
+            self._confirm_problem(task)
+        elif probes.noisy or prober.other_value(record.best_x, record.best_value, probes) is None:
+            return run
+        return dataclasses.replace(run, is_noisy=True)
+
+    def _prober(self, task: Task) -> Prober | None:
+        suite, function = task.suite, task.key.function
+        if isinstance(suite, OwnSuite) and function in suite.probes:
+            return Prober(self, suite.source, function, task.timeout)
+        return None
+
+    def _confirm_problem(self, task: Task) -> None:
+        mark = f"problem {task.key.function}"
+        if mark in self.done or not (prober := self._prober(task)):
+            return
+        assert isinstance(task.suite, OwnSuite)
+        probes = task.suite.probes[task.key.function]
+        if prober.change_from(probes):
+            # Earlier runs may have left state behind, which a new process is free of.
+            self.restart()
+            self._prepare(task)
+            if values := prober.change_from(probes):
+                raise CodeChangedError(
+                    f"problem {task.key.function} of {task.suite.source.reference} now gives "
+                    f"{values[1]!r} at a probe point where it gave {values[0]!r}"
+                )
+        self.done.add(mark)
+
+    def _confirm_solver(self, task: Task) -> None:
+        """Probe a user's solver in each new process, and again when one of its files changes."""
+        source, version = task.code.source, task.code.version
+        if not (source and version and version.checksums):
+            return
+        mark = f"solver {[_stamp(Path(source.folder, name)) for name in version.files]}"
+        if mark in self.done:
+            return
+        checksums, processor = probe_solver(self, task.code, task.timeout)
+        if processor == version.processor and not same_points(checksums, version.checksums):
+            self.restart()
+            self._prepare(task)
+            # A solver that never repeats itself is the repetition check's business.
+            again, _ = probe_solver(self, task.code, task.timeout)
+            if again and same_points(again, checksums):
+                raise CodeChangedError(f"{source.reference} now asks for other points in a probe")
+        self.done.add(mark)
+
+    def _check(self, task: Task) -> Verdict:
+        """Begin a run three times. A new process shows a seed from the clock or the process id,
+        and a second beginning in one process shows state that is kept between runs."""
+        beginnings = []
+        for in_new_process in (False, True, False):
+            if in_new_process:
+                self.restart()
+            seen = self._call_prepared(begin, task, min(task.timeout or math.inf, LONGEST_SECONDS))
+            if isinstance(seen, Failure):
+                return Verdict.UNKNOWN
+            beginnings.append(seen)
+        verdict = compare(beginnings)
+        if verdict is not Verdict.SAME:
+            # An edit between two beginnings looks the same.
+            self._confirm_solver(task)
+            self._confirm_problem(task)
+        return verdict
+
+    def _call_prepared(
+        self, function: Callable[[Task, Path], Reply], task: Task, timeout: float | None
+    ) -> Reply | Failure:
+        return self._prepare(task) or self.call(function, task, self.scratch, timeout=timeout)
+
+    def _prepare(self, task: Task) -> Failure | None:
+        name = task.code.name
+        if f"prepared {name}" in self.done:
+            return None
+        with contextlib.ExitStack() as compiling:
+            if task.code.source_hash is None:
+                compiling.enter_context(_compiling)
+                if name in _compiled:
+                    compiling.close()
+                _compiled.add(name)
+            failure = self.call(prepare, task)
+        if not failure:
+            self.done.add(f"prepared {name}")
+        return failure
+
+
+def _stamp(file: Path) -> tuple[int, int] | None:
+    try:
+        status = os.stat(file)
+    except OSError:
+        return None
+    return status.st_size, status.st_ctime_ns

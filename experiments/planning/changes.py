@@ -1,0 +1,52 @@
+"""Words for what has changed between two versions of a user's suite or solver."""
+
+from collections.abc import Iterator, Sequence
+
+from ..storage.manifest import CodeVersion, ProblemFacts
+
+_MOST_NAMED = 6
+
+
+def new_version_note(name: str, earlier: str, changes: Sequence[str], is_hidden: bool) -> str:
+    """Say why runs start afresh. A hidden change is one that left the code's hash alone."""
+    named = "; ".join(changes[:_MOST_NAMED]) or "its code or its data have changed"
+    more = f"; and {len(changes) - _MOST_NAMED:,} more" if changes[_MOST_NAMED:] else ""
+    hint = " Something outside its code has changed, such as a file or the environment." * is_hidden
+    return f"{name} is a new version of {earlier}, whose runs are kept apart: {named}{more}.{hint}"
+
+
+def changed_files(then: CodeVersion, now: CodeVersion) -> Iterator[str]:
+    """Name the files that both versions read, and that differ."""
+    for name, digest in now.files.items():
+        if then.files.get(name, digest) != digest:
+            yield f"{name} has changed"
+
+
+def code_changes(then: CodeVersion, now: CodeVersion) -> Iterator[str]:
+    if not then.digest:
+        return
+    before, after = {**then.parts, **then.files}, {**now.parts, **now.files}
+    for name in {**after, **before}:
+        if name not in before:
+            yield f"it now uses {name}"
+        elif name not in after:
+            yield f"it no longer uses {name}"
+        elif before[name] != after[name]:
+            yield f"{name} has changed"
+
+
+def fact_changes(then: Sequence[ProblemFacts], now: Sequence[ProblemFacts]) -> Iterator[str]:
+    before, after = ({own.name: own for own in facts} for facts in (then, now))
+    if before.keys() == after.keys() and list(before) != list(after):
+        yield "the problems have another order"
+    yield from (f"the problem {name} is gone" for name in before if name not in after)
+    for name, ours in after.items():
+        if not (theirs := before.get(name)):
+            yield f"the problem {name} is new"
+            continue
+        if theirs.bounds != ours.bounds:
+            yield f"{name} has other bounds"
+        if theirs.optimum != ours.optimum:
+            yield f"{name} has the optimum {ours.optimum}, not {theirs.optimum}"
+        elif None not in (theirs.tolerance, ours.tolerance) and theirs.tolerance != ours.tolerance:
+            yield f"{name} has the tolerance {ours.tolerance}, not {theirs.tolerance}"
