@@ -1,67 +1,186 @@
-"""Getting an objective to a worker process, and its exceptions back."""
+"""Pickling by value, so that another process gets a function as the caller has it.
 
-import copyreg
+cloudpickle does that for a script's functions. Here the user's other modules travel as well, with
+their current values. Installed libraries go by name, so their state stays behind.
+"""
+
+import functools
 import io
+import os
 import pickle
+import re
 import sys
-import types
+from collections.abc import Callable, Mapping
+from types import (
+    FunctionType,
+    GetSetDescriptorType,
+    MemberDescriptorType,
+    ModuleType,
+    SimpleNamespace,
+)
 from typing import Any
 
 import cloudpickle
 
+from ..core.signatures import with_readable_annotations
+from . import unpickling
+from .round_trip import CACHED_FUNCTION, survives_pickling
+from .unpickling import LeftBehind, ModulePlan
+from .user_modules import imported_by, is_importable, names_in, user_module
+
+_DUNDER = re.compile(r"__(?!all__|version__)\w+__")
+_MADE_WITH_A_CLASS = (GetSetDescriptorType, MemberDescriptorType)
+
 
 def dumps(item: object) -> bytes:
-    """cloudpickle's, but also with the code of modules that a fresh process could not import."""
-    registered = cloudpickle.list_registry_pickle_by_value()
-    seen, by_value = set(registered), []
+    """Pickle the item for a plain `pickle.loads` in another process.
 
-    class Pickler(cloudpickle.Pickler):  # type: ignore[misc]
-        def reducer_override(self, part: object) -> Any:
-            if isinstance(part, type | types.FunctionType) and part.__module__ not in seen:
-                seen.add(name := part.__module__)
-                module = sys.modules.get(name)
-                if module and _is_loaded_by_path(module):
-                    cloudpickle.register_pickle_by_value(module)
-                    by_value.append(module)
-            return super().reducer_override(part)
+    That process runs none of the user's files, unless a module holds what cannot be pickled, such
+    as a lock or a C library. Then it imports them, and replaces all other values.
+    """
+    pickled, is_complete = dumps_and_check(item, run_imports=False)
+    return pickled if is_complete else dumps_and_check(item, run_imports=True)[0]
 
-    file = io.BytesIO()
+
+def dumps_and_check(item: object, run_imports: bool) -> tuple[bytes, bool]:
+    """Return the pickle, and whether it holds every value. If not, it needs `run_imports`."""
+    file, registered = io.BytesIO(), cloudpickle.list_registry_pickle_by_value()
+    pickler = _Pickler(file, run_imports)
     try:
-        Pickler(file).dump(item)
+        pickler.dump(item)
     finally:
-        for module in by_value:
-            cloudpickle.unregister_pickle_by_value(module)
-    return file.getvalue()
+        for name in pickler.plans.keys() - registered:
+            cloudpickle.unregister_pickle_by_value(sys.modules[name])
+    if not pickler.plans:
+        return file.getvalue(), True
+    loader = _Call(unpickling.load, pickler.plans, sys.path if run_imports else [], file.getvalue())
+    return pickle.dumps(loader), pickler.is_complete
 
 
-def _is_loaded_by_path(module: types.ModuleType) -> bool:
-    """As a plug-in or a test file may be."""
-    package = module.__name__.partition(".")[0]
-    is_source = str(getattr(module, "__file__", "")).endswith(".py")
-    return is_source and not any(finder.find_spec(package, None) for finder in sys.meta_path)
+class _Call:
+    """It is unpickled as the function's result."""
+
+    def __init__(self, function: Callable[..., object], *arguments: object) -> None:
+        self._reduced = function, arguments
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return self._reduced
 
 
-def make_picklable(error: Exception) -> None:
-    """pickle rebuilds an exception from its message, which its constructor may refuse or change."""
-    if not _survives(error):
-        copyreg.pickle(type(error), _reduce_error)
+class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
+    """A function shares its globals with its rebuilt module, so `global` works as at home."""
+
+    def __init__(self, file: io.BytesIO, run_imports: bool) -> None:
+        super().__init__(file)
+        self.plans: dict[str, ModulePlan] = {}
+        self.is_complete, self._run_imports = True, run_imports
+        self._user_module = functools.cache(user_module)
+        # By id. Holding the value keeps its id from being reused.
+        self._portable: dict[int, tuple[object, object]] = {}
+
+    def reducer_override(self, part: Any) -> Any:
+        if type(part) is ModuleType and self._carry(part.__name__) is part:
+            return self._reduce_module(part)
+        if isinstance(part, FunctionType):
+            return self._reduce_function(part)
+        if issubclass(type(part), type) and (module := self._carry(part.__module__)):
+            return self._reduce_class(part, module)
+        if isinstance(part, functools.cached_property):  # It holds a lock before Python 3.12.
+            return type(part), (part.func,), {"attrname": part.attrname}
+        if type(part) is CACHED_FUNCTION and (
+            part.__module__ == "__main__" or self._carry(part.__module__)
+        ):
+            return unpickling.cached, (part.__wrapped__, part.cache_parameters())
+        return super().reducer_override(part)
+
+    def _carry(self, name: object) -> ModuleType | None:
+        """If the name is of a module of the user's, plan to rebuild that and return it."""
+        module = self._user_module(name) if isinstance(name, str) else None
+        if module and module.__name__ not in self.plans:
+            cloudpickle.register_pickle_by_value(module)
+            folders = vars(module).get("__path__")
+            self.plans[module.__name__] = ModulePlan(
+                file=vars(module).get("__file__"),
+                folders=None if folders is None else list(folders),
+                is_imported=self._run_imports and is_importable(module),
+                original=(os.getpid(), id(module)),
+            )
+            self._carry(module.__name__.rpartition(".")[0])
+        return module
+
+    def _reduce_module(self, module: ModuleType) -> tuple[Any, ...]:
+        name = module.__name__
+        self.plans[name].is_whole = True
+        members = self._sendable(_without_bookkeeping(vars(module)), module)
+        # `import a.b` binds a, so a module needs its package.
+        package = self._carry(name.rpartition(".")[0])
+        state = _Call(unpickling.first, members, package)
+        return unpickling.module_named, (name,), state, None, None, unpickling.fill
+
+    def _reduce_function(self, function: FunctionType) -> Any:
+        # A library's decorator has the user's module as `__module__`, and globals of its own.
+        self._carry(function.__module__)
+        module = self._carry(function.__globals__.get("__name__"))
+        reduced = super().reducer_override(with_readable_annotations(function))
+        if reduced is NotImplemented:
+            return reduced
+        make, (code, namespace, *rest), attributes, _, _, set_attributes = reduced
+        used, attributes[1]["__globals__"] = attributes[1]["__globals__"], {}
+        needed = imported_by(code, function.__globals__.get("__package__") or "")
+        if module and vars(module) is function.__globals__:
+            namespace = _Call(unpickling.globals_of, module.__name__)
+            used = self._sendable(used, module)
+            if names_in(code) & {"globals", "eval", "exec"} or _is_partial(used):
+                needed.append(module)
+        state = set_attributes, attributes, used, needed
+        return make, (code, namespace, *rest), state, None, None, unpickling.fill_function
+
+    def _reduce_class(self, kind: type, module: ModuleType) -> Any:
+        name = kind.__qualname__
+        if functools.reduce(lambda o, n: getattr(o, n, None), name.split("."), module) is not kind:
+            return super().reducer_override(kind)
+        members = self._sendable(_without_bookkeeping(vars(kind)), module)
+        if not self.plans[module.__name__].is_imported and not _is_partial(members):
+            return super().reducer_override(kind)
+        # The imported class is as its metaclass and its decorators want it.
+        state = _Call(
+            unpickling.first, members, kind.__bases__, module if _is_partial(members) else None
+        )
+        place = module.__name__, name
+        return unpickling.imported_class, place, state, None, None, unpickling.fill
+
+    def _sendable(self, members: Mapping[Any, Any], home: ModuleType) -> dict[Any, Any]:
+        """Return the members, with a `LeftBehind` for each that only an import can make."""
+        sendable = {}
+        for name, value in members.items():
+            if id(value) not in self._portable:
+                self._portable[id(value)] = value, value
+                if not survives_pickling(value, self._run_imports) and is_importable(home):
+                    self.is_complete, stand_in = False, LeftBehind({})
+                    self._portable[id(value)] = value, LeftBehind({})  # It may contain itself.
+                    stand_in.members = self._sendable(self._members_of(value), home)
+                    self._portable[id(value)] = value, stand_in
+            sendable[name] = self._portable[id(value)][1]
+        return sendable
+
+    def _members_of(self, value: object) -> Mapping[Any, Any]:
+        """A library's object has none that are safe to copy: they may be handles or addresses."""
+        if isinstance(value, dict):
+            return {key: member for key, member in value.items() if isinstance(key, str | int)}
+        is_users = isinstance(value, SimpleNamespace) or self._carry(type(value).__module__)
+        return getattr(value, "__dict__", {}) if is_users else {}
 
 
-def _survives(item: object) -> bool:
-    try:
-        copy = pickle.loads(cloudpickle.dumps(item))
-    except Exception:
-        return False
-    return not isinstance(item, Exception) or str(copy) == str(item)
+def _without_bookkeeping(members: Mapping[str, Any]) -> dict[str, Any]:
+    """Leave out what Python itself has put into a module or a class."""
+    return {
+        name: value
+        for name, value in members.items()
+        if not isinstance(value, _MADE_WITH_A_CLASS) and not name.startswith("_abc_")
+        if not _DUNDER.fullmatch(name)
+        or (isinstance(value, FunctionType) and not name.startswith("__annotate"))
+    }
 
 
-def _reduce_error(error: Exception) -> tuple[Any, ...]:
-    args = tuple(arg if _survives(arg) else repr(arg) for arg in error.args)
-    attributes = {name: value for name, value in vars(error).items() if _survives(value)}
-    return _bare_error, (type(error), args), attributes
-
-
-def _bare_error(kind: type[Exception], args: tuple[object, ...]) -> Exception:
-    error = kind.__new__(kind, *args)
-    error.args = args
-    return error
+def _is_partial(members: Mapping[Any, Any]) -> bool:
+    return any(isinstance(value, LeftBehind) for value in members.values())

@@ -18,12 +18,14 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import BrokenExecutor, Future
 from typing import Any
 
+import cloudpickle
 import numpy as np
 from loky import ProcessPoolExecutor
 
 from ..core.arrays import Floats
 from ..core.errors import BbobkitError, InputError
-from .pickling import dumps, make_picklable
+from .pickling import dumps_and_check
+from .worker_errors import make_picklable
 
 Function = Callable[[Floats], list[float]]
 
@@ -49,19 +51,27 @@ class Processes:
     """Each is sent the function once, since it may hold much data."""
 
     def __init__(self, function: Function, count: int) -> None:
-        try:
-            pickled = dumps(function)
-        except Exception as error:  # It may be raised by the user's own __reduce__.
+        if multiprocessing.current_process().daemon:
             raise InputError(
-                f"the objective and its args cannot be sent to worker processes: {error}; "
-                "for threads, pass workers=ThreadPoolExecutor(n).map"
-            ) from error
+                "workers cannot start in a daemonic process, such as a multiprocessing.Pool's: "
+                "leave out workers, or make the outer pool a concurrent.futures.ProcessPoolExecutor"
+            )
+        self._function, self._count = function, count
+        try:
+            # The imports have effects that no pickle holds, such as a library's settings.
+            pickled, is_complete = dumps_and_check(function, run_imports=True)
+        except Exception:
+            pickled, is_complete = _by_name(function), True
+        self._may_start_again = not is_complete
+        self._start(pickled)
+
+    def _start(self, pickled: bytes) -> None:
         # Only this process holds the second end, which so closes however the process ends.
         self._lifeline = multiprocessing.Pipe(duplex=False)
         self._futures: list[Future[list[list[float]]]] = []
-        self._count, self._parts_per_task = count, 1
+        self._parts_per_task = 1
         self._pool = ProcessPoolExecutor(
-            count,
+            self._count,
             initializer=_begin,
             initargs=(pickled, self._lifeline[0]),
             # What the objective has printed must not die with a worker.
@@ -69,6 +79,22 @@ class Processes:
         )
 
     def map(self, parts: list[Floats]) -> Iterator[list[float]]:
+        results = self._map(parts)
+        if self._may_start_again:
+            self._may_start_again = False
+            try:
+                first = next(results)
+            except Exception:
+                # Values that travelled may belong to one that could not, as an address does to
+                # its C library. Modules that are only imported are at least consistent.
+                self.close()
+                self._start(_by_name(self._function))
+                results = self._map(parts)
+            else:
+                yield first
+        yield from results
+
+    def _map(self, parts: list[Floats]) -> Iterator[list[float]]:
         rounds = math.ceil(len(parts) / (self._count * self._parts_per_task))
         tasks, start = min(len(parts), rounds * self._count), time.perf_counter()
         try:
@@ -98,6 +124,17 @@ class Processes:
         finally:
             for end in self._lifeline:
                 end.close()
+
+
+def _by_name(function: Function) -> bytes:
+    """Pickle the function without the state of the user's modules."""
+    try:
+        return bytes(cloudpickle.dumps(function))
+    except Exception as error:  # It may be raised by the user's own __reduce__.
+        raise InputError(
+            f"the objective and its args cannot be sent to worker processes: {error}; "
+            "for threads, pass workers=ThreadPoolExecutor(n).map"
+        ) from error
 
 
 def _begin(pickled: bytes, lifeline: Any) -> None:

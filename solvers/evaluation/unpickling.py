@@ -1,0 +1,104 @@
+"""What a pickle from pickling.py calls while it is loaded: it rebuilds the user's modules."""
+
+import contextlib
+import functools
+import importlib
+import importlib.util
+import io
+import os
+import pickle
+import sys
+from collections.abc import Callable
+from dataclasses import dataclass
+from types import ModuleType
+from typing import Any
+
+
+@dataclass
+class ModulePlan:
+    """How to make a module, before it is given the caller's values."""
+
+    file: str | None
+    folders: list[str] | None
+    # Otherwise it starts empty.
+    is_imported: bool
+    # The caller's process and the module's id there.
+    original: tuple[int, int]
+    # Otherwise it gets only the globals that its functions name.
+    is_whole: bool = False
+
+
+@dataclass
+class LeftBehind:
+    """A value that cannot be pickled. The one that the import made stays, and gets `members`."""
+
+    members: dict[Any, Any]
+
+
+def load(plans: dict[str, ModulePlan], search_path: list[str], payload: bytes) -> Any:
+    """Each load makes modules of its own, so that two pickles of one module keep their states."""
+    earlier = {name: sys.modules.pop(name) for name in plans if name in sys.modules}
+    sys.path += [folder for folder in search_path if folder not in sys.path]
+    try:
+        for name, plan in plans.items():
+            if not plan.is_imported:
+                sys.modules[name] = _empty_module(name, plan)
+        for name in plans:
+            importlib.import_module(name)
+        return pickle.load(io.BytesIO(payload))
+    finally:
+        for name, plan in plans.items():
+            # No import may find a part of a module, and the caller keeps its own.
+            is_callers = plan.original == (os.getpid(), id(earlier.get(name)))
+            if is_callers or not (plan.is_whole or plan.is_imported):
+                sys.modules.pop(name, None)
+                if name in earlier:
+                    sys.modules[name] = earlier[name]
+
+
+def _empty_module(name: str, plan: ModulePlan) -> ModuleType:
+    spec = plan.file and importlib.util.spec_from_file_location(name, plan.file)
+    module = importlib.util.module_from_spec(spec) if spec else ModuleType(name)
+    if plan.folders is not None:
+        module.__path__ = plan.folders
+    return module
+
+
+def module_named(name: str) -> ModuleType:
+    return sys.modules[name]
+
+
+def globals_of(name: str) -> dict[str, Any]:
+    return vars(sys.modules[name])
+
+
+def imported_class(module: str, qualified_name: str) -> Any:
+    return functools.reduce(getattr, qualified_name.split("."), sys.modules[module])
+
+
+def fill(owner: Any, members: dict[Any, Any]) -> None:
+    """Give a module, class, instance or dictionary the caller's values."""
+    present = owner if isinstance(owner, dict) else getattr(owner, "__dict__", {})
+    for name, value in members.items():
+        if isinstance(value, LeftBehind):
+            fill(present.get(name), value.members)
+        elif isinstance(owner, type):
+            # An enumeration's members, say, are read-only, so the caller has not changed them.
+            with contextlib.suppress(AttributeError, TypeError):
+                setattr(owner, name, value)
+        else:
+            present[name] = value
+
+
+def fill_function(function: Any, state: tuple[Callable[..., None], Any, Any, object]) -> None:
+    set_attributes, attributes, used_globals, _imported_modules = state
+    set_attributes(function, attributes)
+    fill(function.__globals__, used_globals)
+
+
+def cached(function: Callable[..., Any], parameters: dict[str, Any]) -> Any:
+    return functools.lru_cache(**parameters)(function)
+
+
+def first(value: object, *also_loaded: object) -> object:
+    return value

@@ -1,0 +1,33 @@
+"""Getting the objective's exceptions back from a worker process."""
+
+import copyreg
+import pickle
+from typing import Any
+
+import cloudpickle
+
+
+def make_picklable(error: Exception) -> None:
+    """pickle rebuilds an exception from its message, which its constructor may refuse or change."""
+    if not _survives(error):
+        copyreg.pickle(type(error), _reduce_error)
+
+
+def _survives(item: object) -> bool:
+    try:
+        copy = pickle.loads(cloudpickle.dumps(item))
+    except Exception:
+        return False
+    return not isinstance(item, Exception) or str(copy) == str(item)
+
+
+def _reduce_error(error: Exception) -> tuple[Any, ...]:
+    args = tuple(arg if _survives(arg) else repr(arg) for arg in error.args)
+    attributes = {name: value for name, value in vars(error).items() if _survives(value)}
+    return _bare_error, (type(error), args), attributes
+
+
+def _bare_error(kind: type[Exception], args: tuple[object, ...]) -> Exception:
+    error = kind.__new__(kind, *args)
+    error.args = args
+    return error
