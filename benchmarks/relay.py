@@ -36,22 +36,25 @@ CHANGES = "unchanged float32 faint_noise half_nan square_root boundary four_digi
 
 def scores(folders: list[Path], targets: np.ndarray = TARGETS) -> list[np.ndarray]:
     """By experiment and run, in percent of the targets: the mean over all evaluations, the final
-    value, and that at 100·D. A problem without an optimum has the report's relative targets."""
+    value, and that at 100·D. Without an optimum, 40 targets end at 1e-8 of a first value."""
     algorithms = [read_source(s)[0][0] for s in find_sources(list(map(str, folders)))[0]]
     assert algorithms[0].provenance
-    is_known = algorithms[0].provenance.problems[0][1] is not None
-    if not is_known:
+    relative = np.power(10.0, np.arange(-1, -41, -1) / 5)
+    by_function = {}
+    if algorithms[0].provenance.problems[0].optimum is None:
         suite, algorithms = describe_suite(algorithms, [])
-        targets = suite.targets
+        by_function = {function: own.first * relative for function, own in suite.scales.items()}
 
-    def of_run(trial: Any, dimension: int) -> list[float]:
+    def of_run(trial: Any, function: int, dimension: int) -> list[float]:
         evaluations, errors = trial.history
-        times = np.append(evaluations, np.inf)[np.searchsorted(-errors, -targets)]
+        times = np.append(evaluations, np.inf)[
+            np.searchsorted(-errors, -by_function.get(function, targets))
+        ]
         anytime = np.clip(1 - times / trial.evaluations, 0, 1)
         return [anytime.mean(), np.isfinite(times).mean(), (times <= 100 * dimension).mean()]
 
     return [
-        100 * np.array([of_run(t, p.dimension) for p in a.problems(None) for t in a.trials[p]])
+        100 * np.array([of_run(t, *p) for p in a.problems(None) for t in a.trials[p]])
         for a in algorithms
     ]
 

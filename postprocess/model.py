@@ -10,6 +10,8 @@ from typing import NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
+from ..experiments.storage.manifest import ProblemFacts
+
 Floats = NDArray[np.float64]
 # Two columns: a number of evaluations, and an error that the run had reached by then.
 Log = Floats
@@ -31,12 +33,22 @@ class Group(NamedTuple):
 
 
 class Scale(NamedTuple):
-    """A user's problem has the relative error (value - lowest) / unit."""
+    """How the values of a user's problem become errors, and where its targets lie."""
 
-    lowest: float
-    unit: float
+    zero: float
+    """The value whose error is 0: the declared optimum, or else the best value in the report."""
     is_optimum: bool
-    """Or else `lowest` is the best value in the report."""
+    tolerance: float | None
+    lowest: float
+    """The error that the targets approach. It is below 0 if a run has passed the optimum."""
+    is_refuted: bool
+    """Whether a run lies further below the optimum than rounding explains."""
+    first: float
+    """How far a typical first value lies above `lowest`."""
+    rounding: float
+    """Errors this close to `lowest` differ only by rounding."""
+    distances: Floats
+    """How far each target lies above `lowest`."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,10 +59,12 @@ class Suite:
     function_names: Mapping[int, str]
     groups: Mapping[str, Group]
     """The key `all` holds every function."""
-    targets: Floats
-    """Falling errors. A trial that reaches the last has solved its problem."""
-    table_targets: list[int]
-    """The places in `targets` of those that tables offer."""
+    targets: Mapping[int, Floats]
+    """The falling errors to reach, by function. They differ only on a user's suite."""
+    table_targets: Mapping[int, list[int]]
+    """The places in `targets` of those that tables offer. Every function has equally many."""
+    floor: float | None
+    """By convention, errors up to this count as 0 and have solved the problem."""
     resolution: float = 0
     """A target counts as reached by trials that all stop short of it by less than this."""
     reference_ert: Mapping[Problem, Floats] = field(default_factory=dict)
@@ -58,14 +72,15 @@ class Suite:
     is_whole: bool = False
     """Each function has one dimension, so all are ranked together."""
     scales: Mapping[int, Scale] = field(default_factory=dict)
-    """By function, where errors and targets are relative."""
+    """By function, on a user's suite."""
 
     def scopes(self, algorithm: "Algorithm") -> list[Scope]:
         return [None] if self.is_whole else [*algorithm.dimensions]
 
-    def unit(self, function: int) -> float:
-        """Turns an error into the units of the function's values."""
-        return self.scales[function].unit if self.scales else 1
+    @property
+    def shared_targets(self) -> Floats:
+        """The targets of a suite without `scales`, which are the same for all its functions."""
+        return next(iter(self.targets.values()))
 
 
 class Ending(Enum):
@@ -82,6 +97,7 @@ class RunFacts(NamedTuple):
     seconds: float
     restarts: Mapping[str, int]
     best_value: float
+    solved: bool
     best_x: Sequence[float]
     """Empty if it was not stored."""
 
@@ -147,12 +163,12 @@ class Provenance:
     options: dict[str, str]
     versions: dict[str, str]
     processors: Sequence[str]
-    started: str
+    last_asked: str
     stem: str
     """The name without its traits."""
     traits: dict[str, Trait]
-    problems: Sequence[tuple[str, float | None]]
-    """The name and the optimum of each of a user's problems."""
+    problems: Sequence[ProblemFacts]
+    """Of a user's suite."""
 
 
 @dataclass(frozen=True)

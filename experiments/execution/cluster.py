@@ -19,8 +19,8 @@ from typing import Any
 from ...solvers.core.errors import BbobkitError, InputError
 from ..storage.versions import package_versions, version_differences
 from .repetition import Verdict
-from .single_run import Task
 from .run_worker import Outcome, RunWorker
+from .single_run import Task
 from .worker_main import failure_from
 
 _CONNECT_SECONDS = 10

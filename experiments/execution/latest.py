@@ -16,7 +16,11 @@ def mark_as_latest(work: Sequence[Job], folder: Path, progress: Progress) -> Non
     """Date the command's experiments, but only where another version would pass for the latest."""
     own = [job for job in work if job.manifest.solver_version or job.manifest.suite_version]
     paths = {job.result.path for job in work}
-    others = [old.manifest for old in readable_experiments(folder) if old.path not in paths] if own else []
+    others = (
+        [old.manifest for old in readable_experiments(folder) if old.path not in paths]
+        if own
+        else []
+    )
     outdated = [job for job in own if any(_passes_for_later(old, job.manifest) for old in others)]
     if not outdated:
         return

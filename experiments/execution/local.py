@@ -5,8 +5,8 @@ import queue
 import threading
 from collections.abc import Generator, Iterator
 
-from .single_run import Task
 from .run_worker import Outcome, RunWorker
+from .single_run import Task
 
 
 def available_cores() -> int:

@@ -22,6 +22,7 @@ from ...solvers.core.errors import BbobkitError, InputError
 from ...solvers.core.options import Rule
 from ..problems.own_suite import call_objective
 from ..storage.writer import writing
+from .requests import RequestCodec
 from .worker_main import CRASH_FILE, Failure
 
 Reply = TypeVar("Reply")
@@ -66,6 +67,7 @@ class WorkerProcess:
         self._scratch = Path()
         # The caller's notes of what the present process has done. A new one starts with none.
         self.done: set[str] = set()
+        self._requests = RequestCodec()
         self._closed = False
         self._lifecycle = threading.RLock()
 
@@ -84,7 +86,7 @@ class WorkerProcess:
         assert process.stdout
         try:
             # Twice, so that the thread that watches the pipe has nothing to import.
-            pickle.dump(pickle.dumps((function, arguments, timeout)), process.stdin)
+            pickle.dump(self._requests.encode((function, arguments, timeout)), process.stdin)
             process.stdin.flush()
             reply: Any = pickle.load(process.stdout)
         except (EOFError, OSError, ValueError, pickle.UnpicklingError):
@@ -146,6 +148,7 @@ class WorkerProcess:
                 pass  # leaving the block closes the pipes and waits
             shutil.rmtree(self._scratch, ignore_errors=True)
             self.done.clear()
+            self._requests = RequestCodec()
 
     def _post_mortem(self, process: subprocess.Popen[bytes], timeout: float | None) -> Failure:
         with contextlib.suppress(subprocess.TimeoutExpired):

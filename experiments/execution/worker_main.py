@@ -18,6 +18,7 @@ from typing import BinaryIO
 from ...solvers.core.errors import InputError
 from ..problems.own_suite import ObjectiveError
 from ..storage.writer import StorageError
+from .requests import RequestCodec
 
 CRASH_FILE = "crash.txt"
 
@@ -37,11 +38,12 @@ def serve(scratch: Path, own_group: bool) -> None:
     os.dup2(2, 1)
     requests: queue.SimpleQueue[bytes] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(pipe, requests, scratch, own_group), daemon=True).start()
+    codec = RequestCodec()
     with (scratch / CRASH_FILE).open("w") as crash_file:
         faulthandler.enable(crash_file)
         with contextlib.suppress(OSError):
             while True:
-                function, arguments, timeout = pickle.loads(requests.get())
+                function, arguments, timeout = codec.decode(requests.get())
                 if timeout:
                     # This timer needs no GIL, so it also ends a hang in compiled code.
                     faulthandler.dump_traceback_later(timeout, file=crash_file, exit=True)

@@ -187,7 +187,9 @@ def _value_changes(
     if fresh.noisy or any(own.probes and own.probes.noisy for own in stored):
         return
     # Probes seldom fall near the optimum, and experiments of format 2 have none.
-    runs = [(_a_run_of(old, prober.function), own) for old, own in zip(experiments, stored, strict=True)]
+    runs = [
+        (_a_run_of(old, prober.function), own) for old, own in zip(experiments, stored, strict=True)
+    ]
     finished = sorted(((run, own) for run, own in runs if run), key=lambda pair: pair[0].best_value)
     for place, (run, own) in enumerate(finished):
         if place == 0 or not own.probes:

@@ -11,7 +11,13 @@ from ..execution.worker_handle import WorkerProcess
 from ..problems.probing import contradiction
 from ..storage.manifest import Invocation, Manifest
 from ..storage.versions import all_versions
-from ..user_code.inspection import MOST_EXPERIMENTS, Description, OptionSet, describe, refuse_unknown_options
+from ..user_code.inspection import (
+    MOST_EXPERIMENTS,
+    Description,
+    OptionSet,
+    describe,
+    refuse_unknown_options,
+)
 from ..user_code.solver_code import SolverCode, find_solvers
 from .choosing import ChosenSuite, choose_instances, choose_problems, choose_suite
 from .code_versions import History, confirmed_solver, confirmed_suite

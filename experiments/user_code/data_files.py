@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from .snapshot import is_installed
+from ...solvers.evaluation.user_modules import is_installed
 from .source import Source
 
 _read: set[str] = set()
@@ -44,12 +44,10 @@ def files_read(source: Source) -> dict[str, str]:
     A file that has been written meanwhile is a log or a cache, not an input.
     """
     started, earlier = start_watching_reads()
-    imported = (
-        getattr(module, "__dict__", {}).get("__file__")
-        for name, module in list(sys.modules.items())
-        if name not in earlier
-    )
-    files = {*_own_files_read(source), *(Path(f) for f in imported if not is_installed(f))}
+    # A live object brings its modules along, and its hash has what it uses of them.
+    modules = [] if source.pickled else [sys.modules[name] for name in sys.modules.keys() - earlier]
+    imported = (getattr(module, "__dict__", {}).get("__file__") for module in modules)
+    files = {*_own_files_read(source), *(Path(f) for f in imported if f and not is_installed(f))}
     files -= {Path(module.file) for module in source.snapshot.modules.values()}
     digests = {}
     for file in sorted(files):

@@ -3,7 +3,8 @@
 import functools
 import sys
 
-from .snapshot import Snapshot, is_installed
+from ...solvers.evaluation.user_modules import is_installed
+from .snapshot import Snapshot
 
 # Every manifest has their versions.
 _RECORDED = {"bbobkit", "cma", "cocoex", "llvmlite", "numba", "numpy", "scipy"}

@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 
-from .snapshot import is_installed
+from ...solvers.evaluation.user_modules import is_installed
 from .volatile import is_unseeded_global_generator, is_volatile
 
 _PLAIN = (type(None), type(...), bool, int, float, complex, str, bytes)
@@ -70,7 +70,6 @@ class ObjectHash:
     """
 
     def __init__(self, target: object, without_volatile: bool = False) -> None:
-        self.modules: set[types.ModuleType] = set()
         # The names in import statements.
         self.imports: set[str] = set()
         # A hash of each function's code and of each variable, by name.
@@ -104,7 +103,11 @@ class ObjectHash:
     def _note_parts(self, function: types.FunctionType, *described: Any) -> None:
         code, defaults, keyword_defaults, cells, used = described
         enclosed = zip(function.__code__.co_freevars, cells, strict=True)
-        for name, value in [(function.__name__, (code, defaults, keyword_defaults)), *enclosed, *used]:
+        for name, value in [
+            (function.__name__, (code, defaults, keyword_defaults)),
+            *enclosed,
+            *used,
+        ]:
             # A function has its own entry, and an object met before has the one of that place.
             if not (isinstance(value, tuple) and value[:1] in [("function",), ("seen",)]):
                 text = repr((self.parts.get(name), value))
@@ -153,12 +156,8 @@ class ObjectHash:
         return module is None or self._is_users(module)
 
     def _is_users(self, module: types.ModuleType) -> bool:
-        if module.__name__ == "__main__":
-            return True
-        if is_installed(getattr(module, "__file__", None)):
-            return False
-        self.modules.add(module)
-        return True
+        is_script = module.__name__ == "__main__"
+        return is_script or not is_installed(getattr(module, "__file__", None))
 
 
 def _members(owner: object) -> tuple[object, ...]:

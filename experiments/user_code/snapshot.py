@@ -10,7 +10,6 @@ import hashlib
 import importlib.abc
 import importlib.util
 import sys
-import sysconfig
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from importlib.machinery import ModuleSpec, PathFinder
@@ -20,17 +19,6 @@ from pathlib import Path
 from ...solvers.core.errors import InputError
 
 LARGEST_SNAPSHOT = 10_000_000  # bytes
-
-
-def is_installed(file: str | None) -> bool:
-    """Whether a file belongs to Python, to an installed package or to bbobkit."""
-    if file is None:
-        return True
-    path = Path(file).resolve()
-    ours = Path(__file__).resolve().parents[1]
-    libraries = [Path(sysconfig.get_path("stdlib")).resolve(), ours, ours.with_name("solvers")]
-    in_site = not {"site-packages", "dist-packages"}.isdisjoint(path.parts)
-    return in_site or any(path.is_relative_to(folder) for folder in libraries)
 
 
 @dataclass(frozen=True)

@@ -15,8 +15,11 @@ from pathlib import Path
 import numpy as np
 
 from ...solvers.core.errors import InputError, choose
+from ...solvers.evaluation.user_modules import is_installed
 from .object_hash import ObjectHash
-from .snapshot import LARGEST_SNAPSHOT, Snapshot, imports_of, is_installed
+from .snapshot import Snapshot, imports_of
+
+LARGEST_PICKLE = 200_000_000  # bytes
 
 
 @dataclass(frozen=True)
@@ -104,25 +107,18 @@ def installed_source(reference: str, entry_point: str) -> Source:
 
 
 def live_source(target: object, name: str) -> Source:
-    import cloudpickle
+    # Importing cloudpickle takes time.
+    from ...solvers.evaluation.pickling import dumps
 
     try:
         hashed = steady = ObjectHash(target)
         if hashed.has_volatile_values:
             steady = ObjectHash(target, without_volatile=True)
-        by_value = cloudpickle.list_registry_pickle_by_value()
-        added = [module for module in hashed.modules if module.__name__ not in by_value]
-        try:
-            for module in added:
-                cloudpickle.register_pickle_by_value(module)
-            pickled = cloudpickle.dumps(target)
-        finally:
-            for module in added:
-                cloudpickle.unregister_pickle_by_value(module)
+        pickled = dumps(target)
     except (TypeError, ValueError, RecursionError, pickle.PicklingError) as error:
         raise InputError(f"{name} uses something that cannot go to a worker: {error}") from None
-    if len(pickled) > LARGEST_SNAPSHOT:
-        raise InputError(f"{name} and the values that it uses pass {LARGEST_SNAPSHOT:,} bytes")
+    if len(pickled) > LARGEST_PICKLE:
+        raise InputError(f"{name} and the values that it uses pass {LARGEST_PICKLE:,} bytes")
     # For imports inside the functions. A notebook has no file, and imports from its folder.
     script = getattr(sys.modules["__main__"], "__file__", None)
     snapshot = Snapshot(os.path.dirname(os.path.abspath(script)) if script else os.getcwd())

@@ -14,6 +14,7 @@ import uuid
 from pathlib import PurePath
 
 import numpy as np
+from numpy.random.mtrand import get_bit_generator
 
 # The system's entropy has 128 bits. Seeds that people type are far shorter.
 _LARGEST_TYPED_SEED = 2**96
@@ -31,7 +32,7 @@ def is_volatile(item: object) -> bool:
         case np.random.BitGenerator():
             entropy = getattr(item.seed_seq, "entropy", None)
             is_unseeded = isinstance(entropy, int) and entropy > _LARGEST_TYPED_SEED
-            return is_unseeded or item is np.random.get_bit_generator()
+            return is_unseeded or item is get_bit_generator()
         case random.Random() | uuid.UUID():
             return True
         case datetime.datetime():
@@ -47,7 +48,7 @@ def is_volatile(item: object) -> bool:
 
 def is_unseeded_global_generator(item: object) -> bool:
     """Whether it is `numpy.random`'s own, which SciPy's distributions hold, and has no seed."""
-    generator = np.random.get_bit_generator()
+    generator = get_bit_generator()
     return item is generator and generator.seed_seq is not None
 
 

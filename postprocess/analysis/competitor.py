@@ -3,8 +3,6 @@
 import math
 from dataclasses import dataclass
 
-import numpy as np
-
 from ..model import Algorithm, Problem, Suite
 from .restarts import join
 from .runtimes import Outcome, measure
@@ -26,14 +24,14 @@ class Competitor:
 
 
 def enter(algorithm: Algorithm, suite: Suite) -> Competitor:
-    outcomes = {problem: measure(trials, suite) for problem, trials in algorithm.trials.items()}
+    outcomes = {p: measure(trials, suite, p.function) for p, trials in algorithm.trials.items()}
     budgets = {d: _budget(algorithm, outcomes, d) for d in algorithm.dimensions}
     if not algorithm.restarts_are_trials:
         return Competitor(algorithm, outcomes, outcomes, budgets)
     runs = {}
     for problem, outcome in outcomes.items():
         evaluations = (budgets[problem.dimension] or math.inf) * problem.dimension
-        runs[problem] = join(outcome, suite, evaluations, np.random.default_rng(problem))
+        runs[problem] = join(outcome, suite, problem, evaluations)
     return Competitor(algorithm, outcomes, runs, budgets)
 
 

@@ -1,5 +1,8 @@
 """The error of runs after a given number of evaluations."""
 
+import math
+import sys
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,18 +16,15 @@ from .runtimes import Outcome
 class Convergence:
     budgets: Floats
     quartiles: Floats
-    """Three rows: the lower quartile, the median and the upper quartile of the error, in the
-    units of the function's values."""
+    """Three rows: the lower quartile, the median and the upper quartile of the error."""
 
 
 def errors_at(trial: Trial, evaluations: Floats, suite: Suite) -> Floats:
-    """The last error logged within each of `evaluations`.
-
-    Runs stop at the final target, so errors below it say nothing and count as zero.
-    """
+    """Return the last error logged within each of `evaluations`, or 0 below the suite's floor."""
     logged_at, best = trial.history
     errors = np.concatenate([[np.inf], best])[logged_at.searchsorted(evaluations, side="right")]
-    errors[errors <= suite.targets[-1]] = 0
+    if suite.floor is not None:
+        errors[errors <= suite.floor] = 0
     return errors
 
 
@@ -45,18 +45,38 @@ def ages_at(trial: Trial, evaluations: Floats) -> Floats:
 def convergence(runs: Outcome, problem: Problem, suite: Suite) -> Convergence:
     """From the first evaluation to the end of the longest run."""
     first = max(trial.hits[0, 0] for trial in runs.trials)
-    last = max(first, runs.spent.max())
+    # Without a floor, the error still counts after the final target.
+    ends = runs.spent if suite.floor is not None else [trial.evaluations for trial in runs.trials]
+    last = max(first, *ends)
     # COCO logs at these counts, whatever the dimension.
     logged = np.floor(10 ** (np.arange(np.log10(last) * 10) / 10))
     budgets = np.union1d(logged[logged > first], [first, last]) / problem.dimension
     evaluations = evaluations_within(budgets, problem.dimension)
     errors = np.sort([errors_at(trial, evaluations, suite) for trial in runs.trials], axis=0)
     quartiles = np.array([_quantile(errors, share) for share in (0.25, 0.5, 0.75)])
-    return Convergence(budgets, quartiles * suite.unit(problem.function))
+    scale = suite.scales.get(problem.function)
+    # Nothing below a refuted optimum would show on a log axis.
+    return Convergence(
+        budgets, quartiles - scale.lowest if scale and scale.is_refuted else quartiles
+    )
+
+
+def plot_floor(curves: Iterable[Convergence], suite: Suite) -> float:
+    """Return the height at which a log axis shows the errors that it has no place for.
+
+    That is the suite's floor, or else a decade or two below the lowest error above 0.
+    """
+    if suite.floor is not None:
+        return suite.floor
+    errors = np.concatenate([curve.quartiles.ravel() for curve in curves])
+    positive = errors[(errors > 0) & (errors < np.inf)]
+    exponent = math.floor(math.log10(positive.min())) - 1 if len(positive) else 0
+    return 10.0 ** max(exponent, sys.float_info.min_10_exp)
 
 
 def _quantile(rising: Floats, share: float) -> Floats:
     """NumPy's own gives NaN beside the infinite error of a failed run."""
     row, rest = divmod(share * (len(rising) - 1), 1)
     below = rising[int(row)]
-    return np.asarray((1 - rest) * below + rest * rising[int(row) + 1] if rest else below)
+    with np.errstate(invalid="ignore"):
+        return np.asarray((1 - rest) * below + rest * rising[int(row) + 1] if rest else below)

@@ -12,6 +12,7 @@ from .errors import ages_at, errors_at
 from .ground import Ground
 
 STATISTICS = ("best", "median", "worst", "mean", "deviation")
+_MEAN = STATISTICS.index("mean")
 FORMULA_ONE_POINTS = (25, 18, 15, 12, 10, 8, 6, 4, 2, 1)
 
 
@@ -33,7 +34,7 @@ class Comparison:
 class FixedBudget:
     budget: float
     errors: Floats
-    """By function, algorithm and `STATISTICS`, in the units of the function's values."""
+    """By function, algorithm and `STATISTICS`."""
     lowest: NDArray[np.bool_]
     """By function and algorithm, whether none has a lower mean error."""
     comparison: Comparison | None
@@ -54,13 +55,19 @@ def fixed_budgets(ground: Ground) -> list[FixedBudget]:
             evaluations = np.maximum(ground.evaluations(ground.checkpoints, problem), 1)
             found = np.array([errors_at(trial, evaluations, ground.suite) for trial in runs.trials])
             old = np.array([ages_at(trial, evaluations) for trial in runs.trials])
-            ages.append(old * (found > 0) / evaluations)
+            is_final = found <= (-np.inf if ground.suite.floor is None else 0)
+            ages.append(old * ~is_final / evaluations)
             errors = np.sort(found.T)  # Equal sets of errors then have equal means.
-            tables[:, row, column] = _statistics(errors, ground.suite.unit(problem.function))
+            tables[:, row, column] = _statistics(errors)
+            if scale := ground.suite.scales.get(problem.function):
+                # What differs only by rounding is a tie.
+                errors = np.where(
+                    abs(errors - scale.lowest) <= scale.rounding, scale.lowest, errors
+                )
             # Infinite means are told apart by their share of failed runs, then by the other runs.
-            failed = np.isinf(errors)
+            failed = errors == np.inf
             keys[:, row, column, 0] = failed.mean(axis=1)
-            keys[:, row, column, 1] = np.where(failed, 0, errors).mean(axis=1)
+            keys[:, row, column, 1] = _statistics(np.where(failed, 0, errors))[:, _MEAN]
     results = []
     for at, age in enumerate(np.concatenate(ages).T):
         failures, means = (_places(keys[at, :, :, part])[0] for part in (0, 1))
@@ -79,12 +86,18 @@ def fixed_budgets(ground: Ground) -> list[FixedBudget]:
     return results
 
 
-def _statistics(rising: Floats, unit: float) -> Floats:
-    """`STATISTICS` of each row."""
+def _statistics(rising: Floats) -> Floats:
+    """Return the `STATISTICS` of each row."""
+    # Sums and squares of errors such as 1e300 or 1e-200 would leave the range of floats.
+    # Scaling by a power of two prevents that, and rounds nothing.
+    exponents = np.frexp(np.where(np.isfinite(rising), abs(rising), 0).max(axis=1))[1]
+    scaled = np.ldexp(rising, -exponents[:, None])
+    count = rising.shape[1]
     with np.errstate(invalid="ignore", over="ignore"):
-        spread = rising.std(axis=1, ddof=1) if rising.shape[1] > 1 else rising[:, 0] * np.nan
-        middle, mean = np.median(rising, axis=1), rising.mean(axis=1)
-        return unit * np.column_stack([rising[:, 0], middle, rising[:, -1], mean, spread])
+        spread = scaled.std(axis=1, ddof=1) if count > 1 else scaled[:, 0] * np.nan
+        mean, spread = np.ldexp([scaled.mean(axis=1), spread], exponents)
+        middle = rising[:, (count - 1) // 2] / 2 + rising[:, count // 2] / 2
+    return np.column_stack([rising[:, 0], middle, rising[:, -1], mean, spread])
 
 
 def compare(errors: Floats) -> Comparison:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from ..model import NO_LINES, Floats, Log, Suite, Trial
+from ..model import NO_LINES, Floats, Log, Problem, Suite, Trial
 from .runtimes import Outcome, measure
 
 SIMULATED_RUNS = 500
@@ -45,14 +45,15 @@ def _draw(weights: Floats, size: int, rng: np.random.Generator) -> NDArray[np.in
     return rng.permutation(np.arange(len(ends)).repeat(np.diff(ends, prepend=0)))
 
 
-def join(outcome: Outcome, suite: Suite, budget: float, rng: np.random.Generator) -> Outcome:
+def join(outcome: Outcome, suite: Suite, problem: Problem, budget: float) -> Outcome:
     """One run for each instance: its trials end to end, up to the first that solves it.
 
     COCO stops restarting once most instances are solved. Where an instance's trials end before
     the `budget` of evaluations, trials drawn at random go on for it, as in simulated restarts.
     """
     trials, totals = outcome.trials, np.cumsum(outcome.weights)
-    finals = [max(trial.history[1][-1], suite.targets[-1]) for trial in trials]
+    rng, final_target = np.random.default_rng(problem), suite.targets[problem.function][-1]
+    finals = [max(trial.history[1][-1], final_target) for trial in trials]
     lowest = min(finals)
     rows: dict[int, list[int]] = {instance: [] for instance in outcome.instances}
     for row, trial in enumerate(trials):
@@ -65,7 +66,8 @@ def join(outcome: Outcome, suite: Suite, budget: float, rng: np.random.Generator
         while spent < budget and finals[own[-1]] > lowest:
             own.append(int(totals.searchsorted(rng.random() * totals[-1])))
             spent += outcome.spent[own[-1]]
-    return measure([_end_to_end(i, outcome, own, budget) for i, own in rows.items()], suite)
+    runs = [_end_to_end(instance, outcome, own, budget) for instance, own in rows.items()]
+    return measure(runs, suite, problem.function)
 
 
 def _end_to_end(instance: int, outcome: Outcome, rows: list[int], budget: float) -> Trial:

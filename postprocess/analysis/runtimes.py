@@ -57,12 +57,13 @@ class Outcome:
         return Outcome([self.trials[row] for row in rows], self.runtimes[rows], self.spent[rows])
 
 
-def measure(trials: list[Trial], suite: Suite) -> Outcome:
+def measure(trials: list[Trial], suite: Suite, function: int) -> Outcome:
+    targets = suite.targets[function]
     # By trial and target, the line at which it was reached: evaluations and error.
-    hits = np.array([_first_hits(trial, suite.targets) for trial in trials])
+    hits = np.array([_first_hits(trial, targets) for trial in trials])
     runtimes, errors = hits[..., 0], hits[..., 1]
     worst = np.where(np.isfinite(runtimes), errors, -np.inf).max(axis=0)
-    gaps = worst[:-1] - suite.targets[1:]
+    gaps = worst[:-1] - targets[1:]
     near = (gaps > 0) & (gaps <= suite.resolution)
     # A target that was only nearly reached passes nothing on to the next.
     for target in np.flatnonzero(near):

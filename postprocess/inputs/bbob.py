@@ -2,6 +2,7 @@
 
 import re
 import tarfile
+from dataclasses import replace
 from importlib.metadata import distribution
 from pathlib import Path
 
@@ -9,16 +10,29 @@ import numpy as np
 
 from ..model import Floats, Group, Problem, Suite
 
-
-def targets_from(exponent: float) -> Floats:
-    """Five to a decade, down to 1e-8."""
-    return np.power(10.0, np.arange(round(5 * exponent), -41, -1) / 5)
+FINAL_TARGET = 1e-8
 
 
-def table_targets(targets: Floats) -> list[int]:
-    """The places of those in cocopp's tables, of the final one, and of the decades above 100."""
+def targets_from(exponent: int) -> Floats:
+    """Return COCO's targets from a power of ten: five to a decade, down to 1e-8."""
+    return np.power(10.0, np.arange(5 * exponent, -41, -1) / 5)
+
+
+def conventional_suite(name: str, names: dict[int, str], easiest_exponent: int) -> Suite:
+    """Return a suite with COCO's targets. Tables offer those of cocopp's, the final one, and the
+    decades above 100."""
+    targets = targets_from(easiest_exponent)
     exponents = [*range(12, 2, -1), 1, 0, -1, -2, -3, -5, -7, -8]
-    return [place for exponent in exponents if (place := len(targets) - 41 - 5 * exponent) >= 0]
+    places = [5 * (easiest_exponent - own) for own in exponents if own <= easiest_exponent]
+    groups = {"all": Group("All functions", list(names))}
+    return Suite(
+        name,
+        names,
+        groups,
+        dict.fromkeys(names, targets),
+        dict.fromkeys(names, places),
+        FINAL_TARGET,
+    )
 
 
 TARGETS = targets_from(2)
@@ -40,7 +54,8 @@ def coco_suite(name: str) -> Suite:
     lines = (cocopp / f"{stem}-benchmarkshortinfos.txt").read_text("utf-8").splitlines()
     names = {int(number): text for number, text in (line.split(" ", 1) for line in lines if line)}
     reference = _best_ert(cocopp / "refalgs" / "best2009-bbob.tar.gz") if name == "bbob" else {}
-    return Suite(name, names, GROUPS, TARGETS, table_targets(TARGETS), _RESOLUTION, reference)
+    suite = conventional_suite(name, names, 2)
+    return replace(suite, groups=GROUPS, resolution=_RESOLUTION, reference_ert=reference)
 
 
 def _best_ert(packed: Path) -> dict[Problem, Floats]:

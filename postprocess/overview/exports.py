@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from ..analysis.study import Study
-from ..model import Ending
+from ..model import Ending, Suite
 from .places import Places
 
 Row = tuple[object, ...]
@@ -14,7 +14,9 @@ Row = tuple[object, ...]
 
 def write_exports(study: Study, places: Places, folder: Path) -> None:
     _write(
-        folder / "ert.csv", "algorithm dimension function target ert successes trials", _ert(study)
+        folder / "ert.csv",
+        "algorithm dimension function target ert successes trials target_error",
+        _ert(study),
     )
     _write(
         folder / "ecdf.csv",
@@ -24,7 +26,7 @@ def write_exports(study: Study, places: Places, folder: Path) -> None:
     _write(
         folder / "runs.csv",
         "algorithm label dimension function instance evaluations error solved failed restarts "
-        "seconds",
+        "seconds problem value",
         _runs(study),
     )
     _write(folder / "ranking.csv", "algorithm label dimension rank area low high", _ranking(study))
@@ -37,14 +39,21 @@ def write_exports(study: Study, places: Places, folder: Path) -> None:
 
 
 def _ert(study: Study) -> Iterator[Row]:
-    targets = [f"{target:.6g}" for target in study.suite.targets]
+    targets = {function: _targets(study.suite, function) for function in study.suite.targets}
     for competitor in study.competitors:
         for problem in sorted(competitor.outcomes, key=lambda p: (p.dimension, p.function)):
             outcome = competitor.outcomes[problem]
             where = _as_text(competitor.name), problem.dimension, problem.function
-            erts = outcome.ert.tolist()
-            for target, ert, count in zip(targets, erts, outcome.successes, strict=True):
-                yield *where, target, f"{ert:.10g}", count, len(outcome.trials)
+            columns = targets[problem.function], outcome.ert.tolist(), outcome.successes
+            for (target, error), ert, count in zip(*columns, strict=True):
+                yield *where, target, f"{ert:.10g}", count, len(outcome.trials), error
+
+
+def _targets(suite: Suite, function: int) -> list[tuple[str, str]]:
+    """Return each target in two forms: relative if the problem is a user's, and as an error."""
+    errors, scale = suite.targets[function], suite.scales.get(function)
+    relative = scale.distances / scale.first if scale else errors
+    return [(f"{a:.6g}", f"{b:.10g}") for a, b in zip(relative, errors, strict=True)]
 
 
 def _ecdf(study: Study) -> Iterator[Row]:
@@ -62,14 +71,15 @@ def _runs(study: Study) -> Iterator[Row]:
     for competitor in study.competitors:
         who = _as_text(competitor.name), _as_text(competitor.algorithm.title)
         for problem in sorted(competitor.outcomes, key=lambda p: (p.dimension, p.function)):
-            outcome, unit = competitor.outcomes[problem], study.suite.unit(problem.function)
+            outcome = competitor.outcomes[problem]
+            name = _as_text(study.suite.function_names[problem.function])
             for trial, last in zip(outcome.trials, outcome.runtimes[:, -1].tolist(), strict=True):
-                error = f"{unit * float(trial.history[1][-1]):.10g}"
-                ending = int(last < math.inf), int(trial.ending is Ending.FAILED)
-                facts = trial.facts
+                error, facts = f"{float(trial.history[1][-1]):.10g}", trial.facts
+                solved = facts.solved if facts else last < math.inf
+                ending = int(solved), int(trial.ending is Ending.FAILED)
                 cost = (sum(facts.restarts.values()), f"{facts.seconds:.6g}") if facts else ("", "")
                 run = problem.dimension, problem.function, trial.instance, int(trial.evaluations)
-                yield *who, *run, error, *ending, *cost
+                yield *who, *run, error, *ending, *cost, name, facts.best_value if facts else ""
 
 
 def _ranking(study: Study) -> Iterator[Row]:

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..analysis.errors import convergence
+from ..analysis.errors import convergence, plot_floor
 from ..analysis.fixed_budget import STATISTICS, FixedBudget
 from ..analysis.ground import Ground
 from ..analysis.study import Findings, Study
@@ -36,6 +36,7 @@ def page_data(study: Study, places: Places, figures: dict[Problem, str]) -> dict
         ],
         "groups": [[key, group.title] for key, group in suite.groups.items()],
         "targets": _table_targets(study),
+        "floor": suite.floor,
         "papers": {
             solver: style(len(study.algorithms) + index).colour
             for index, solver in enumerate(papers_beside(study.algorithms))
@@ -50,8 +51,10 @@ def page_data(study: Study, places: Places, figures: dict[Problem, str]) -> dict
 
 
 def _table_targets(study: Study) -> list[float]:
-    targets: list[float] = _numbers(study.suite.targets[study.suite.table_targets])
-    return targets
+    """Return the errors in the menu of targets. It is empty if each function has its own."""
+    suite = study.suite
+    places = next(iter(suite.table_targets.values()))
+    return [] if suite.scales else list(_numbers(suite.shared_targets[places]))
 
 
 def _archive(study: Study, scope: Scope, places: Places) -> dict[str, Any]:
@@ -135,12 +138,12 @@ def _scope(study: Study, findings: Findings, figures: dict[Problem, str]) -> dic
 def _function(
     ground: Ground, problem: Problem, indexes: dict[str, int], figure: str | None
 ) -> dict[str, Any]:
-    suite, columns = ground.suite, ground.suite.table_targets
-    reference = suite.reference_ert.get(problem)
-    results = {}
+    suite, function = ground.suite, problem.function
+    columns, reference = suite.table_targets[function], suite.reference_ert.get(problem)
+    results, curves = {}, []
     for competitor in ground.competitors:
         if outcome := competitor.outcomes.get(problem):
-            curve = convergence(competitor.runs[problem], problem, suite)
+            curves.append(curve := convergence(competitor.runs[problem], problem, suite))
             results[indexes[competitor.name]] = {
                 "ert": _numbers(outcome.ert[columns]),
                 "successes": np.take(outcome.successes, columns).tolist(),
@@ -148,11 +151,14 @@ def _function(
                 "budgets": _numbers(curve.budgets, digits=4),
                 "quartiles": _numbers(curve.quartiles, digits=3),
             }
+    scale = suite.scales.get(function)
     return {
         "id": problem.function,
         "name": suite.function_names[problem.function],
         "figure": figure,
-        "finalTarget": _numbers(suite.targets[-1] * suite.unit(problem.function)),
+        "targets": _numbers(suite.targets[function][columns]),
+        "floor": plot_floor(curves, suite),
+        "fromBestValue": bool(scale and (scale.is_refuted or not scale.is_optimum)),
         "reference": None if reference is None else _numbers(reference[columns]),
         "results": results,
     }
@@ -175,14 +181,16 @@ def _fixed_budget(result: FixedBudget) -> dict[str, Any]:
 
 
 def _numbers(values: Any, digits: int = 7) -> Any:
-    """Nested lists of rounded numbers. JSON has no NaN or infinity: they become null and "inf"."""
+    """Nested lists of rounded numbers. JSON has no NaN or infinity: they become null and text."""
     if isinstance(values, np.ndarray):
-        if values.ndim == 1 and np.isfinite(values).all():
+        if values.ndim == 1 and (abs(values) < 1e308).all():
             # The common case, without a call for each number.
             return list(map(float, (f"%.{digits}g " * len(values) % (*values.tolist(),)).split()))
         values = list(values) if values.ndim > 1 else values.tolist()
     if isinstance(values, list):
         return [_numbers(value, digits) for value in values]
     if math.isfinite(values):
-        return float(f"{values:.{digits}g}")
-    return None if math.isnan(values) else "inf"
+        # Rounding must not carry the largest floats, which serve as penalties, to infinity.
+        rounded = float(f"{values:.{digits}g}")
+        return rounded if math.isfinite(rounded) else float(values)
+    return None if math.isnan(values) else str(float(values))

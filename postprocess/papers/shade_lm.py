@@ -94,7 +94,7 @@ def _outcomes(results: Sequence[Result]) -> Iterator[dict[Problem, Outcome]]:
     suite = coco_suite("bbob")
     for source in find_sources([str(result.path) for result in results])[0]:
         [algorithm], _ = read_source(source)
-        yield {problem: measure(trials, suite) for problem, trials in algorithm.trials.items()}
+        yield {p: measure(trials, suite, p.function) for p, trials in algorithm.trials.items()}
 
 
 def _cells(

@@ -8,6 +8,7 @@ from pathlib import Path
 from ...experiments.planning.naming import safe_name
 from ...experiments.problems.coco_suites import COCO_SUITES
 from ..analysis.leftovers import find_leftovers
+from ..inputs.stored.own_suite import with_versions_apart
 from ..inputs.suites import describe_suite, in_order
 from ..model import Algorithm
 from ..official.figures import Drawing, drawable, undrawn_dimensions
@@ -40,6 +41,7 @@ class Builder:
         self, algorithms: list[Algorithm], notes: list[str]
     ) -> tuple[list[Standing], list[str]]:
         """Return the ranking and the warnings."""
+        algorithms = with_versions_apart(algorithms, notes)
         by_suite = {s: [a for a in algorithms if a.suite == s] for s in in_order(algorithms)}
         folders = {
             suite: safe_name(suite) if index else "." for index, suite in enumerate(by_suite)

@@ -1,6 +1,5 @@
 """Tell the newest version of an edited solver from its older ones."""
 
-import re
 from collections import defaultdict
 
 from ....experiments.storage.manifest import MANIFEST_FILE
@@ -27,18 +26,16 @@ def without_older_versions(sources: list[Source], notes: list[str]) -> list[Sour
 
 def _family(experiment: Experiment) -> tuple[str, str, str]:
     """Two files may each have a solver called `search`."""
-    commands = "".join(entry.command for entry in experiment.manifest.invocations[:1])
-    file = re.search(r"""([^/\\'"\s]+)\.py:""", commands.partition(" --suite ")[0])
-    return experiment.settings.suite, experiment.settings.solver, file[1] if file else ""
+    settings, version = experiment.settings, experiment.manifest.solver_version
+    return settings.suite, settings.solver, version.family if version else ""
 
 
 def _version(experiment: Experiment) -> tuple[object, ...]:
     return experiment.settings.source_hash, experiment.settings.revision
 
 
-def _age(experiment: Experiment) -> tuple[int, str, int]:
+def _age(experiment: Experiment) -> tuple[object, str, int]:
     """Commands are dated to the second, so the manifest's time settles a tie."""
     settings, manifest = experiment.settings, experiment.manifest
     revision = settings.revision if not settings.source_hash else 0
-    started = max((entry.started for entry in manifest.invocations), default="")
-    return revision, started, (experiment.path / MANIFEST_FILE).stat().st_mtime_ns
+    return revision, manifest.last_asked, (experiment.path / MANIFEST_FILE).stat().st_mtime_ns

@@ -14,7 +14,9 @@ from ...wording import number
 
 
 def facts_of(record: RunRecord) -> RunFacts:
-    return RunFacts(record.seconds, record.restarts, record.best_value, record.best_x)
+    return RunFacts(
+        record.seconds, record.restarts, record.best_value, record.solved, record.best_x
+    )
 
 
 def provenance_of(manifest: Manifest, name: str, dimensions: Iterable[int]) -> Provenance:
@@ -41,10 +43,10 @@ def provenance_of(manifest: Manifest, name: str, dimensions: Iterable[int]) -> P
         options={option: format_value(value) for option, value in settings.options.items()},
         versions={package: " and ".join(used) for package, used in versions.items()},
         processors=manifest.processors,
-        started=max((entry.started for entry in manifest.invocations), default=""),
+        last_asked=manifest.last_asked,
         stem=stem,
         traits=traits,
-        problems=[(problem.name, problem.optimum) for problem in manifest.problems],
+        problems=manifest.problems,
     )
 
 

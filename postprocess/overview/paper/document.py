@@ -26,8 +26,9 @@ def write_paper(
     parts = [rf"\section*{{Results on {text(study.suite.name)}}}"]
     if study.suite.scales:
         parts.append(
-            "Targets are relative: on each problem they lie between a typical first value and the "
-            "optimum, or else the best value found."
+            "Each problem has its own targets, from its typical first values down to where the "
+            "best solver ends. Where no optimum is declared, an error is the distance from the "
+            "best value found."
         )
     if timing := tables.timing(study):
         parts.append(_table(folder, "timing", timing))
@@ -57,7 +58,8 @@ def _scope(
     with saved_as(file := folder / f"ecdf{suffix}.pdf") as figure:
         figures.draw_ecdf(figure, findings, indexes, band)
     functions = ranges(ground.functions, "f")
-    caption = f"Share of {len(ground.suite.targets)} targets reached{where} on {functions}."
+    amount = "the" if ground.suite.scales else len(ground.suite.shared_targets)
+    caption = f"Share of {amount} targets reached{where} on {functions}."
     if band:
         caption += (
             f" Behind them lie {len(band.names)} algorithms of COCO’s archive (2009–2023 without "
@@ -81,7 +83,12 @@ def _scope(
     for part, first in enumerate(range(0, len(problems), step), start=1):
         with saved_as(file := folder / f"convergence{suffix}-{part}.pdf") as figure:
             figures.draw_convergence(figure, ground, problems[first : first + step], indexes)
-        yield _figure(file, f"The median error over all runs{where}, down to the final target.")
+        caption = f"The median error over all runs{where}. A dotted line is a floor: it stands "
+        caption += f"for errors of {ground.suite.floor or 0:g} or less."
+        scales = ground.suite.scales
+        if refuted := [f for f, scale in scales.items() if scale.is_refuted]:
+            caption += f" On {ranges(refuted, 'f')}, it is the distance from the best value found."
+        yield _figure(file, caption)
     for part, table in enumerate(tables.errors(findings), start=1):
         yield _table(folder, f"errors{suffix}-{part}", table)
 

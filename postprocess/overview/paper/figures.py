@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 
-from ...analysis.errors import convergence
+from ...analysis.errors import convergence, plot_floor
 from ...analysis.fixed_budget import Comparison
 from ...analysis.ground import Ground
 from ...analysis.significance import LEVEL
@@ -89,11 +89,15 @@ def draw_convergence(
 
 
 def _medians(axes: Axes, ground: Ground, problem: Problem, indexes: Indexes) -> None:
-    floor = ground.suite.targets[-1] * ground.suite.unit(problem.function)
-    for competitor in ground.competitors:
-        curve = convergence(competitor.runs[problem], problem, ground.suite)
+    curves = {
+        c.name: convergence(c.runs[problem], problem, ground.suite) for c in ground.competitors
+    }
+    floor = plot_floor(curves.values(), ground.suite)
+    for name, curve in curves.items():
         errors = np.log10(np.maximum(curve.quartiles[1], floor))
-        _curve(axes, np.log10(curve.budgets), errors, indexes[competitor.name], markers=3, size=2.6)
+        _curve(axes, np.log10(curve.budgets), errors, indexes[name], markers=3, size=2.6)
+    if any(curve.quartiles[1].min() <= floor for curve in curves.values()):
+        axes.axhline(math.log10(floor), color="black", linewidth=0.6, linestyle=":", zorder=1.5)
     low, high = axes.get_ylim()
     axes.set_ylim(math.floor(low), max(math.ceil(high), math.floor(low) + 1))
     axes.set_xlim(min(0, axes.get_xlim()[0]), max(0.5, axes.get_xlim()[1]))

@@ -80,7 +80,7 @@ def scientific(value: float) -> str:
     if math.isnan(value):
         return "--"
     if math.isinf(value):
-        return r"$\infty$"
+        return r"$\infty$" if value > 0 else r"$-\infty$"
     if not value:
         return "0"
     mantissa, exponent = f"{value:.2e}".split("e")

@@ -60,9 +60,12 @@ def errors(findings: Findings) -> Iterator[Table]:
     mean, deviation = STATISTICS.index("mean"), STATISTICS.index("deviation")
     caption = (
         f"Mean error ± standard deviation{within(ground.scope)} after {number(result.budget)}·D "
-        f"evaluations{', or the whole budget if that is less' * ground.is_uneven}. "
-        f"{'Relative errors' if suite.scales else 'Errors'} up to {suite.targets[-1]:g} count as 0."
+        f"evaluations{', or the whole budget if that is less' * ground.is_uneven}."
     )
+    if suite.floor is not None:
+        caption += f" Errors up to {suite.floor:g} count as 0."
+    if unknown := [f for f, scale in suite.scales.items() if not scale.is_optimum]:
+        caption += f" On {ranges(unknown, 'f')}, errors are distances from the best value found."
     caption += " Some errors are upper bounds, from the last line logged." * bool(
         result.inexact_runs
     )

@@ -1,8 +1,9 @@
 // The report's data, what the reader has chosen, and small helpers. Names are only ever set as text.
 "use strict";
 
+const INFINITIES = new Map([["inf", Infinity], ["-inf", -Infinity]]);
 const data = JSON.parse(document.getElementById("data").textContent, (key, value) =>
-  value === "inf" && key !== "name" && key !== "solver" ? Infinity : value);
+  (key !== "name" && key !== "solver" && INFINITIES.get(value)) || value);
 
 const byId = (id) => document.getElementById(id);
 
@@ -57,6 +58,6 @@ function plain(value, digits = 3) {
 
 function scientific(value, decimals = 2) {
   if (value === null) return "–";
-  if (value === Infinity) return "∞";
-  return value === 0 ? "0" : value.toExponential(decimals).replace("-", "−");
+  if (Math.abs(value) === Infinity) return value > 0 ? "∞" : "−∞";
+  return value === 0 ? "0" : value.toExponential(decimals).replaceAll("-", "−");
 }

@@ -39,7 +39,13 @@ function drawAlgorithmToggles() {
 function tellingTarget() {
   const cells = current().functions.flatMap(({ results }) => Object.values(results));
   const reached = (target) => cells.filter(({ ert }) => ert[target] < Infinity).length;
-  return Math.max(0, data.targets.findLastIndex((_, target) => 2 * reached(target) >= cells.length));
+  return Math.max(0, current().functions[0].targets.findLastIndex((_, target) => 2 * reached(target) >= cells.length));
+}
+
+// On a user's suite each problem has its own targets, which the heat map lists.
+function targetName(index, count) {
+  if (data.targets.length) return scientific(data.targets[index], 0);
+  return `${index + 1} of ${count}${{ 0: ", easy", [count - 1]: ", the hardest" }[index] ?? ""}`;
 }
 
 function showFunction() {
@@ -91,7 +97,7 @@ byId("published-ert").addEventListener("change", showFunctions);
 byId("budget").addEventListener("change", drawFixedBudget);
 byId("statistic").addEventListener("change", drawFixedBudget);
 
-offer("target", data.targets.map((target, index) => [index, scientific(target, 0)]), tellingTarget());
+offer("target", current().functions[0].targets.map((_, index, all) => [index, targetName(index, all.length)]), tellingTarget());
 offer("statistic", ["all", ...data.statistics].map((name) => [name, name]), data.algorithms.length > 3 ? "mean" : "all");
 drawHeatScale();
 chooseEntries();

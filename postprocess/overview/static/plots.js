@@ -4,7 +4,7 @@
 // Plotly reads HTML tags in its texts.
 const asText = (text) => text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
 
-function plot(id, traces, xaxis, yaxis, message) {
+function plot(id, traces, xaxis, yaxis, message, shapes = []) {
   const axis = { gridcolor: "#e8ebef", linecolor: "#aab2bc", showline: true, zeroline: false, automargin: true };
   const logarithmic = { type: "log", dtick: 1, exponentformat: "power", minexponent: 2 };
   const layout = {
@@ -17,6 +17,7 @@ function plot(id, traces, xaxis, yaxis, message) {
     dragmode: matchMedia("(pointer: coarse)").matches ? false : "zoom",
     xaxis: { ...axis, ...logarithmic, title: { text: "Evaluations / dimension" }, hoverformat: ",.4~r", ...xaxis },
     yaxis: { ...axis, ...yaxis },
+    shapes,
     annotations: traces.length ? [] : [{ text: message, showarrow: false, xref: "paper", yref: "paper" }],
   };
   Plotly.react(id, traces, layout, {
@@ -71,25 +72,34 @@ function drawEcdf() {
 }
 
 function drawConvergence() {
-  const { results, finalTarget } = current().functions.find(({ id }) => id === Number(byId("function").value));
+  const { results, floor, fromBestValue } = current().functions.find(({ id }) => id === Number(byId("function").value));
   const shown = Object.keys(results).map(Number).filter((index) => !state.hidden.has(index));
+  const errors = shown.flatMap((index) => results[index].quartiles.flat());
   // Failed runs have an infinite error. Their band ends with the highest finite one.
-  const top = Math.max(finalTarget, ...shown.flatMap((index) => results[index].quartiles.flat()).filter(Number.isFinite));
+  const top = Math.max(floor, ...errors.filter(Number.isFinite));
+  // Below a suite's own floor, the logs do not say how low an error is.
+  const inWords = (error) => (data.floor && error <= floor ? `≤ ${scientific(floor, 0)}` : scientific(error));
   const bands = [];
   const medians = [];
   for (const index of shown) {
     const { budgets, quartiles } = results[index];
-    const [lower, median, upper] = quartiles.map((row) => row.map((error) => Math.max(error, finalTarget)));
+    const [lower, median, upper] = quartiles.map((row) => row.map((error) => Math.max(error, floor)));
     bands.push({
       x: [...budgets, ...[...budgets].reverse()], y: [...upper, ...[...lower].reverse()].map((y) => Math.min(y, top)),
       fill: "toself", fillcolor: data.algorithms[index].colour, opacity: shown.length > 5 ? 0.07 : 0.16,
       mode: "none", hoverinfo: "skip",
     });
     medians.push({
-      ...curve(index, budgets, median, 8, "%{y:.2e} (%{customdata[0]:.1e} to %{customdata[1]:.1e})"),
-      customdata: lower.map((value, i) => [value, upper[i]]),
+      ...curve(index, budgets, median, 8, "%{customdata[1]} (%{customdata[0]} to %{customdata[2]})"),
+      customdata: budgets.map((_, i) => quartiles.map((row) => inWords(row[i]))),
     });
   }
-  const yaxis = { type: "log", exponentformat: "power", title: { text: "Error f − f<sub>opt</sub>" } };
-  plot("convergence", [...bands, ...medians], {}, yaxis, "No algorithm is shown.");
+  const floorLine = {
+    type: "line", xref: "paper", x0: 0, x1: 1, y0: floor, y1: floor, line: { color: "#59636e", width: 1, dash: "dot" },
+    label: { text: `floor: ${data.floor ? scientific(floor, 0) : 0} or less`, textposition: "start", font: { size: 12, color: "#59636e" } },
+  };
+  const title = fromBestValue ? "f − the best value in this report" : "Error f − f<sub>opt</sub>";
+  const yaxis = { type: "log", exponentformat: "power", title: { text: title } };
+  const shapes = errors.some((error) => error <= floor) ? [floorLine] : [];
+  plot("convergence", [...bands, ...medians], {}, yaxis, "No algorithm is shown.", shapes);
 }

@@ -47,16 +47,18 @@ function drawHeatMap() {
   const published = byId("published-ert").checked ? publishedErt : [];
   const head = row(
     heading("name", "Function"),
+    ...(data.targets.length ? [] : [heading("", "Error")]),
     ...members.map((index) => heading("column", element("div", {}, ...named(data.algorithms[index])))),
     ...published.map(({ name }) => heading("column quiet", element("div", {}, `${name} (published)`))),
   );
-  const rows = functions.map(({ id, name, figure, reference, results }) => {
+  const rows = functions.map(({ id, name, figure, reference, results, targets }) => {
     const lowest = Math.min(...Object.values(results).map(({ ert }) => ert[target]));
     const divisor = reference ? reference[target] : lowest;
     const button = element("button", { type: "button", value: id }, element("b", {}, `f${id}`), element("span", {}, name));
     button.ariaPressed = String(id) === byId("function").value;
     return row(
       heading("name", button),
+      ...(data.targets.length ? [] : [cell(scientific(targets[target], 1), "quiet")]),
       ...members.map((index) => {
         const { ert, successes, trials } = results[index] ?? {};
         const detail = `${data.algorithms[index].name}: ${successes?.[target]} of ${trials} runs succeeded`;

@@ -37,7 +37,7 @@ def stamps(experiment):
 
 def test_the_manifest_holds_what_reproduces_the_experiment(original, terminal, coco_data):
     manifest = json.loads((original / "manifest.json").read_text())
-    assert manifest["format"] == 2
+    assert manifest["format"] == 3
     assert manifest["settings"]["options"]["memory_size"] == 11
     [invocation] = manifest["invocations"]
     assert {"bbobkit", "coco-experiment", "numpy", "python"} <= set(invocation["versions"])
@@ -151,7 +151,7 @@ def test_damaged_runs_are_named_and_redone(copy, original, coco_data, capsys):
 
 
 @pytest.mark.parametrize(
-    ("content", "message"), [("{", r"manifest\.json"), ('{"format": 3}', "format 3.*upgrade")]
+    ("content", "message"), [("{", r"manifest\.json"), ('{"format": 4}', "format 4.*upgrade")]
 )
 def test_an_unreadable_manifest_is_named_and_left_alone(copy, content, message):
     (copy / "manifest.json").write_text(content)
@@ -173,7 +173,7 @@ def test_an_unreadable_manifest_is_named_and_left_alone(copy, content, message):
         ('"seed": 1', '"seed": 1, "sead": 2', "sead"),
         ('"memory_size": 11', '"memory_size": Infinity', "settings.options.memory_size must"),
         ('"instances": [1, 2]', '"instances": "1-2"', r"invocations\[0\].instances must"),
-        ("[[1, 2],", "[[1],", r"invocations\[0\].problems must be a list of pairs"),
+        ("[[1, 2],", "[[1],", r"invocations\[0\].problems\[0\] must be a pair of ids"),
     ],
 )
 def test_a_wrong_value_in_a_manifest_is_named_with_its_key(copy, old, new, message):
@@ -224,6 +224,25 @@ def test_an_experiment_of_format_2_opens_whole(repository, folder):
     assert [(p.name, p.optimum) for p in manifest.problems] == [("slope", -1), ("vallée", None)]
     assert [(r.best_value, r.best_x) for r in records.values()] == [(-1, [-1, 0]), (1, [2])]
     assert [standing.label for standing in report(experiment.path).ranking] == ["Corners, 100%"]
+
+
+def test_an_experiment_of_format_3_opens_whole(repository, folder):
+    experiment = Experiment.open(repository / "tests/experiments/format-3")
+    manifest, records = experiment.manifest, experiment.survey().records
+    assert set(records) == experiment.planned() == {RunKey(1, 2, 1), RunKey(2, 1, 1)}
+    slope, noisy = manifest.problems
+    assert (slope.tolerance, len(slope.probes.values), slope.probes.noisy) == (0.5, 16, False)
+    assert (noisy.tolerance, noisy.probes.noisy, noisy.probes.repeatable) == (None, True, True)
+    assert (manifest.solver_version.family, len(manifest.solver_version.checksums)) == (
+        "sample:corners",
+        11,
+    )
+    assert (list(manifest.suite_version.files), [r.solved for r in records.values()]) == (
+        ["shift.txt"],
+        [True, False],
+    )
+    [warning] = report(experiment.path).warnings
+    assert "vallée are noisy" in warning
 
 
 def test_a_test_bed_run_knows_its_error_at_round_budgets(folder):

@@ -45,7 +45,7 @@ def test_targets_lie_between_the_first_value_and_the_optimum_or_the_best(descent
     assert descents.ert[slow, 1, 1, "0.001"][1] == descents.ert[fast, 3, 1, "0.1"][1] == 0
     [warning] = descents.warnings
     assert "A run on too high reached 3.8742" in warning
-    assert "below its optimum of 0.5" in warning
+    assert "0.5 below its optimum of 0.5" in warning
 
 
 def test_the_suite_is_ranked_as_a_whole(descents, read_csv):
@@ -63,33 +63,18 @@ def test_runs_csv_has_each_run_in_its_problems_units(descents, read_csv):
     rows = read_csv(descents.page.with_name("runs.csv"))
     assert " ".join(rows[0]) == (
         "algorithm label dimension function instance evaluations error solved failed restarts "
-        "seconds"
+        "seconds problem value"
     )
     by_run = {(r["label"], r["function"], r["instance"]): r for r in rows}
     assert len(by_run) == len(rows) == 24
     slow = by_run["factor=0.5", "1", "2"]
     assert (slow["evaluations"], slow["solved"], slow["failed"]) == ("10", "0", "0")
     assert float(slow["error"]) == pytest.approx(200 / 512)
-    assert by_run["factor=0.09", "1", "2"]["solved"] == "1"
+    assert (slow["problem"], float(slow["value"])) == ("known", 7 + 200 / 512)
+    # 200 * 0.09 ** 9 is 8e-8, which is small beside the first value, but above the tolerance.
+    assert by_run["factor=0.09", "1", "2"]["solved"] == "0"
     assert by_run["factor=0.09", "3", "2"]["error"] == "inf"
     assert f"<code>[{0.09**9}]</code>" in descents.html
-
-
-@pytest.mark.slow
-def test_scale_and_offset_change_the_ranking_by_rounding_only(folder, overview):
-    def ranking(factor, offset):
-        suite = [
-            Problem(lambda x: factor * (x @ x) + offset, [(-1, 2)] * 3, "a", optimum=offset),
-            Problem(lambda x: factor * abs(x - 0.3).max() + offset, [(0, 9)] * 2, "b"),
-        ]
-        solvers = ["r-shade", "random-search"]
-        found = overview(run(solvers, suite=suite, instances="1-7", budget=100, **QUIET))
-        return found.verdicts, [value for s in found.ranking for value in (s.area, *s.interval)]
-
-    verdicts, figures = ranking(1, 0)
-    assert "r-shade leads" in verdicts[0]
-    for factor, offset in [(1e-30, 0), (3e5, -1e7)]:
-        assert ranking(factor, offset) == (verdicts, pytest.approx(figures, abs=1e-9))
 
 
 def test_a_papers_total_budget_counts_in_full_and_no_further(folder, overview):

@@ -1,0 +1,48 @@
+"""The form in which calls travel to a worker process."""
+
+import io
+import pickle
+from typing import Any
+
+_LARGE_BYTES = 2**16
+
+
+class RequestCodec:
+    """Pickles the requests to one process. Large data, such as a user's, cross only once."""
+
+    def __init__(self) -> None:
+        self._numbers: dict[bytes, int] = {}
+        self._received: list[bytes] = []
+
+    def encode(self, request: object) -> bytes:
+        pickler = _Pickler(file := io.BytesIO())
+        pickler.numbers = self._numbers
+        pickler.dump(request)
+        return file.getvalue()
+
+    def decode(self, message: bytes) -> Any:
+        unpickler = _Unpickler(io.BytesIO(message))
+        unpickler.received = self._received
+        return unpickler.load()
+
+
+class _Pickler(pickle.Pickler):
+    numbers: dict[bytes, int]
+
+    def persistent_id(self, part: object) -> int | bytearray | None:
+        if type(part) is not bytes or len(part) < _LARGE_BYTES:
+            return None
+        if part in self.numbers:
+            return self.numbers[part]
+        self.numbers[part] = len(self.numbers)
+        return bytearray(part)
+
+
+class _Unpickler(pickle.Unpickler):
+    received: list[bytes]
+
+    def persistent_load(self, sent: int | bytearray) -> bytes:
+        if isinstance(sent, int):
+            return self.received[sent]
+        self.received.append(bytes(sent))
+        return self.received[-1]

@@ -1,0 +1,129 @@
+"""A user's suite as the model describes it, from the experiments that ran on it."""
+
+import math
+import statistics
+import sys
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ....experiments.problems.probing import contradiction
+from ....experiments.problems.tolerance import default_tolerance, rounding_of
+from ....experiments.storage.manifest import ProblemFacts, noise_warnings
+from ...model import Algorithm, Group, Problem, Scale, Suite, Trial
+from ...wording import count
+from .own_targets import target_distances
+
+_TABLE_TARGETS = 8
+# Values that differ by so few units in the last place differ by rounding.
+_ROUNDING_ULPS = 16
+
+
+def with_versions_apart(algorithms: list[Algorithm], notes: list[str]) -> list[Algorithm]:
+    """Rename a suite where experiments from several folders have other functions under one name."""
+    versions: dict[str, list[list[Algorithm]]] = defaultdict(list)
+    renamed = []
+    for algorithm in algorithms:
+        known = versions[algorithm.suite]
+        fitting = (at for at, own in enumerate(known) if all(_agree(algorithm, a) for a in own))
+        if (place := next(fitting, len(known))) == len(known):
+            known.append([])
+        known[place].append(algorithm)
+        renamed.append(replace(algorithm, suite=algorithm.suite + f"-{place + 1}" * bool(place)))
+    notes += [
+        f"The experiments on {suite} got other values at the same points, so they are of "
+        f"{len(known)} versions of it."
+        for suite, known in versions.items()
+        if len(known) > 1
+    ]
+    return renamed
+
+
+def own_suite(algorithms: list[Algorithm], notes: list[str]) -> tuple[Suite, list[Algorithm]]:
+    """Return the suite, and the algorithms with errors where their runs had only values."""
+    declared = list(zip(*map(_problems_of, algorithms), strict=True))
+    names = {function: versions[0].name for function, versions in enumerate(declared, start=1)}
+    scales = {}
+    for problem in sorted({problem for algorithm in algorithms for problem in algorithm.trials}):
+        facts = max(declared[problem.function - 1], key=lambda own: own.tolerance is not None)
+        scales[problem.function] = _scale(facts, [a.trials.get(problem, []) for a in algorithms])
+        notes += _warnings(facts.name, scales[problem.function], problem, algorithms)
+    notes += noise_warnings(facts for function in scales for facts in declared[function - 1])
+
+    def with_errors(trial: Trial, scale: Scale) -> Trial:
+        with np.errstate(over="ignore"):
+            return trial if scale.is_optimum else replace(trial, hits=trial.hits - (0, scale.zero))
+
+    targets = {function: scale.lowest + scale.distances for function, scale in scales.items()}
+    offered = {function: _evenly_spaced(len(own)) for function, own in targets.items()}
+    groups = {"all": Group("All functions", list(names))}
+    suite = Suite(algorithms[0].suite, names, groups, targets, offered, None)
+    return replace(suite, is_whole=True, scales=scales), [
+        replace(
+            algorithm,
+            trials={
+                problem: [with_errors(trial, scales[problem.function]) for trial in trials]
+                for problem, trials in algorithm.trials.items()
+            },
+        )
+        for algorithm in algorithms
+    ]
+
+
+def _problems_of(algorithm: Algorithm) -> Sequence[ProblemFacts]:
+    return algorithm.provenance.problems if algorithm.provenance else ()
+
+
+def _agree(first: Algorithm, second: Algorithm) -> bool:
+    pairs = zip(_problems_of(first), _problems_of(second), strict=False)
+    return not any(a.probes and b.probes and contradiction(a.probes, b.probes) for a, b in pairs)
+
+
+def _scale(facts: ProblemFacts, trials: list[list[Trial]]) -> Scale:
+    """`trials` has those of each solver. Their logs hold errors, or without an optimum, values."""
+    logs = [
+        [log for trial in own if len(log := trial.hits[np.isfinite(trial.hits[:, 1]), 1])]
+        for own in trials
+    ]
+    optimum, ends = facts.optimum, [float(log[-1]) for own in logs for log in own]
+    origin = min(ends, default=0.0) if optimum is None else min([0.0, *ends])
+    with np.errstate(over="ignore"):
+        paths = [[np.minimum(log - origin, sys.float_info.max) for log in own] for own in logs]
+    # A solver that starts on the optimum says nothing of the problem's scale.
+    first = statistics.median_low([float(p[0]) for own in paths for p in own if p[0] > 0] or [1.0])
+    rounding = _ROUNDING_ULPS * math.ulp(max(abs(optimum or 0), abs((optimum or 0) + origin)))
+    distances = target_distances(paths, first, rounding)
+    if optimum is None:
+        return Scale(origin, False, None, 0.0, False, first, rounding, distances)
+    tolerance = facts.tolerance
+    default = default_tolerance(optimum, [optimum + origin + first])
+    slack = max(default if tolerance is None else tolerance, rounding_of(optimum), rounding)
+    return Scale(optimum, True, tolerance, origin, -origin > slack, first, rounding, distances)
+
+
+def _warnings(
+    name: str, scale: Scale, problem: Problem, algorithms: list[Algorithm]
+) -> Iterator[str]:
+    if scale.is_refuted:
+        yield (
+            f"A run on {name} reached {scale.zero + scale.lowest:.10g}, {-scale.lowest:.3g} below "
+            f"its optimum of {scale.zero:.10g}. Errors and “solved” rest on that optimum, and the "
+            "targets on the lower value."
+        )
+    if scale.is_optimum:
+        default = default_tolerance(scale.zero, [scale.zero + scale.first])
+        tolerance = default if scale.tolerance is None else scale.tolerance
+        runs = (trial for algorithm in algorithms for trial in algorithm.trials.get(problem, []))
+        if close := sum(
+            t.history[1][-1] <= tolerance for t in runs if t.facts and not t.facts.solved
+        ):
+            yield (
+                f"On {name}, {count(close, 'run')} came within {tolerance:.3g} of the optimum "
+                "without counting as solved: the release that made them had no tolerance."
+            )
+
+
+def _evenly_spaced(targets: int) -> list[int]:
+    return [math.ceil(part * targets / _TABLE_TARGETS) - 1 for part in range(1, _TABLE_TARGETS + 1)]
