@@ -5,7 +5,7 @@ from pathlib import Path
 
 from ..model import Algorithm, Ending, Problem, Trial
 from ..wording import count, ranges
-from . import coco, ioh
+from . import coco, ioh, ioh_checks
 from .batches import group
 from .files import Notes
 from .logs import Entry
@@ -28,7 +28,14 @@ def assemble(entries: list[Entry], name: str, notes: Notes) -> Algorithm:
     first = entries[0]
     # IOHprofiler's repetitions of an instance are independent runs.
     restarts = coco.is_index(first.index_file.name) and coco.restarts_are_trials(trials)
-    return Algorithm(name, first.suite, notes.origin, dict(trials), restarts, first.comment)
+    if from_ioh := [entry for entry in entries if ioh.is_index(entry.index_file.name)]:
+        label = "" if first.algorithm == name else ioh.label_of(first)
+        ioh_checks.warn_of_rounding(name, trials, notes)
+        remark = ioh_checks.warn_of_penalties(name, from_ioh, notes)
+    else:
+        label, remark = "", "" if first.algorithm in name else f"Logged as {first.algorithm}."
+    comment = f"{remark} {first.comment}".strip()
+    return Algorithm(name, first.suite, notes.origin, dict(trials), restarts, comment, label=label)
 
 
 def _read(file: Path, entries: list[Entry], notes: Notes) -> list[Trial]:

@@ -23,17 +23,38 @@ _BBOB_FUNCTIONS = """Sphere Ellipsoid Rastrigin BuecheRastrigin LinearSlope Attr
     StepEllipsoid Rosenbrock RosenbrockRotated EllipsoidRotated Discus BentCigar SharpRidge
     DifferentPowers RastriginRotated Weierstrass Schaffers10 Schaffers1000 GriewankRosenbrock
     Schwefel Gallagher101 Gallagher21 Katsuura LunacekBiRastrigin"""
-_NAMES = dict(enumerate(_BBOB_FUNCTIONS.split(), start=1))
-_SUITES = {"unknown_suite": "bbob", "BBOB": "bbob", "SBOX": "bbob-boxed"}
+# Versions differ in their capitals: up to 0.3.9, f19 was GriewankRosenBrock.
+_NAMES = dict(enumerate(_BBOB_FUNCTIONS.lower().split(), start=1))
+# The first two may hold any function, so their values must tell the suite.
+_SUITES = {"unknown_suite": "", "real": "", "bbob": "bbob", "sbox": "bbob-boxed"}
+_DEFAULT_NAME = "algorithm_name"
 _INDEX_NAME = re.compile(r"IOHprofiler_.*\.json")
-_ALGORITHM = re.compile(r'\{"name": "(?P<name>.*?)", "info": "(?P<info>.*?)"\}(?=,\n)', re.DOTALL)
+# The index as ioh itself lays it out. What lies between the algorithm and the runs is of no use.
+_LAYOUT = re.compile(
+    r"""\s*\{\s*"version":[^\n]*
+    \s*"suite":\ "(?P<suite>.*?)",
+    \s*"function_id":\ (?P<function_id>-?\d+),
+    \s*"function_name":\ "(?P<function_name>.*?)",
+    \s*"maximization":\ (?P<maximization>true|false),
+    \s*"algorithm":\ \{"name":\ "(?P<name>.*?)",\ "info":\ "(?P<info>.*?)"\},(?=\ *\n)
+    .*\n\s*"scenarios":\ (?P<scenarios>\[.*\])\s*\}\s*""",
+    re.DOTALL | re.VERBOSE,
+)
+# They follow a run's best point. One named "evals" or "instance" would hide the run's own.
+_RUN_ATTRIBUTES = re.compile(r'(?<=\]\}), ".*?(?=\}(?:,\s*\{"instance"|\s*\n\s*\]))', re.DOTALL)
 _NOT_FINITE = re.compile(r"(?<=[ \[])-?(?:inf|nan)(?=[,\]}])")
 # The logs have ten decimals, and skip smaller improvements.
-_PRECISION = 1e-9
+_LAST_DECIMAL, _PRECISION = 1e-10, 1e-9
 
 
 def is_index(file: str) -> bool:
     return file.endswith(".json") and _INDEX_NAME.fullmatch(os.path.basename(file)) is not None
+
+
+def label_of(entry: Entry) -> str:
+    """The name that the user gave the algorithm, as one line. ioh numbers its folders itself."""
+    name = "".join(filter(str.isprintable, " ".join(entry.algorithm.split())))
+    return "" if name == _DEFAULT_NAME else name
 
 
 def read_index(file: Path, notes: Notes) -> list[Entry]:
@@ -50,36 +71,44 @@ def read_index(file: Path, notes: Notes) -> list[Entry]:
 
 
 def _load(text: str) -> Any:
-    """ioh's JSON is not always JSON: it escapes nothing in names, and writes `inf` and `nan`."""
-    try:
-        return json.loads(text)
-    except ValueError:
-        text = _NOT_FINITE.sub("Infinity", text)
-        return json.loads(
-            _ALGORITHM.sub(lambda found: json.dumps(found.groupdict()), text, count=1)
-        )
+    """ioh's JSON is not always JSON: it escapes no text, and writes `inf` and `nan`.
+
+    Its text is taken literally even where it is valid, or `C:\\new` would hold a line break.
+    """
+    if not (found := _LAYOUT.fullmatch(text)):  # Some program has written it anew.
+        return json.loads(_NOT_FINITE.sub("Infinity", text))
+    scenarios = _RUN_ATTRIBUTES.sub("", found["scenarios"]).replace("\\", "/")
+    return found.groupdict() | {
+        "maximization": found["maximization"] == "true",
+        "algorithm": {"name": found["name"], "info": found["info"]},
+        "scenarios": json.loads(_NOT_FINITE.sub("Infinity", scenarios)),
+    }
 
 
 def _entries(file: Path, index: dict[str, Any], notes: Notes) -> list[Entry]:
     function, title = int(index["function_id"]), index["function_name"]
-    suite = _SUITES.get(index["suite"])
-    if suite is None or _NAMES.get(function) != title or index["maximization"]:
+    suite = _SUITES.get(index["suite"].lower())
+    spelling = title.lower().replace("_", "")
+    if suite is None or _NAMES.get(function) != spelling or index["maximization"]:
         raise DamagedFile(file, f"{title} of the suite {index['suite']} is no function of bbob")
     name, comment = str(index["algorithm"]["name"]), str(index["algorithm"].get("info", ""))
     entries = []
     for scenario in index["scenarios"]:
         problem = Problem(function, int(scenario["dimension"]))
-        runs = [
-            Listed(int(run["instance"]), int(run["evals"]), _line(run["best"]))
-            for run in scenario["runs"]
-        ]
+        runs = list(map(_listed, scenario["runs"]))
+        if (lowest := min((run.best[0, 1] for run in runs), default=0)) < -_PRECISION:
+            raise DamagedFile(
+                file, f"its {title} is no function of bbob, whose errors never fall to {lowest:.6g}"
+            )
         if dat := find_data_file(file, scenario["path"], problem, notes):
             entries.append(Entry(file, suite, name, comment, problem, dat, runs))
     return entries
 
 
-def _line(best: dict[str, Any]) -> Log:
-    return np.array([[best["evals"], best["y"]]], dtype=float)
+def _listed(run: dict[str, Any]) -> Listed:
+    best = run["best"]
+    line = np.array([[best["evals"], best["y"]]], dtype=float)
+    return Listed(int(run["instance"]), int(run["evals"]), line, [*map(float, best.get("x", ()))])
 
 
 def read_trials(dat: Path, runs: list[Listed], index: str, notes: Notes) -> list[Trial]:
@@ -96,15 +125,22 @@ def read_trials(dat: Path, runs: list[Listed], index: str, notes: Notes) -> list
     for number, (run, table) in enumerate(zip(runs, tables, strict=True), start=1):
         if table[:, 0].max(initial=0) > (evaluations := run.evaluations or 0):
             raise DamagedFile(dat, f"run {number} is longer than {index} says")
-        if not (whole := _holds(run, table) and table[0, 0] == 1):
-            table = np.concatenate([table, run.best])
-            table = table[table[:, 0].argsort(kind="stable")]
+        whole = _holds(run, table) and table[0, 0] == 1
+        table = _with_best(run, table)
         best = best_so_far(table)
         improvements = table[np.append(True, best[1:] < best[:-1])]
         trials.append(Trial(run.instance, evaluations, improvements, None if whole else NO_LINES))
     if any(trial.samples is not None for trial in trials):
         notes.warn(dat, "it does not hold every improvement, so its run times may be too long")
     return trials
+
+
+def _with_best(run: Listed, table: Log) -> Log:
+    """Add the run's best line. The index has all its digits, so no line may round to less."""
+    [[_, error]] = run.best
+    table = np.concatenate([run.best, table])
+    table[(error - _LAST_DECIMAL < table[:, 1]) & (table[:, 1] < error), 1] = error
+    return table[table[:, 0].argsort(kind="stable")]
 
 
 def _holds(run: Listed, table: Log) -> bool:

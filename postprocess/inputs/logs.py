@@ -24,6 +24,7 @@ class Listed(NamedTuple):
     evaluations: int | None
     """None if the run broke off."""
     best: Log = NO_LINES
+    best_x: Sequence[float] = ()
 
 
 @dataclass(frozen=True)

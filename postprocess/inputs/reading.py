@@ -11,7 +11,7 @@ from ...experiments.storage.store import Experiment
 from ...solvers.core.errors import InputError
 from ..model import Algorithm
 from ..wording import listing
-from . import coco, ioh
+from . import coco, ioh, ioh_checks
 from .assembling import assemble
 from .batches import group, own_folder, split_algorithms
 from .files import DamagedFile, Notes, walk_files
@@ -76,14 +76,15 @@ def _read_tree(source: Source, notes: Notes) -> Iterator[Algorithm]:
 
 
 def _read_indexes(files: list[str], notes: Notes) -> list[Entry]:
-    entries = []
+    entries, ioh_entries = [], []
     for file in files:
         if coco.is_index(file):
             entries += coco.read_index(Path(file), notes)
         elif ioh.is_index(file):
-            entries += ioh.read_index(Path(file), notes)
+            ioh_entries += ioh.read_index(Path(file), notes)
         elif file.endswith(os.sep):
             notes.warn(Path(file), "the folder cannot be read, so it was skipped")
+    entries += ioh_checks.with_suites(ioh_entries, notes)
     for entry in entries:
         _check_supported(entry, notes.origin)
     listed = {str(entry.data_file) for entry in entries}

@@ -95,6 +95,12 @@ def test_a_parent_folder_does_not_merge_algorithms(folder, write_coco, read):
     assert found == {"first": 2, "first-0001": 2, "Y": 4}
 
 
+def test_the_page_gives_a_logged_name_that_the_folder_lacks(folder, write_coco, overview):
+    result = overview(write_coco(folder / "run-001", name="sigma=2", comment="tuned"))
+    assert "Logged as sigma=2. tuned" in result.html
+    assert result.ranking[0].algorithm == "run-001"
+
+
 def test_one_line_of_an_old_info_file_may_name_several_data_files(folder, write_coco, read):
     data = write_coco(folder / "alg")
     for suffix in (".dat", ".tdat"):
