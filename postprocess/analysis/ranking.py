@@ -1,6 +1,9 @@
 """Rank by the area under the ECDF, and find who leads at which budget."""
 
+from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -24,6 +27,12 @@ class Ranking:
     """Whether no gap, however wide, could be told from chance."""
 
 
+# The scores on one function: for each instance, a table with a row for each of its runs.
+_Scores = dict[int, Floats]
+# For each function, a table of one algorithm, and likewise of another.
+_Samples = tuple[list[Floats], list[Floats]]
+
+
 def rank(ground: Ground, curves: dict[str, Curve]) -> Ranking:
     """`curves` has each algorithm's ECDF over all functions."""
     scores = {
@@ -39,7 +48,7 @@ def rank(ground: Ground, curves: dict[str, Curve]) -> Ranking:
     level = LEVEL / max(1, len(scores) - 1)
     leading = _leaders(
         {name: np.array([area]) for name, area in zip(ground.names, areas, strict=True)},
-        {name: [table[:, :1] for table in tables] for name, tables in scores.items()},
+        partial(_samples, scores, slice(1)),
         level,
     )
     standings = [
@@ -49,30 +58,57 @@ def rank(ground: Ground, curves: dict[str, Curve]) -> Ranking:
             rank=1 + sum(other > area for other in areas),
             algorithm=name,
             area=area,
-            interval=_interval(area, [table[:, 0] for table in scores[name]]),
+            interval=_interval(area, [_sample(own)[:, 0] for own in scores[name]]),
             label=ground.titles[name],
             leads=name in leading[0],
         )
         for name, area in zip(ground.names, areas, strict=True)
     ]
     standings.sort(key=lambda standing: standing.rank)
-    shares = {name: [table[:, 1:] for table in tables] for name, tables in scores.items()}
-    first, *others = (shares[standing.algorithm] for standing in standings)
-    too_few = bool(others) and not any(can_tell(first, other, level) for other in others)
+    shares = partial(_samples, scores, slice(1, None))
+    first, *others = (standing.algorithm for standing in standings)
+    too_few = bool(others) and not any(can_tell(*shares(first, other), level) for other in others)
     return Ranking(standings, heights, _leaders(heights, shares, level), too_few)
 
 
-def _scores(runs: Outcome, ground: Ground, problem: Problem) -> Floats:
-    """One row for each instance: its area, then its share of targets at each checkpoint.
-
-    The runs on a single instance get a row each.
-    """
+def _scores(runs: Outcome, ground: Ground, problem: Problem) -> _Scores:
+    """A run's row has its area, then its share of targets at each checkpoint."""
     shares = reached(runs, ground.evaluations(ground.checkpoints, problem))
     table = np.column_stack([area_parts(runs.runtimes, ground, problem).mean(axis=1), shares])
-    if len(runs.instances) in (1, len(table)):
-        return table
-    instances = np.array([trial.instance for trial in runs.trials])
-    return np.array([table[instances == instance].mean(axis=0) for instance in runs.instances])
+    rows = defaultdict(list)
+    for row, trial in zip(table, runs.trials, strict=True):
+        rows[trial.instance].append(row)
+    return {instance: np.array(rows[instance]) for instance in runs.instances}
+
+
+def _sample(scores: _Scores) -> Floats:
+    """One row for each instance, the mean of its runs. Runs on a single instance get a row each."""
+    tables = list(scores.values())
+    if len(tables) == 1 or all(len(table) == 1 for table in tables):
+        return np.concatenate(tables)
+    return np.array([table.mean(axis=0) for table in tables])
+
+
+def _samples(scores: dict[str, list[_Scores]], columns: slice, ours: str, theirs: str) -> _Samples:
+    """The `columns` of two algorithms' scores, for a test of one against the other."""
+    pairs = list(zip(scores[ours], scores[theirs], strict=True))
+    return (
+        [_sample(_evened(a, b))[:, columns] for a, b in pairs],
+        [_sample(_evened(b, a))[:, columns] for a, b in pairs],
+    )
+
+
+def _evened(scores: _Scores, rival: _Scores) -> _Scores:
+    """Only the first runs of each instance, so that rows which may change sides average as many.
+
+    Even for one algorithm, a mean of many runs is not distributed like a mean of few.
+    """
+    if len(scores) == 1:
+        return scores
+    if scores.keys() == rival.keys():
+        return {instance: table[: len(rival[instance])] for instance, table in scores.items()}
+    fewest = min(map(len, [*scores.values(), *rival.values()])) if len(rival) > 1 else 1
+    return {instance: table[:fewest] for instance, table in scores.items()}
 
 
 def _interval(area: float, samples: list[Floats]) -> tuple[float, float] | None:
@@ -82,12 +118,12 @@ def _interval(area: float, samples: list[Floats]) -> tuple[float, float] | None:
 
 
 def _leaders(
-    heights: dict[str, Floats], shares: dict[str, list[Floats]], level: float
+    heights: dict[str, Floats], samples: Callable[[str, str], _Samples], level: float
 ) -> list[list[str]]:
     names, table = list(heights), np.array(list(heights.values()))
     bests = [names[row] for row in table.argmax(axis=0)]
     ahead = {
-        (best, other): is_ahead(shares[best], shares[other], level)
+        (best, other): is_ahead(*samples(best, other), level)
         for best in set(bests)
         for other in names
         if other != best

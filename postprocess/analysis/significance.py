@@ -11,7 +11,7 @@ from scipy import special
 from ..model import Floats
 
 LEVEL = 0.05
-_FLIPS = 4000
+_DRAWS = 4000
 # Keeps a statistic finite, and free of rounding noise, where all runs agree.
 _LEAST_VARIANCE = 1e-10
 
@@ -34,40 +34,52 @@ def margin(samples: list[Floats]) -> float | None:
 def is_ahead(ours: list[Floats], theirs: list[Floats], level: float) -> list[bool]:
     """For each column, whether our mean is the higher by more than chance.
 
-    If both are one algorithm, the sign of each paired gap is a coin's toss. So the gaps' t
-    statistic is set against those under random signs (Fisher's test), each taken at its most
-    extreme column (Westfall and Young, 1993). That holds the level for any number of runs.
+    If both are one algorithm, it is chance on which side a run stands. So the t statistic of the
+    gaps is set against those of runs that change sides at random (Fisher's test), each taken at
+    its most extreme column (Westfall and Young, 1993). That holds the level for any numbers of
+    runs and any skew. Tables of one length are paired row by row, and others are pooled.
     """
-    gaps = [_paired_gaps(a, b) for a, b in zip(ours, theirs, strict=True)]
-    flips = max(_FLIPS, math.ceil(10 / level))
+    draws = max(_DRAWS, math.ceil(10 / level))
     rng = np.random.default_rng(0)
-    total, variance = np.zeros((2, 1 + flips, gaps[0].shape[1]))
-    for table in gaps:
-        runs = len(table)
-        signs = 1.0 - 2.0 * rng.integers(2, size=(1 + flips, runs), dtype=bool)
-        signs[0] = 1
-        means, squares = signs @ table / runs, (table**2).mean(axis=0)
-        total += means
-        # A single run has no spread to show, so its whole gap may be chance.
-        variance += (squares - means**2) / (runs - 1) if runs > 1 else squares
+    total, variance = np.zeros((2, 1 + draws, ours[0].shape[1]))
+    for a, b in zip(ours, theirs, strict=True):
+        random_gaps = _paired_gaps if len(a) == len(b) else _pooled_gaps
+        gaps, variances = random_gaps(a, b, draws, rng)
+        total += gaps
+        variance += variances
     t = total / np.sqrt(variance + _LEAST_VARIANCE)
     extremes = np.abs(t).max(axis=1)
     return [bool(np.mean(extremes >= observed * (1 - 1e-5)) <= level) for observed in t[0]]
 
 
 def can_tell(ours: list[Floats], theirs: list[Floats], level: float) -> bool:
-    """Whether there are enough pairs of runs for `is_ahead` ever to hold."""
-    pairs = sum(min(len(a), len(b)) for a, b in zip(ours, theirs, strict=True))
-    return pairs >= math.log2(2 / level)
+    """Whether there are enough runs for `is_ahead` ever to hold."""
+    sizes = [(len(a), len(b)) for a, b in zip(ours, theirs, strict=True)]
+    arrangements = math.prod(2**a if a == b else math.comb(a + b, a) for a, b in sizes)
+    # Where all runs are paired, the mirror image of the widest gap is just as wide.
+    widest = 2 if all(a == b for a, b in sizes) else 1
+    return bool(arrangements >= widest / level)
 
 
-def _paired_gaps(ours: Floats, theirs: Floats) -> Floats:
-    """Where one side has more runs, means of several stand against the other's single ones."""
-    pairs = min(len(ours), len(theirs))
+def _paired_gaps(
+    ours: Floats, theirs: Floats, draws: int, rng: np.random.Generator
+) -> tuple[Floats, Floats]:
+    """The mean gap and its variance: as observed, then with random pairs of runs swapped."""
+    table, runs = ours - theirs, len(ours)
+    signs = 1.0 - 2.0 * rng.integers(2, size=(1 + draws, runs), dtype=bool)
+    signs[0] = 1
+    means, squares = signs @ table / runs, (table**2).mean(axis=0)
+    # A single run has no spread to show, so its whole gap may be chance.
+    return means, (squares - means**2) / (runs - 1) if runs > 1 else squares
 
-    def condensed(table: Floats) -> Floats:
-        if len(table) == pairs:
-            return table
-        return np.array([part.mean(axis=0) for part in np.array_split(table, pairs)])
 
-    return condensed(ours) - condensed(theirs)
+def _pooled_gaps(
+    ours: Floats, theirs: Floats, draws: int, rng: np.random.Generator
+) -> tuple[Floats, Floats]:
+    """The gap of the means and its variance: as observed, then with all runs dealt out anew."""
+    # Less one run, so that equal runs have a gap of exactly zero.
+    pool = np.concatenate([ours, theirs]) - ours[0]
+    sides = np.repeat([1 / len(ours), -1 / len(theirs)], [len(ours), len(theirs)])
+    weights = rng.permuted(np.tile(sides, (1 + draws, 1)), axis=1)
+    weights[0] = sides
+    return weights @ pool, pool.var(axis=0, ddof=1) * (sides**2).sum()

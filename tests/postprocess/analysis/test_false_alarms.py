@@ -5,10 +5,12 @@ import pytest
 from scipy import stats
 
 from bbobkit.postprocess.analysis.fixed_budget import compare
-from bbobkit.postprocess.analysis.significance import is_ahead, margin
+from bbobkit.postprocess.analysis.significance import can_tell, is_ahead, margin
 from bbobkit.postprocess.analysis.study import analyse
 from bbobkit.postprocess.inputs.bbob import coco_suite
 from bbobkit.postprocess.model import Algorithm, Problem, Trial
+
+SUITE = coco_suite("bbob")
 
 
 def assert_rare(events, rate=0.05):
@@ -36,6 +38,49 @@ def test_one_solver_is_rarely_ahead_of_itself_at_any_budget(functions, ours, the
         a, b = shares(rng, functions, ours), shares(rng, functions, theirs)
         alarms.append(any(is_ahead(a, b, 0.05) + is_ahead(b, a, 0.05)))
     assert_rare(alarms)
+
+
+@pytest.mark.parametrize(
+    ("functions", "ours", "theirs", "rate"), [(24, 1, 15, 0.95), (12, 15, 3, 0.05), (1, 2, 40, 0.9)]
+)
+def test_skewed_runs_in_unequal_numbers_rarely_give_a_lead(functions, ours, theirs, rate):
+    rng = np.random.default_rng(functions)
+    alarms = []
+    for _ in range(60):
+        a, b = (list(1.0 * (rng.random((functions, runs, 1)) < rate)) for runs in (ours, theirs))
+        alarms.append(any(is_ahead(a, b, 0.05) + is_ahead(b, a, 0.05)))
+    assert_rare(alarms)
+
+
+def leaders_among(rng, *algorithms):
+    """Each algorithm is its instances and the rate at which its runs solve a function at once."""
+
+    def trial(instance, rate):
+        return Trial(instance, 20, np.array([[1, 0 if rng.random() < rate else 500]]))
+
+    entries = []
+    for name, (instances, rate) in zip("ab", algorithms, strict=True):
+        trials = {Problem(f, 2): [trial(i, rate) for i in instances] for f in range(1, 13)}
+        entries.append(Algorithm(name, "bbob", name, trials))
+    return analyse(entries, SUITE, {}).scopes[2].ranking.leaders[-1]
+
+
+@pytest.mark.parametrize(
+    ("few", "many"),
+    [([1], range(2, 17)), ([1], [1] * 15), ([1, 2], [1, 2] * 8), ([1, 2], [3, 4] * 8)],
+)
+def test_unequal_runs_give_a_lead_only_to_the_better_solver(few, many):
+    rng = np.random.default_rng(len(many))
+    assert_rare([len(leaders_among(rng, (few, 0.95), (many, 0.95))) == 1 for _ in range(30)])
+    assert leaders_among(rng, (few, 0.95), (many, 0.1)) == ["a"]
+    assert leaders_among(rng, (few, 0.1), (many, 0.95)) == ["b"]
+
+
+def test_pooled_runs_are_too_few_just_where_the_widest_gap_may_be_chance():
+    for ours, theirs, enough in [(1, 15, False), (1, 30, True), (3, 4, True), (4, 4, False)]:
+        a, b = [np.ones((ours, 1))], [np.zeros((theirs, 1))]
+        assert [can_tell(a, b, 0.05)] == is_ahead(a, b, 0.05) == [enough]
+    assert is_ahead([np.full((3, 1), 0.1)], [np.full((7, 1), 0.1)], 0.05) == [False]
 
 
 def test_a_better_solver_is_found_though_it_loses_badly_on_one_function():
@@ -70,7 +115,7 @@ def test_the_rank_tests_hold_their_level_with_ties(functions, algorithms):
 
 @pytest.mark.parametrize("restarts", [False, True])
 def test_the_verdict_rarely_names_one_of_two_seeds(restarts):
-    rng, suite = np.random.default_rng(1), coco_suite("bbob")
+    rng = np.random.default_rng(1)
 
     def trial(instance):
         end = rng.integers(100, 200)
@@ -82,5 +127,5 @@ def test_the_verdict_rarely_names_one_of_two_seeds(restarts):
         trials = {Problem(function, 2): list(map(trial, instances)) for function in (1, 2)}
         return Algorithm(name, "bbob", name, trials, restarts)
 
-    studies = [analyse([seed("a"), seed("b")], suite, {}) for _ in range(120)]
+    studies = [analyse([seed("a"), seed("b")], SUITE, {}) for _ in range(120)]
     assert_rare([" leads " in study.scopes[2].verdict for study in studies])
