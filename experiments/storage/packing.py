@@ -29,6 +29,7 @@ def pack(folder: PathLike, out: PathLike | None = None) -> tuple[Path, int]:
         raise InputError(f"{folder} is no experiment: name one, such as exdata/shade-lm")
     experiment = Experiment.open(path)
     file = Path(f"{experiment.name}.tgz" if out is None else out).expanduser()
+    _check_name(file)
     _check_free(file, experiment)
     records = _all_records(experiment)
     name = safe_name(experiment.name)
@@ -54,9 +55,20 @@ def pack(folder: PathLike, out: PathLike | None = None) -> tuple[Path, int]:
     return file, len(records)
 
 
+def _check_name(file: Path) -> None:
+    """Refuse a name under which cocopp or the report would not find the data."""
+    if not file.name.endswith((".tgz", ".tar.gz")):
+        raise InputError(f"--out must name a .tgz file, in lower case, not {str(file)!r}")
+    if ".zip" in str(file):
+        raise InputError(
+            f"cocopp takes {file} for a zip file, as it has .zip in it; choose another --out"
+        )
+    # cocopp strips the spaces off a path, and the report passes over hidden files.
+    if file.name.startswith(".") or file.name[0].isspace() or str(file)[0].isspace():
+        raise InputError(f"{str(file)!r} starts with a dot or a space; choose another --out")
+
+
 def _check_free(file: Path, experiment: Experiment) -> None:
-    if not file.name.lower().endswith((".tgz", ".tar.gz")):
-        raise InputError(f"--out must name a .tgz file, not {str(file)!r}")
     if file.resolve().is_relative_to(experiment.path.resolve()):
         raise InputError(f"{file} would lie inside the experiment; choose another --out")
     if os.path.lexists(file) and not _is_package(file):

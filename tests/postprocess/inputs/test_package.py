@@ -84,6 +84,12 @@ def test_nothing_else_is_packed_or_overwritten(mine, repository):
     for experiment, out, message in [
         (mine, "taken.tgz", "exists and is no package"),
         (mine, "mine.zip", "must name a .tgz file"),
+        (mine, "mine.Tar.Gz", "in lower case"),
+        (mine, "es.zipf.tgz", "for a zip file"),
+        (mine, "all.zip.d/mine.tgz", "for a zip file"),
+        (mine, "new/.tgz", "starts with a dot or a space"),
+        (mine, " mine.tgz", "starts with a dot or a space"),
+        (shutil.copytree(mine, "exdata/es.zipf"), None, "for a zip file"),
         (mine, mine / "a.tgz", "inside the experiment"),
         ("exdata", None, "is no experiment"),
         (repository / "tests/experiments/format-2", None, "only COCO's suites"),
