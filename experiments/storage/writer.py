@@ -11,10 +11,9 @@ import tempfile
 from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 
-from filelock import FileLock, Timeout
-
 from ...solvers.core.errors import BbobkitError, InputError
 from ..planning.settings import RunKey, Settings
+from .locking import locked
 from .manifest import MANIFEST_FILE, Manifest
 from .records import RECORD_FILE, RunRecord
 from .renaming import rename
@@ -62,27 +61,27 @@ class Writer:
 
     def __init__(self, out: Path) -> None:
         self._work = out / WORK_FOLDER
-        self._lock = FileLock(self._work / "lock")
+        self._lock_file = self._work / "lock"
+        self._in_use = contextlib.ExitStack()
 
     def __enter__(self) -> "Writer":
         with writing(self._work):
             self._work.mkdir(parents=True, exist_ok=True)
-            with self._lock:
+            with locked(self._lock_file):
                 self._remove_abandoned_staging()
                 self._staging = Path(tempfile.mkdtemp(prefix="staging-", dir=self._work))
-                self._in_use = FileLock(self._staging / "in-use")
-                self._in_use.acquire()
+                self._in_use.enter_context(locked(self._staging / "in-use"))
         return self
 
     def __exit__(self, *exception: object) -> None:
-        self._in_use.release()
+        self._in_use.close()
         shutil.rmtree(self._staging, ignore_errors=True)
 
     def update(
         self, path: Path, settings: Settings, change: Callable[[Manifest], Manifest]
     ) -> Experiment:
         """Change the manifest as it is now, creating the experiment if it is new."""
-        with writing(path / MANIFEST_FILE), self._lock:
+        with writing(path / MANIFEST_FILE), locked(self._lock_file):
             known = existing_experiment(path, settings)
             manifest = change(known.manifest if known else Manifest(settings, []))
             if not known or manifest.to_json() != known.manifest.to_json():
@@ -123,7 +122,7 @@ class Writer:
     def _settle(self, experiment: Experiment, key: RunKey, staged: Path) -> None:
         """Keep the stored run if it is whole, else ours."""
         discarded, target = Path(tempfile.mkdtemp(dir=self._staging)), experiment.run_folder(key)
-        with self._lock:
+        with locked(self._lock_file):
             try:
                 experiment.verified_record(key)
             except DamagedRunError:
@@ -149,7 +148,7 @@ class Writer:
 
     def _remove_abandoned_staging(self) -> None:
         for folder in self._work.glob("staging-*"):
-            with contextlib.suppress(Timeout, OSError):
-                with FileLock(folder / "in-use", timeout=0):
+            with contextlib.suppress(OSError):
+                with locked(folder / "in-use", wait=False):
                     pass
                 shutil.rmtree(folder)

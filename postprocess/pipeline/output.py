@@ -9,8 +9,7 @@ from contextlib import ExitStack, suppress
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 
-from filelock import FileLock
-
+from ...experiments.storage.locking import locked
 from ...experiments.storage.renaming import rename
 from ...solvers.core.errors import InputError
 from ..inputs.files import relative_path
@@ -82,7 +81,7 @@ def list_files(folder: Path) -> dict[str, int]:
 def publish(built: Path, out: Path, record: Record) -> None:
     """Replace the last report with the files of `built`, or else leave it as it was."""
     out.mkdir(parents=True, exist_ok=True)
-    with FileLock(out / _LOCK):
+    with locked(out / _LOCK):
         old = read_record(out)
         check_free(out, record.files, old)
         for leftover in out.glob(f"{_SCRATCH_PREFIX}*"):

@@ -1,0 +1,46 @@
+"""The lock between commands. It also works on file systems without `flock`, such as some NFS."""
+
+import errno
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
+from pathlib import Path
+
+from filelock import FileLock, SoftFileLease
+
+_NO_FLOCK = (errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP, errno.ENOTSUP)
+# All commands must agree on this, whatever their release.
+_LEASE_SECONDS = 30
+
+
+@contextmanager
+def locked(file: Path, wait: bool = True) -> Iterator[None]:
+    """Hold the lock named `file`. Without `wait`, raise TimeoutError if another command has it.
+
+    It is a lease: a file that names its holder, who keeps renewing it. It is taken over at once
+    from a dead process of this machine, and otherwise when it has not been renewed for a while.
+    Where `flock` works, that is held too, so that a suspended command keeps its lock. It does not
+    replace the lease, because `flock` may work on only some of the machines that share a folder.
+    """
+    with ExitStack() as held:
+        try:
+            held.enter_context(FileLock(file, blocking=wait, fallback_to_soft=False))
+        except OSError as error:
+            if error.errno not in _NO_FLOCK:
+                raise
+        lease = SoftFileLease(f"{file}.lease", lease_duration=_LEASE_SECONDS, blocking=wait)
+        held.enter_context(_outwait(lease) if wait else lease)
+        yield
+
+
+def _outwait(lease: SoftFileLease) -> AbstractContextManager[object]:
+    """Acquire it. filelock would wait for good on an empty file, as a power cut may leave one."""
+    file, empty_since = Path(lease.lock_file), None
+    while True:
+        with suppress(TimeoutError):
+            return lease.acquire(timeout=_LEASE_SECONDS)
+        with suppress(FileNotFoundError):
+            if not (status := file.stat()).st_size:
+                # A new lease is empty for a moment, too, so the same file must be seen twice.
+                if status.st_mtime_ns == empty_since:
+                    file.unlink()
+                empty_since = status.st_mtime_ns
