@@ -12,6 +12,7 @@ from rich.console import Console
 from ..wording import count
 
 _SECONDS_BETWEEN_LINES = 10
+_STARTING = "starting, and compiling on first use"
 
 
 def error_console() -> Console:
@@ -26,6 +27,32 @@ def error_console() -> Console:
     )
 
 
+class TimeLeft:
+    """Estimates the time left from the pace of the runs, without start-up and compilation.
+
+    These delay each worker's first run, and the first run of each experiment, which may bring a
+    new solver. So neither the waits for those runs nor their costs count towards the pace.
+    """
+
+    def __init__(self, cost: float, workers: int, now: float) -> None:
+        self._cost_left, self._starting_workers, self._last_result = cost, workers, now
+        self._experiments: set[str] = set()
+        self._timed_seconds = self._timed_cost = 0.0
+
+    def after_run(self, experiment: str, cost: float, now: float) -> timedelta | None:
+        """None until a run has been timed."""
+        if self._starting_workers <= 0 and experiment in self._experiments:
+            self._timed_seconds += now - self._last_result
+            self._timed_cost += cost
+        self._starting_workers -= 1
+        self._experiments.add(experiment)
+        self._cost_left -= cost
+        self._last_result = now
+        if not self._timed_cost:
+            return None
+        return timedelta(seconds=round(self._timed_seconds * self._cost_left / self._timed_cost))
+
+
 class Progress:
     """When it is not `shown`, only notes appear."""
 
@@ -33,9 +60,8 @@ class Progress:
         self._shown = shown
         self._console = error_console()
         self._bar: rich.progress.Progress | None = None
-        self._start = self._last_line = 0.0
+        self._last_line = 0.0
         self._runs = self._done = 0
-        self._cost = self._spent = 0.0
 
     def note(self, message: str) -> None:
         if self._bar:
@@ -44,13 +70,13 @@ class Progress:
             print(message, file=sys.stderr, flush=True)
 
     @contextlib.contextmanager
-    def counting(self, runs: int, cost: float) -> Iterator[None]:
+    def counting(self, runs: int, cost: float, workers: int = 1) -> Iterator[None]:
         """`cost` is the sum of what `advance` will be told."""
-        self._runs, self._cost, self._done, self._spent = runs, cost, 0, 0.0
-        self._start = self._last_line = time.monotonic()
+        self._runs, self._done, self._last_line = runs, 0, time.monotonic()
+        self._time_left = TimeLeft(cost, workers, self._last_line)
         if not (self._shown and self._console.is_terminal):
             if self._shown:
-                self.note(f"{count(runs, 'run')} to do")
+                self.note(f"{count(runs, 'run')} to do: {_STARTING}")
             yield
             return
         bar = rich.progress.Progress(
@@ -61,9 +87,7 @@ class Progress:
             transient=True,
             refresh_per_second=4,
         )
-        self._task = bar.add_task(
-            "starting; a first use compiles", total=cost, state=f"0/{runs:,} runs"
-        )
+        self._task = bar.add_task(_STARTING, total=cost, state=f"0/{runs:,} runs")
         with bar:
             self._bar = bar
             try:
@@ -73,12 +97,11 @@ class Progress:
 
     def advance(self, experiment: str, cost: float) -> None:
         self._done += 1
-        self._spent += cost
         now = time.monotonic()
-        left = timedelta(seconds=round((now - self._start) * (self._cost / self._spent - 1)))
-        state = f"{self._done:,}/{self._runs:,} runs, {left} left"
+        left = self._time_left.after_run(experiment, cost, now)
+        state = f"{self._done:,}/{self._runs:,} runs" + ("" if left is None else f", {left} left")
         if self._bar:
-            self._bar.update(self._task, description=experiment, completed=self._spent, state=state)
+            self._bar.update(self._task, description=experiment, advance=cost, state=state)
         elif self._shown and now - self._last_line >= _SECONDS_BETWEEN_LINES:
             self._last_line = now
             self.note(f"{experiment}: {state}")

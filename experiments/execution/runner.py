@@ -62,7 +62,7 @@ def execute(
             for job in unfinished:
                 job.update(writer, job.result.plan.entered_in)
             mark_as_latest(work, folder, progress)
-            _perform(unfinished, executor, writer, seconds, progress)
+            _perform(unfinished, executor, writer, seconds, progress, workers)
     else:
         mark_as_latest(work, folder, progress)
     for job in work:
@@ -103,6 +103,7 @@ def _perform(
     writer: Writer,
     timeout: float | None,
     progress: Progress,
+    workers: int,
 ) -> None:
     owners: dict[int, Job] = {}
 
@@ -126,7 +127,8 @@ def _perform(
                 yield task
 
     costs = [_cost(job.result.plan, key) for job in work for key in job.wanted]
-    with progress.counting(len(costs), sum(costs)), contextlib.closing(executor(tasks())) as runs:
+    counting = progress.counting(len(costs), sum(costs), workers)
+    with counting, contextlib.closing(executor(tasks())) as runs:
         for task, outcome in runs:
             if isinstance(outcome, Verdict):
                 note_verdict(relatives[task.code.source_hash], task, outcome, writer, progress)
