@@ -20,6 +20,8 @@ from .store import Experiment, PathLike, is_experiment, read_file
 # A manifest.json would pass for an experiment's, and IOHinspector takes any .json for an index.
 SETTINGS_FILE, RECORDS_FILE = "settings.jsonl", "runs.jsonl"
 _LOGS = ("dat", "tdat", "rdat", "mdat")
+# In bytes. cocopp unpacks into a folder with a longer name, and file systems allow 255.
+_LONGEST_FILE_NAME = 240
 
 
 def pack(folder: PathLike, out: PathLike | None = None) -> tuple[Path, int]:
@@ -66,6 +68,8 @@ def _check_name(file: Path) -> None:
     # cocopp strips the spaces off a path, and the report passes over hidden files.
     if file.name.startswith(".") or file.name[0].isspace() or str(file)[0].isspace():
         raise InputError(f"{str(file)!r} starts with a dot or a space; choose another --out")
+    if len(os.fsencode(file.name)) > _LONGEST_FILE_NAME:
+        raise InputError(f"the name of {file} is too long for cocopp; choose another --out")
 
 
 def _check_free(file: Path, experiment: Experiment) -> None:

@@ -77,7 +77,7 @@ def _pooled_gaps(
     ours: Floats, theirs: Floats, draws: int, rng: np.random.Generator
 ) -> tuple[Floats, Floats]:
     """The gap of the means and its variance: as observed, then with all runs dealt out anew."""
-    # Less one run, so that equal runs have a gap of exactly zero.
+    # Measured from one of the runs, so that equal runs have a gap of exactly zero.
     pool = np.concatenate([ours, theirs]) - ours[0]
     sides = np.repeat([1 / len(ours), -1 / len(theirs)], [len(ours), len(theirs)])
     weights = rng.permuted(np.tile(sides, (1 + draws, 1)), axis=1)

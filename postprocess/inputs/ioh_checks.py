@@ -22,9 +22,10 @@ _BOUND = 5
 _PENALISED = (4, 16, 17, 18, 23)
 # cocoex ends its process on a rotation in more than 54-D. Past 40-D its f13 is not ioh's.
 _LARGEST_DIMENSION = dict.fromkeys(range(1, 25), 54) | {13: 40}
+# These have no rotation.
 _LARGEST_DIMENSION |= dict.fromkeys((1, 2, 3, 4, 5, 8, 20), 1000)
 _LARGEST_INSTANCE = 100_000
-# ioh's tables give a coordinate with six decimals.
+# ioh rounds a coordinate to six decimals at worst.
 _ROUNDING = 1e-6
 
 

@@ -25,6 +25,7 @@ class Listed(NamedTuple):
     """None if the run broke off."""
     best: Log = NO_LINES
     best_x: Sequence[float] = ()
+    """Only ioh lists a run's best line and point."""
 
 
 @dataclass(frozen=True)

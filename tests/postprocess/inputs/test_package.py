@@ -88,6 +88,7 @@ def test_nothing_else_is_packed_or_overwritten(mine, repository):
         (mine, "es.zipf.tgz", "for a zip file"),
         (mine, "all.zip.d/mine.tgz", "for a zip file"),
         (mine, "new/.tgz", "starts with a dot or a space"),
+        (mine, "é" * 122 + ".tgz", "too long for cocopp"),
         (mine, " mine.tgz", "starts with a dot or a space"),
         (shutil.copytree(mine, "exdata/es.zipf"), None, "for a zip file"),
         (mine, mine / "a.tgz", "inside the experiment"),
