@@ -8,6 +8,7 @@ from pathlib import Path
 from filelock import FileLock, SoftFileLease
 
 _NO_FLOCK = (errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP, errno.ENOTSUP)
+_NO_SPACE = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 # All commands must agree on this, whatever their release.
 _LEASE_SECONDS = 30
 
@@ -21,14 +22,20 @@ def locked(file: Path, wait: bool = True) -> Iterator[None]:
     Where `flock` works, that is held too, so that a suspended command keeps its lock. It does not
     replace the lease, because `flock` may work on only some of the machines that share a folder.
     """
+    lease = SoftFileLease(f"{file}.lease", lease_duration=_LEASE_SECONDS, blocking=wait)
+    flock = FileLock(file, blocking=wait, fallback_to_soft=False)
     with ExitStack() as held:
         try:
-            held.enter_context(FileLock(file, blocking=wait, fallback_to_soft=False))
+            held.enter_context(flock)
         except OSError as error:
             if error.errno not in _NO_FLOCK:
                 raise
-        lease = SoftFileLease(f"{file}.lease", lease_duration=_LEASE_SECONDS, blocking=wait)
-        held.enter_context(_outwait(lease) if wait else lease)
+        try:
+            held.enter_context(_outwait(lease) if wait else lease)
+        except OSError as error:
+            # On a full disk `flock` must do, so that a command can still clear away leftovers.
+            if not (flock.is_locked and error.errno in _NO_SPACE):
+                raise
         yield
 
 
