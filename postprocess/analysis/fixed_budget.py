@@ -1,13 +1,13 @@
 """Results at a fixed budget, as competition papers give them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import combinations
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import special  # scipy.stats alone would take a fifth of the overview's time.
 
-from ..model import Floats
+from ..model import Floats, Scale
 from .errors import ages_at, errors_at
 from .ground import Ground
 
@@ -43,47 +43,69 @@ class FixedBudget:
     """How many runs have no log line at this very evaluation."""
     largest_gap: float
     """How long before it the oldest line used was written, as a share of the budget."""
+    ranks_use_fewer_runs: bool
+    """Whether the numbers of runs differ. The ranks then use equally many of each algorithm."""
 
 
 def fixed_budgets(ground: Ground) -> list[FixedBudget]:
-    """The results at each of the ground's checkpoints."""
+    """Return the results at each of the ground's checkpoints."""
     shape = len(ground.checkpoints), len(ground.functions), len(ground.names)
-    tables, keys = np.empty((*shape, len(STATISTICS))), np.empty((*shape, 2))
-    ages = []
-    for column, competitor in enumerate(ground.competitors):
-        for row, (problem, runs) in enumerate(ground.part_of(competitor.runs).items()):
-            evaluations = np.maximum(ground.evaluations(ground.checkpoints, problem), 1)
-            found = np.array([errors_at(trial, evaluations, ground.suite) for trial in runs.trials])
-            old = np.array([ages_at(trial, evaluations) for trial in runs.trials])
+    tables = np.empty((*shape, len(STATISTICS)))
+    keys, even_keys = np.empty((2, *shape, 2))
+    outcomes = [ground.part_of(competitor.runs) for competitor in ground.competitors]
+    ages, is_uneven = [], False
+    for row, problem in enumerate(ground.instances):
+        evaluations = np.maximum(ground.evaluations(ground.checkpoints, problem), 1)
+        scale = ground.suite.scales.get(problem.function)
+        # Errors are skewed, so the mean of few runs is usually below that of many of one solver.
+        fewest = min(len(own[problem].trials) for own in outcomes)
+        for column, trials in enumerate(own[problem].trials for own in outcomes):
+            found = np.array([errors_at(trial, evaluations, ground.suite) for trial in trials])
+            old = np.array([ages_at(trial, evaluations) for trial in trials])
             is_final = found <= (-np.inf if ground.suite.floor is None else 0)
             ages.append(old * ~is_final / evaluations)
-            errors = np.sort(found.T)  # Equal sets of errors then have equal means.
-            tables[:, row, column] = _statistics(errors)
-            if scale := ground.suite.scales.get(problem.function):
-                # What differs only by rounding is a tie.
-                errors = np.where(
-                    abs(errors - scale.lowest) <= scale.rounding, scale.lowest, errors
-                )
-            # Infinite means are told apart by their share of failed runs, then by the other runs.
-            failed = errors == np.inf
-            keys[:, row, column, 0] = failed.mean(axis=1)
-            keys[:, row, column, 1] = _statistics(np.where(failed, 0, errors))[:, _MEAN]
+            tables[:, row, column] = _statistics(np.sort(found.T))
+            keys[:, row, column] = even_keys[:, row, column] = _rank_keys(found.T, scale)
+            if len(trials) > fewest:
+                is_uneven = True
+                chosen = np.random.default_rng(problem).permutation(len(trials))[:fewest]
+                even_keys[:, row, column] = _rank_keys(found[chosen].T, scale)
     results = []
     for at, age in enumerate(np.concatenate(ages).T):
-        failures, means = (_places(keys[at, :, :, part])[0] for part in (0, 1))
-        order = failures * (len(ground.names) + 1.0) + means
+        order = _order(keys[at])
+        lowest, comparison = order == order.min(axis=1, keepdims=True), None
+        if len(ground.names) > 1:
+            comparison = replace(compare(_order(even_keys[at])), wins=lowest.sum(axis=0))
         results.append(
             FixedBudget(
                 ground.checkpoints[at],
                 tables[at],
-                lowest=order == order.min(axis=1, keepdims=True),
-                comparison=compare(order) if len(ground.names) > 1 else None,
+                lowest,
+                comparison,
                 runs=len(age),
                 inexact_runs=int(np.count_nonzero(age)),
                 largest_gap=float(age.max()),
+                ranks_use_fewer_runs=is_uneven,
             )
         )
     return results
+
+
+def _rank_keys(errors: Floats, scale: Scale | None) -> Floats:
+    """For each row of errors, return the share of failed runs and the mean of the others."""
+    errors = np.sort(errors)  # Equal sets of errors then have equal means.
+    if scale:
+        # What differs only by rounding is a tie.
+        errors = np.where(abs(errors - scale.lowest) <= scale.rounding, scale.lowest, errors)
+    failed = errors == np.inf
+    means = _statistics(np.where(failed, 0, errors))[:, _MEAN]
+    return np.column_stack([failed.mean(axis=1), means])
+
+
+def _order(keys: Floats) -> Floats:
+    """Turn each function's and algorithm's two keys into one number that sorts as they do."""
+    failures, means = (_places(keys[:, :, part])[0] for part in (0, 1))
+    return failures * (keys.shape[1] + 1.0) + means
 
 
 def _statistics(rising: Floats) -> Floats:

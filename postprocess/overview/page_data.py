@@ -176,6 +176,7 @@ def _fixed_budget(result: FixedBudget) -> dict[str, Any]:
         "comparison": comparison,
         "runs": result.runs,
         "inexactRuns": result.inexact_runs,
+        "ranksUseFewerRuns": result.ranks_use_fewer_runs,
         "largestGap": result.largest_gap,
     }
 

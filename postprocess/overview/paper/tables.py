@@ -72,6 +72,7 @@ def errors(findings: Findings) -> Iterator[Table]:
     tests = []
     if comparison:
         caption += " Bold: the lowest mean."
+        caption += " Ranks use equally many runs of each algorithm." * result.ranks_use_fewer_runs
         tests.append(["Friedman rank", *(f"{rank:.2f}" for rank in comparison.mean_ranks)])
         tests.append(["Best on", *(f"{wins:.0f}" for wins in comparison.wins)])
     if comparison and comparison.pairwise is not None:

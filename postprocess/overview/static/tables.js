@@ -140,6 +140,7 @@ function drawFixedBudget() {
   const result = current().fixed.find(({ budget }) => String(budget) === byId("budget").value);
   byId("fixed-comparison").hidden = !result?.comparison;
   byId("fixed-summary").textContent = result?.comparison ? drawComparison(result.comparison) : "";
+  if (result?.ranksUseFewerRuns) byId("fixed-summary").append(" The numbers of runs differ, so ranks and tests use equally many of each algorithm.");
   byId("exactness").textContent = result ? exactness(result) : "No function was run by all.";
   if (result) drawErrors(result);
   else fill("errors", [], []);

@@ -129,3 +129,23 @@ def test_the_verdict_rarely_names_one_of_two_seeds(restarts):
 
     studies = [analyse([seed("a"), seed("b")], SUITE, {}) for _ in range(120)]
     assert_rare([" leads " in study.scopes[2].verdict for study in studies])
+
+
+def test_the_sign_test_is_not_misled_by_the_skew_of_few_runs():
+    rng = np.random.default_rng(3)
+
+    def p_value(factor):
+        entries = []
+        for name, instances, scale in [("a", [1], factor), ("b", range(2, 17), 1)]:
+            errors = {f: scale * rng.lognormal(0, 3, len(instances)) for f in range(1, 25)}
+            trials = {
+                Problem(f, 2): [
+                    Trial(i, 20, np.array([[1, e]])) for i, e in zip(instances, own, strict=True)
+                ]
+                for f, own in errors.items()
+            }
+            entries.append(Algorithm(name, "bbob", name, trials))
+        return analyse(entries, SUITE, {}).scopes[2].fixed_budgets[-1].comparison.p_value
+
+    assert_rare([p_value(1) < 0.05 for _ in range(15)])
+    assert p_value(1e4) < 0.001
