@@ -15,6 +15,7 @@ from ..core.base import Steps
 from ..local.solution import Solution, best_of, ranked
 
 _SHORTEST_ARM, _LONGEST_ARM = 0.1, 0.2
+_LARGEST_BATCH = 2**22  # in numbers, since a small budget may never reach most of the star
 _MOST_TRIES = 3  # per variable, to find a centre with a finite value
 _USUAL_SPREAD, _LARGEST_SPREAD = 1e2, 1e8  # of the curvatures around their median
 
@@ -44,12 +45,11 @@ def open_with_star(
             break
         centre = rng.uniform(np.abs(arms), 1 - np.abs(arms))
         middle = yield centre
-    ahead_points, behind_points = centre + np.diag(arms), centre - np.diag(arms)
-    ahead = yield ahead_points
+    ahead, best_ahead = yield from _along_axes(centre, arms)
     corner = np.where((ahead < middle) == (arms > 0), 1.0, 0.0)
     found += [Solution(centre, middle), Solution(corner, (yield corner))]
-    behind = yield behind_points
-    found += map(Solution, [*ahead_points, *behind_points], [*ahead.tolist(), *behind.tolist()])
+    behind, best_behind = yield from _along_axes(centre, -arms)
+    found += [best_ahead, best_behind]
 
     with np.errstate(all="ignore"):
         slopes = (ahead - behind) / (2 * arms)
@@ -68,6 +68,19 @@ def open_with_star(
     coupling = abs(value - middle - total) / size if 0 < size < math.inf else math.inf
     coupling = math.inf if math.isnan(coupling) else coupling
     return Opening(ranked(found)[0], _first_guess(np.abs(curvatures)), total_curvature, coupling)
+
+
+def _along_axes(centre: Floats, arms: Floats) -> Steps[tuple[Floats, Solution]]:
+    """Move each variable by its arm. Return the values, and the first of the best points."""
+    values, rows = np.empty(len(arms)), max(1, _LARGEST_BATCH // len(arms))
+    for first in range(0, len(arms), rows):
+        axes = np.arange(first, min(first + rows, len(arms)))
+        points = np.tile(centre, (len(axes), 1))
+        points[axes - first, axes] += arms[axes]
+        values[axes] = yield points
+    best, point = values.argmin(), centre.copy()
+    point[best] += arms[best]
+    return values, Solution(point, float(values[best]))
 
 
 def _first_guess(curvatures: Floats) -> Floats:

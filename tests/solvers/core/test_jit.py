@@ -65,6 +65,19 @@ def test_two_nodes_that_compile_at_once_never_get_each_others_code(tmp_path):
     assert output_of(whole, folder=tmp_path) == "4\n"
 
 
+def test_a_damaged_cache_is_replaced(tmp_path):
+    (tmp_path / "mine.py").write_text(
+        "from bbobkit.solvers.core.jit import jit\n@jit\ndef answer(): return 42"
+    )
+    code = "from mine import answer; print(answer(), len(answer.stats.cache_hits))"
+    assert output_of(code, folder=tmp_path) == "42 0\n"
+    for pattern, size in ("*.nbc", 100), ("*.nbi", 0):
+        [file] = tmp_path.rglob(pattern)
+        os.truncate(file, size)
+        assert output_of(code, folder=tmp_path) == "42 0\n"
+    assert output_of(code, folder=tmp_path) == "42 1\n"
+
+
 def test_code_runs_where_no_cache_can_be_written(tmp_path, obey_permissions):
     (tmp_path / "mine.py").write_text(
         "from bbobkit.solvers.core.jit import jit\n@jit\ndef answer(): return 42\nprint(answer())"

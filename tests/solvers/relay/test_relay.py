@@ -62,3 +62,18 @@ def test_it_reaches_the_final_target_within_a_ceiling(function, dimension, ceili
     solver = make_solver("relay", [-5] * dimension, [5] * dimension, ceiling * dimension, seed=1)
     drive(solver, problem, lambda best: best <= problem.best_value() + 1e-8)
     assert solver.best_f <= problem.best_value() + 1e-8
+
+
+def test_a_star_in_many_variables_comes_in_parts_that_change_no_point(monkeypatch):
+    def visit():
+        points = []
+        solver = make_solver("relay", [-5] * 7, [5] * 7, 60, seed=1)
+        drive(solver, lambda x: points.append(x.tolist()) or abs(x - 1).max())
+        return points
+
+    solver = make_solver("relay", [-5] * 10_000, [5] * 10_000, 2000, seed=1)
+    solver.tell(solver.ask(), [0])
+    assert solver.ask().nbytes < 40e6
+    whole = visit()
+    monkeypatch.setattr("bbobkit.solvers.relay.opening._LARGEST_BATCH", 21)
+    assert visit() == whole
