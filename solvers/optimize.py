@@ -1,10 +1,12 @@
 """A SciPy-style front end."""
 
 import contextlib
+import enum
 import functools
 import math
 import numbers
 import os
+import warnings
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
@@ -18,7 +20,15 @@ from .core.errors import InputError
 from .core.registry import UNSET, resolve, split_keywords, stable_name
 from .evaluation.checkpoint import Checkpoint
 from .evaluation.interrupts import safe_interrupts
-from .evaluation.objective import MapLike, UserObjective, checked_workers, evaluator
+from .evaluation.objective import (
+    Evaluate,
+    Evaluator,
+    MapLike,
+    ObjectiveStopped,
+    UserObjective,
+    checked_workers,
+)
+from .evaluation.recheck import Finding, recheck
 
 Callback = Callable[[Any], object]
 
@@ -47,7 +57,8 @@ def minimize(
     The search ends early at a value of `target` or below, or when `callback(result)`, which is
     called at each new best, raises `StopIteration`. A `vectorized` objective takes `(k, D)` and
     returns `k` values. `workers` is a number of processes or a map-like callable. Every value is
-    saved in the file `checkpoint`, from which the same call resumes.
+    saved in the file `checkpoint`, from which the same call resumes. The best value from workers
+    or from a checkpoint is checked by one more call of `f`.
 
     A solver that has an option with one of these names gets that keyword instead.
     On Ctrl-C, the `KeyboardInterrupt` has the best so far as its `result`.
@@ -90,7 +101,8 @@ def solve(
     workers, progress = checked_workers(workers), _Progress(solver, target, callback)
     try:
         with contextlib.ExitStack() as stack:
-            evaluate = stack.enter_context(evaluator(objective, workers))
+            evaluator = stack.enter_context(contextlib.closing(Evaluator(objective, workers)))
+            evaluate: Evaluate = evaluator
             if checkpoint is not None:
                 file = stack.enter_context(contextlib.closing(Checkpoint(checkpoint)))
                 progress.solver = file.resume(solver, stable_name(method), seed is not None)
@@ -109,10 +121,44 @@ def solve(
 
                 batches = None if is_plain else values_at
                 drive(progress.solver, value_at, progress.stops_at, batch_objective=batches)
+            if checkpoint is not None:
+                file.check_objective(evaluator)
+        result = progress.outcome()
+        if evaluator.has_delegated:
+            _confirm(result, objective)
     except KeyboardInterrupt as interrupt:
         progress.attach_to(interrupt)
         raise
-    return progress.outcome()
+    except ObjectiveStopped as stopped:
+        raise stopped.args[0] from None
+    return result
+
+
+def _confirm(result: Any, objective: UserObjective) -> None:
+    """Evaluate the workers' best point here. If they were wrong, correct the result and say so."""
+    finding, value, outcome = recheck(lambda: objective(result.x[None])[0], result.fun)
+    if finding in (Finding.SAME, Finding.NOISY):
+        return
+    message = (
+        f"At the workers' best point, the objective {outcome} when it is called here. "
+        "It may use state that workers lack, such as an installed library's, or that they share."
+    )
+    warnings.warn(message, RuntimeWarning, stacklevel=4)
+    if finding is not Finding.FAILED:
+        result.fun = value
+    if finding is Finding.DIFFERENT:
+        result.update(success=False, status=_Status.WORKERS_DIFFER.value, message=message)
+
+
+class _Status(enum.IntEnum):
+    """As in SciPy, 0 is success and 99 is a callback's stop."""
+
+    SUCCESS = 0
+    TARGET_MISSED = 1
+    NO_FINITE_VALUE = 2
+    WORKERS_DIFFER = 3
+    UNFINISHED = 4
+    STOPPED = 99
 
 
 class _Progress:
@@ -124,12 +170,13 @@ class _Progress:
         if callback is not None and not callable(callback):
             raise InputError(f"callback must be callable, not {callback!r}")
         self.solver, self._target, self._callback = solver, target, callback
-        self._was_stopped = False
+        self._was_stopped, self._improvements = False, 0
 
     def stops_at(self, best: float) -> bool:
+        self._improvements += not math.isnan(best)
         if self._callback is not None and not math.isnan(best):
             try:
-                self._callback(self._result(False, "The search is running."))
+                self._callback(self._result(_Status.UNFINISHED, "The search is running."))
             except StopIteration:
                 self._was_stopped = True
         return self._was_stopped or (self._target is not None and best <= self._target)
@@ -137,18 +184,21 @@ class _Progress:
     def outcome(self) -> Any:
         best = self.solver.best_f
         if self._target is not None and best <= self._target:
-            return self._result(True, "The target is reached.")
+            return self._result(_Status.SUCCESS, "The target is reached.")
         if self._was_stopped:
-            return self._result(False, "The callback raised StopIteration.")
+            return self._result(_Status.STOPPED, "The callback raised StopIteration.")
         if not best < math.inf:
-            return self._result(False, "Every value was NaN or inf.")
+            return self._result(_Status.NO_FINITE_VALUE, "Every value was NaN or inf.")
+        rest, end = self.solver.remaining, "The budget is spent"
+        if rest:
+            end = f"The solver had no use for the last {rest} of {self.solver.budget} evaluations"
         if self._target is not None:
-            return self._result(False, "The budget is spent, and the target is not reached.")
-        return self._result(True, "The budget is spent.")
+            return self._result(_Status.TARGET_MISSED, f"{end}, and the target is not reached.")
+        return self._result(_Status.SUCCESS, f"{end}.")
 
     def attach_to(self, interrupt: KeyboardInterrupt) -> None:
         """No subclass in its place: only KeyboardInterrupt itself ends a shell's loop as well."""
-        vars(interrupt)["result"] = result = self._result(False, "Interrupted.")
+        vars(interrupt)["result"] = result = self._result(_Status.UNFINISHED, "Interrupted.")
         if result.x is not None:
             interrupt.add_note(
                 f"Best of {result.nfev} evaluations: {result.fun} at x = {result.x.tolist()}\n"
@@ -156,7 +206,7 @@ class _Progress:
                 "import sys; result = sys.last_value.result"
             )
 
-    def _result(self, success: bool, message: str) -> Any:
+    def _result(self, status: _Status, message: str) -> Any:
         # SciPy's optimisers take long to import, and a worker does not need them.
         from scipy.optimize import OptimizeResult
 
@@ -165,6 +215,8 @@ class _Progress:
             fun=self.solver.best_f,
             nfev=self.solver.evaluations,
             restarts=self.solver.restarts,
-            success=success,
+            nit=self._improvements,
+            success=status is _Status.SUCCESS,
+            status=status.value,
             message=message,
         )

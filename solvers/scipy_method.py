@@ -1,6 +1,5 @@
 """Any solver as a `method` of `scipy.optimize.minimize`."""
 
-import inspect
 import warnings
 from collections.abc import Callable
 from typing import Any
@@ -8,17 +7,18 @@ from typing import Any
 import numpy as np
 
 from .core.arrays import Floats
-from .core.box import split_bounds
+from .core.box import checked_box, split_bounds
 from .core.errors import InputError
 from .core.options import Rule
 from .core.registry import resolve, split_keywords
+from .core.signatures import signature_of
 from .optimize import Callback, solve
 
 _EVALUATIONS_PER_VARIABLE = 1000  # as for SciPy's Powell and DIRECT
 _MAXFEV = Rule("maxfev", int, minimum=1)
 _OF_MINIMIZE = ("target", "vectorized", "workers", "checkpoint")
-# SciPy offers these to every method.
-_UNUSED = ("tol", "maxiter", "disp")
+# SciPy and its wrappers offer these to every method.
+_UNUSED = ("tol", "ftol", "maxiter", "disp")
 
 
 def as_scipy_method(method: object, /, **defaults: Any) -> Callable[..., Any]:
@@ -37,6 +37,10 @@ class _ScipyMethod:
     def __init__(self, method: object, defaults: dict[str, Any]) -> None:
         self._method, self._defaults = method, defaults
 
+    def lower(self) -> str:
+        """`shgo` takes every method for a name. This is SciPy's own name for a callable."""
+        return "_custom"
+
     def __call__(
         self,
         fun: Callable[..., Any],
@@ -52,12 +56,18 @@ class _ScipyMethod:
         **given: Any,
     ) -> Any:
         if bounds is None:
-            raise InputError("this method searches a box: pass finite bounds for every variable")
+            raise InputError(
+                "this method searches a box: pass finite bounds for every variable, "
+                "under dual_annealing or basinhopping in minimizer_kwargs"
+            )
         if constraints:
             raise InputError("this method takes bounds but no constraints: add a penalty to fun")
         lower, upper = split_bounds(bounds)
         if np.size(lower) == 1:  # SciPy repeats a single pair.
             lower, upper = np.repeat(lower, len(x0)), np.repeat(upper, len(x0))
+        if np.shape(x0) == np.shape(lower):
+            # SciPy's own methods do so, and basinhopping relies on it.
+            x0 = checked_box(lower, upper).clip(x0)
 
         options, budget = {}, _EVALUATIONS_PER_VARIABLE * len(x0)
         for name, value in (*self._defaults.items(), *given.items()):
@@ -82,7 +92,7 @@ def _taking_a_result(callback: Callable[..., object] | None) -> Callback | None:
     if not callable(callback):
         return callback
     try:
-        names = list(inspect.signature(callback).parameters)
+        names = list(signature_of(callback).parameters)
     except ValueError:  # Some built-in functions have no signature.
         names = []
     if names == ["intermediate_result"]:

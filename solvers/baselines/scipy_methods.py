@@ -4,6 +4,7 @@ Virtanen et al., "SciPy 1.0: fundamental algorithms for scientific computing in 
 Nature Methods 17, 2020.
 """
 
+import functools
 import math
 import sys
 from dataclasses import dataclass
@@ -17,6 +18,7 @@ from ..core.base import Search, Solver
 from ..core.box import Box
 from ..core.options import Options, option
 from ..local.quasi_newton import Method, descend
+from ..local.units import TELLING_VALUES, value_unit, variable_units
 from ..routines.callback_adapter import Objective, steps_of
 
 _SIMPLEX_TOLERANCE = 1e-12  # of the range
@@ -26,11 +28,24 @@ _POPULATION_TOLERANCE = 1e-13
 
 class _QuasiNewton(Solver):
     method: ClassVar[Method]
+    # Above this size of the values, they get another unit.
+    _largest_value: ClassVar[float]
+    _rescales = True
+
+    @functools.cached_property
+    def _first_values(self) -> list[float]:
+        return []
 
     def search(self) -> Search:
-        point = self.box.sample(self.rng, 1)[0]
-        start, value = self.take_start() or (point, (yield point))
-        yield from descend(self.method, self.box, start, value, sys.maxsize)
+        point, known = self.box.sample(self.rng, 1)[0], self.take_start()
+        start, value = known or (point, (yield point))
+        units, unit = None, 1.0
+        if math.isfinite(value) and not self._bbobkit_ledger.origin.keeps_units:
+            if not known and len(self._first_values) < TELLING_VALUES:
+                self._first_values.append(value)
+            units = variable_units(self.box)
+            unit = value_unit(value, self._first_values, self._largest_value)
+        yield from descend(self.method, self.box, start, value, sys.maxsize, units, unit)
         return "converged" if math.isfinite(value) else "no finite value"
 
 
@@ -42,6 +57,7 @@ class LBfgsB(_QuasiNewton):
         "optimization"
     )
     method = "L-BFGS-B"
+    _largest_value = 1e100
 
 
 class Slsqp(_QuasiNewton):
@@ -49,6 +65,8 @@ class Slsqp(_QuasiNewton):
 
     paper = "Kraft 1988, A software package for sequential quadratic programming"
     method = "SLSQP"
+    # It suffers from 1e7 on, but a lower limit would change its points on bbob.
+    _largest_value = 1e12
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ import math
 import secrets
 import threading
 from collections.abc import Generator
-from typing import Any, ClassVar, NoReturn, Self, TypeVar
+from typing import Any, ClassVar, Self, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -45,6 +45,8 @@ class Solver(abc.ABC):
     revision: ClassVar[int] = 1
     # For a search whose float64 points are in the box by construction: `drive` skips that check.
     _stays_inside: ClassVar[bool] = False
+    # For a search that heeds `Origin.keeps_units`.
+    _rescales: ClassVar[bool] = False
     __origin: Origin | None = None
     # Set only while the constructor makes a solver anew, for a replay.
     __earlier_entropy: int | None = None
@@ -66,7 +68,11 @@ class Solver(abc.ABC):
         origin.entropy = entropy if self.__earlier_entropy is None else self.__earlier_entropy
         self.rng = np.random.default_rng(origin.entropy)
         self.options = with_changes(self.options, options)
-        self.__steps: Steps[NoReturn] | None = None
+        self.__steps: Steps[None] | None = None
+        # What the search has produced and `ask` has not yet handed out.
+        self.__upcoming: Floats | Exception | None = None
+        # The thread of the last `tell`, until the search goes on.
+        self.__teller: threading.Thread | None = None
         self.__asked: Floats | None = None
         self.__reply: float | Floats | None = None
         self.__history = bytearray()
@@ -105,7 +111,15 @@ class Solver(abc.ABC):
 
     @property
     def done(self) -> bool:
-        return self._bbobkit_ledger.evaluations >= self.budget
+        """Whether the budget is spent, or the solver has no use for the rest of it."""
+        # Only the search knows the latter. It runs neither inside itself nor in another thread.
+        may_run = self.__teller is threading.current_thread() or (self.__teller and self.__replayed)
+        if may_run and self.remaining > 0:
+            attributes = set(vars(self))
+            self.__look_ahead()
+            if self.__replayed is not None:
+                self.__replayed[1].extend(vars(self).keys() - attributes)
+        return self.remaining <= 0 or self._bbobkit_ledger.has_ended
 
     @property
     def best_x(self) -> Floats | None:
@@ -134,22 +148,37 @@ class Solver(abc.ABC):
 
     def ask(self) -> Floats:
         """The next points to evaluate, one per row. Until they are told, the same ones."""
-        if self.done:
+        if self.remaining <= 0:
             raise SolverError(f"ask() after the budget of {self.budget} evaluations was spent")
         if self.__asked is None:
-            if self.__replayed is not None:
-                self.__adopt(*self.__replayed)
-            if self.__steps is None:
-                self.__steps = searches(self)
-            try:
-                request = self.__steps.send(self.__reply)
-                self.__asked = self._bbobkit_ledger.admit(request, self.box, self.budget).copy()
-            except StopIteration:
-                raise SolverError("the search has ended with an error and cannot go on") from None
-            except BaseException:
-                self.__steps.close()
-                raise
+            self.__look_ahead()
+            upcoming, self.__upcoming, self.__replayed = self.__upcoming, None, None
+            if isinstance(upcoming, Exception):
+                raise upcoming
+            if upcoming is None and self._bbobkit_ledger.has_ended:
+                raise SolverError("ask() after the solver has ended: stop when it is done")
+            if upcoming is None:
+                raise SolverError("the search has ended with an error and cannot go on")
+            self.__asked = upcoming
         return np.array(self.__asked, ndmin=2)
+
+    def __look_ahead(self) -> None:
+        """Run the search up to its next points. An error waits for `ask`."""
+        if self.__replayed is not None:
+            self.__adopt(*self.__replayed)
+        if self.__upcoming is not None:
+            return
+        self.__teller, self.__steps = None, self.__steps or searches(self)
+        try:
+            request = self.__steps.send(self.__reply)
+            self.__upcoming = self._bbobkit_ledger.admit(request, self.box, self.budget).copy()
+        except StopIteration:
+            pass
+        except BaseException as error:
+            self.__steps.close()
+            if not isinstance(error, Exception):
+                raise
+            self.__upcoming = error
 
     def tell(self, points: ArrayLike, values: ArrayLike) -> None:
         """Report the values of the points that `ask` returned, in their order."""
@@ -168,8 +197,8 @@ class Solver(abc.ABC):
         ledger.evaluations += len(told)
         told[np.isnan(told)] = math.inf
         self.__reply = float(told[0]) if self.__asked.ndim == 1 else told
-        self.__asked = None
-        if self.done:
+        self.__asked, self.__teller = None, threading.current_thread()
+        if self.remaining <= 0:
             self.__steps.close()
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -177,8 +206,9 @@ class Solver(abc.ABC):
         if len(self.__history) != ENTRY.size * self.evaluations:
             raise SolverError("only a solver that runs by ask() and tell() can be copied")
         origin, history = self._bbobkit_ledger.origin, bytes(self.__history)
-        if self.__asked is not None:
-            history += entries(self.__asked, itertools.repeat(math.nan))
+        waiting = self.__upcoming if self.__asked is None else self.__asked
+        if isinstance(waiting, np.ndarray):
+            history += entries(waiting, itertools.repeat(math.nan))
         return restore, (type(self), origin, settings_of(self), history, self.evaluations)
 
     def _bbobkit_initialise(self, origin: Origin) -> None:
@@ -193,7 +223,7 @@ class Solver(abc.ABC):
         while ENTRY.size * self.evaluations < len(history):
             points = Solver.ask(self)
             values = recall(history, self.evaluations, points)
-            if self.evaluations == told:
+            if self.evaluations + len(points) > told:
                 break
             Solver.tell(self, points, values)
         self.__replayed = threading.current_thread(), list(vars(self))
@@ -206,7 +236,6 @@ class Solver(abc.ABC):
                 vars(self).pop(name, None)
             self._bbobkit_initialise(origin)
             self._bbobkit_replay(bytes(history), told)
-        self.__replayed = None
 
 
 def start_at(solver: Solver, x0: ArrayLike) -> None:
@@ -238,12 +267,23 @@ def with_entropy(solver: Solver, entropy: int) -> Solver:
     return _remake(type(solver), dataclasses.replace(origin, entropy=entropy))
 
 
+def suited_to(solver: Solver, history: bytes, told: int) -> Solver:
+    """Given a new solver, return one that keeps the problem's units if the history did."""
+    origin = solver._bbobkit_ledger.origin
+    if solver._rescales:
+        try:
+            _remake(type(solver), origin)._bbobkit_replay(history, told)
+        except InputError:
+            return _remake(type(solver), dataclasses.replace(origin, keeps_units=True))
+    return solver
+
+
 def restore(
     kind: type[Solver], origin: Origin, settings: dict[str, Any], history: bytes, told: int
 ) -> Solver:
     """Pickles name this function."""
     try:
-        solver = _remake(kind, origin)
+        solver = suited_to(_remake(kind, origin), history, told)
         try:
             solver._bbobkit_replay(history, told)
         finally:
@@ -260,14 +300,15 @@ def _remake(kind: type[Solver], origin: Origin) -> Solver:
     return solver
 
 
-def searches(solver: Solver) -> Steps[NoReturn]:
-    """One search after the other, each a restart."""
+def searches(solver: Solver) -> Steps[None]:
+    """Run one search after the other, each a restart, until one of them asks for no point."""
     while not solver.box.dimension:
         yield solver.box.lower
     ledger = solver._bbobkit_ledger
     if ledger.origin.x0 is not None:
         point = ledger.origin.x0[ledger.free]
         ledger.start = point, (yield point)
+    first, earlier_reasons = ledger.evaluations, ledger.restart_reasons
     while True:
         before, start = ledger.evaluations, ledger.start
         search = solver.search()
@@ -275,6 +316,12 @@ def searches(solver: Solver) -> Steps[NoReturn]:
             raise SolverError("search() must be a generator: it yields the points to evaluate")
         reason = yield from search
         if ledger.evaluations == before and ledger.start is start:
-            raise SolverError("the search ended without asking for any point")
-        ledger.start = None
+            break
+        ledger.start, earlier_reasons = None, ledger.restart_reasons.copy()
         solver.record_restart(reason if isinstance(reason, str) else "returned")
+    if ledger.evaluations == first:
+        raise SolverError(
+            f"the search ended without asking for any point, given a budget of {solver.remaining}"
+        )
+    # A restart that came to nothing does not count.
+    ledger.restart_reasons, ledger.has_ended = earlier_reasons, True

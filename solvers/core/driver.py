@@ -33,7 +33,10 @@ def drive(
     with contextlib.closing(searches(solver)) as steps:
         send = steps.send
         while ledger.evaluations < budget:
-            request = send(reply)
+            try:
+                request = send(reply)
+            except StopIteration:
+                return
             if not trusted:
                 try:
                     request = admit(request, solver.box, budget)

@@ -7,7 +7,7 @@ import copy
 import struct
 import zlib
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -28,6 +28,8 @@ class Origin:
     # The seed, or what was drawn for want of one.
     entropy: int | None = None
     x0: Floats | None = None
+    # For a history from before the gradient solvers rescaled unusual problems.
+    keeps_units: bool = False
 
     def detached(self) -> "Origin":
         """A copy that later changes to the caller's arrays and lists do not reach."""
@@ -36,7 +38,7 @@ class Origin:
             return copy.copy(value) if isinstance(value, np.ndarray | list | dict) else value
 
         keywords = {name: own(value) for name, value in self.keywords.items()}
-        return Origin(tuple(map(own, self.arguments)), keywords, self.entropy, self.x0)
+        return replace(self, arguments=tuple(map(own, self.arguments)), keywords=keywords)
 
 
 def entries(points: Floats, values: Iterable[float]) -> bytes:

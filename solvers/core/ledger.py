@@ -28,6 +28,8 @@ class Ledger:
         self.start: Start | None = None
         self.free = bounds.width > 0
         self.evaluations = 0
+        # Whether the solver has ended, since it had no use for the rest of its budget.
+        self.has_ended = False
         self.clipped = 0
         self.best_x: Floats | None = None
         self.best_f = math.nan

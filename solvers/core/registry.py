@@ -12,6 +12,8 @@ from ..routines.function_solver import as_solver_class
 from .base import Solver, start_at
 from .errors import InputError, choose, spelling_of
 from .options import rules_of
+from .references import load_reference
+from .signatures import keywords_of
 
 ENTRY_POINT_GROUP = "bbobkit.solvers"
 
@@ -74,7 +76,7 @@ def make_solver(
     x0: ArrayLike | None = UNSET,
     **options: object,
 ) -> Solver:
-    """A solver for the box, by its name or from a `Solver` subclass or a plain function.
+    """A solver for the box, from a name, `file.py:Name`, a `Solver` subclass or a function.
 
     `budget` is the total number of evaluations. Without a seed, every run differs.
     `x0` is evaluated first, unless the solver has an option of that name.
@@ -90,11 +92,19 @@ def make_solver(
 def resolve(name: object) -> type[Solver]:
     if not isinstance(name, str) and not callable(name):
         raise InputError(f"a solver is a name, a Solver subclass or a function, not {name!r}")
-    return solver_class(name) if isinstance(name, str) else as_solver_class(name)
+    if not isinstance(name, str):
+        return as_solver_class(name)
+    return as_solver_class(load_reference(name)) if _is_reference(name) else solver_class(name)
+
+
+def _is_reference(name: str) -> bool:
+    return (":" in name or name.endswith(".py")) and name not in plug_ins()
 
 
 def stable_name(name: object) -> str:
     """What a file calls a solver: without its module, which may move or be `__main__`."""
+    if isinstance(name, str) and _is_reference(name):
+        name = load_reference(name)
     if isinstance(name, str):
         return name if name in BUILT_IN else choose("solver", name, solver_names())
     if isinstance(name, type) and name.__module__.startswith("bbobkit."):
@@ -117,12 +127,9 @@ def split_keywords(
 
 
 def _own_keywords(kind: type[Solver]) -> set[object]:
-    """Its options, and what its constructors name as a parameter or as in `options.pop("name")`."""
+    """Return its options, and the keywords that its constructors take."""
     names: set[object] = {spelling_of(name) for name in rules_of(kind.options)}
     for base in kind.__mro__:
         if base is not Solver and inspect.isfunction(constructor := vars(base).get("__init__")):
-            code = inspect.unwrap(constructor).__code__
-            names.update(code.co_varnames[: code.co_argcount + code.co_kwonlyargcount])
-            if code.co_flags & inspect.CO_VARKEYWORDS:
-                names.update(code.co_consts)
+            names |= keywords_of(inspect.unwrap(constructor).__code__)
     return names

@@ -4,20 +4,23 @@ import contextlib
 import errno
 import io
 import json
+import math
 import os
 import stat
 import struct
 import sys
+import warnings
 import weakref
 import zlib
 from collections.abc import Iterator
 from typing import Any
 
 from ..core.arrays import Floats
-from ..core.base import Solver, entropy_of, settings_of, with_entropy
+from ..core.base import Solver, entropy_of, settings_of, suited_to, with_entropy
 from ..core.errors import BbobkitError, InputError
 from ..core.history import ENTRY, entries, recall, require_same
 from .objective import Evaluate
+from .recheck import Finding, recheck
 
 # No text starts with this byte, so none is taken for a checkpoint that was cut short.
 _SIGNATURE = b"\x89bbobkit checkpoint "
@@ -37,6 +40,8 @@ class Checkpoint:
             raise InputError(f"checkpoint must be a file's path, not {path!r}")
         self._path = os.fspath(path)
         self._history, self._evaluations = b"", 0
+        # The best point that was replayed, and its value, until they have been checked.
+        self._unchecked: tuple[Floats, float] | None = None
         # Where the whole records end, until what follows them has been cut off.
         self._end: int | None = None
         try:
@@ -60,20 +65,44 @@ class Checkpoint:
                 return solver
             saved_entropy = saved.pop("entropy")
             require_same(saved, settings)
-        return solver if saved_entropy == entropy else with_entropy(solver, saved_entropy)
+        if saved_entropy != entropy:
+            solver = with_entropy(solver, saved_entropy)
+        return suited_to(solver, self._history, len(self._history) // ENTRY.size)
 
     def values(self, evaluate: Evaluate, points: Floats) -> Iterator[float]:
         """Those that the file has, then new ones, each saved before the search learns it."""
         with self._naming_the_file():
             known = recall(self._history, self._evaluations, points)
         self._evaluations += len(points)
-        yield from known
+        for point, value in zip(points, known, strict=False):
+            best = self._unchecked[1] if self._unchecked else math.nan
+            if value < best or math.isnan(best):
+                self._unchecked = point.copy(), value
+            yield value
         rest = points[len(known) :]
+        if len(rest):
+            self.check_objective(evaluate)
         for point, value in zip(rest, evaluate(rest), strict=False):
             data = entries(point, [value])
             with self._naming_the_file():
                 self._append(_RECORD.pack(data, zlib.crc32(data)))
             yield value
+
+    def check_objective(self, evaluate: Evaluate) -> None:
+        """Evaluate the best replayed point again, since no file tells whose values it has."""
+        if self._unchecked is None:
+            return
+        (point, saved), self._unchecked = self._unchecked, None
+        finding, _, outcome = recheck(lambda: next(evaluate(point[None])), saved)
+        found = f"at its best point, the objective {outcome}"
+        if finding is Finding.DIFFERENT:
+            raise InputError(
+                f"cannot resume from {self._path}: {found}. If f, args or their data have changed, "
+                "delete the file to start afresh"
+            )
+        if finding is not Finding.SAME:
+            message = f"{self._path} may hold the values of another objective: {found}"
+            warnings.warn(message, RuntimeWarning, stacklevel=2)
 
     def _read(self) -> dict[str, Any] | None:
         """The settings; None if the file ends before they do."""
@@ -121,14 +150,21 @@ class Checkpoint:
 
 def _history_in(records: bytes) -> bytes:
     """A crash may leave a cut or unwritten end. Damage before a sound record is something else."""
-    history = bytearray()
-    whole = records[: len(records) - len(records) % _RECORD.size]
-    for number, (data, checksum) in enumerate(_RECORD.iter_unpack(whole)):
-        if zlib.crc32(data) == checksum:
-            if (sound := len(history) // ENTRY.size) < number:
-                raise InputError(f"its record of evaluation {sound + 1} is damaged")
-            history += data
+    history, end = bytearray(), 0
+    while _is_sound(records, end):
+        history += records[end : end + ENTRY.size]
+        end += _RECORD.size
+    # After lost or inserted bytes, the sound records no longer start where they should.
+    if any(_is_sound(records, start) for start in range(end + 1, len(records))):
+        raise InputError(f"its record of evaluation {end // _RECORD.size + 1} is damaged")
     return bytes(history)
+
+
+def _is_sound(records: bytes, start: int) -> bool:
+    if start + _RECORD.size > len(records):
+        return False
+    data, checksum = _RECORD.unpack_from(records, start)
+    return bool(zlib.crc32(data) == checksum)
 
 
 def _lock(file: io.FileIO) -> None:

@@ -1,7 +1,8 @@
 """The caller's objective, and the ways to evaluate a batch with it."""
 
-import contextlib
 import functools
+import os
+import threading
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -16,6 +17,10 @@ from ..core.values import as_value, checked_values
 # Gives a batch's values in their order, each as soon as it is known.
 Evaluate = Callable[[Floats], Iterator[float]]
 MapLike = Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[Any]]
+
+
+class ObjectiveStopped(Exception):
+    """It carries the objective's StopIteration past the iterators that would take it for theirs."""
 
 
 @dataclass(frozen=True)
@@ -36,10 +41,23 @@ class UserObjective:
         return as_value(self.f(point.copy(), *self.args))
 
     def __call__(self, points: Floats) -> list[float]:
-        if not self.vectorized:
-            return [self.value_at(point) for point in points]
-        returned = self.f(points.copy(), *self.args)
-        demand = f"given shape {points.shape}, a vectorized objective must return"
+        try:
+            if not self.vectorized:
+                return [self.value_at(point) for point in points]
+            # A function of columns returns D values, which only a square batch would not expose.
+            is_square = len(points) == points.shape[1] > 1
+            parts = np.array_split(points, 2) if is_square else [points]
+            return [value for part in parts for value in self._values_at_rows(part)]
+        except StopIteration as error:
+            raise ObjectiveStopped(error) from error
+
+    def _values_at_rows(self, points: Floats) -> list[float]:
+        try:
+            returned = self.f(points.copy(), *self.args)
+        except (IndexError, ValueError) as error:
+            error.add_note(f"The objective was given a point per row, in shape {points.shape}.")
+            raise
+        demand = f"given a point per row, shape {points.shape}, a vectorized objective must return"
         values: list[float] = checked_values(returned, len(points), demand).tolist()
         return values
 
@@ -60,29 +78,55 @@ def checked_workers(workers: object) -> int | MapLike:
     return int(count)
 
 
-@contextlib.contextmanager
-def evaluator(objective: UserObjective, workers: int | MapLike) -> Iterator[Evaluate]:
-    if callable(workers):
-        yield functools.partial(_in_parts, functools.partial(workers, objective), None)
-        return
-    parts = workers if objective.vectorized else None
-    if workers == 1:
-        yield functools.partial(_in_parts, lambda batches: (objective(b) for b in batches), parts)
-        return
-    # Importing loky takes time.
-    from .processes import Processes
+class Evaluator:
+    """It gives a batch's values in their order, each as soon as it is known."""
 
-    with contextlib.closing(Processes(objective, workers)) as processes:
-        yield functools.partial(_in_parts, processes.map, parts)
+    def __init__(self, objective: UserObjective, workers: int | MapLike) -> None:
+        self._objective, self._workers, self._processes = objective, workers, None
+        # Whether a value came from another thread or process, where it may not be the caller's.
+        self.has_delegated = False
+        if not callable(workers) and workers > 1:
+            # Importing loky takes time.
+            from .processes import Processes
+
+            self._processes, self.has_delegated = Processes(objective, workers), True
+
+    def __call__(self, points: Floats) -> Iterator[float]:
+        count, workers = len(points), self._workers
+        if self._objective.vectorized and not callable(workers):
+            count = min(count, workers)
+        # A map that is left early may read its input after the search has reused the array.
+        parts = np.array_split(points.copy(), count)
+        if callable(workers):
+            results = self._mapped(workers, parts)
+        else:
+            results = self._processes.map(parts) if self._processes else map(self._objective, parts)
+        for values in results:
+            yield from values
+
+    def _mapped(self, workers: MapLike, parts: list[Floats]) -> Iterator[list[float]]:
+        """The results are numbered, so a map that reorders them cannot mix up the values."""
+        arrived, due = {}, 0
+        function = functools.partial(_numbered, self._objective)
+        for number, values, place in workers(function, list(enumerate(parts))):
+            arrived[number] = values
+            self.has_delegated |= place != _place()
+            while due in arrived:
+                yield arrived.pop(due)
+                due += 1
+        if due < len(parts):
+            raise InputError("workers must return one result per item, as map does")
+
+    def close(self) -> None:
+        if self._processes:
+            self._processes.close()
 
 
-def _in_parts(
-    evaluate_all: Callable[[list[Floats]], Iterable[list[float]]], count: int | None, points: Floats
-) -> Iterator[float]:
-    """Cut a batch into at most `count` parts, or else into single points."""
-    # A map that is left early may read its input after the search has reused the array.
-    parts = np.array_split(points.copy(), min(count or len(points), len(points)))
-    for values in evaluate_all(parts):
-        yield from values
-    # The driver asks for exactly one value per point.
-    raise InputError("workers must return one result per item, in their order, as map does")
+def _numbered(
+    objective: UserObjective, item: tuple[int, Floats]
+) -> tuple[int, list[float], object]:
+    return item[0], objective(item[1]), _place()
+
+
+def _place() -> tuple[int, int]:
+    return os.getpid(), threading.get_ident()

@@ -136,8 +136,10 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
         return make, (code, namespace, *rest), state, None, None, unpickling.fill_function
 
     def _reduce_class(self, kind: type, module: ModuleType) -> Any:
-        name = kind.__qualname__
-        if functools.reduce(lambda o, n: getattr(o, n, None), name.split("."), module) is not kind:
+        found: object = module
+        for name in kind.__qualname__.split("."):
+            found = getattr(found, name, None)
+        if found is not kind:
             return super().reducer_override(kind)
         members = self._sendable(_without_bookkeeping(vars(kind)), module)
         if not self.plans[module.__name__].is_imported and not _is_partial(members):
@@ -146,7 +148,7 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
         state = _Call(
             unpickling.first, members, kind.__bases__, module if _is_partial(members) else None
         )
-        place = module.__name__, name
+        place = module.__name__, kind.__qualname__
         return unpickling.imported_class, place, state, None, None, unpickling.fill
 
     def _sendable(self, members: Mapping[Any, Any], home: ModuleType) -> dict[Any, Any]:

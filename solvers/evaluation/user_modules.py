@@ -87,7 +87,7 @@ def _code_not_yet_run(name: str) -> list[tuple[CodeType, str]]:
         return []
     spec = importlib.util.find_spec(name)
     if spec and isinstance(spec.loader, SourceFileLoader) and not is_installed(spec.origin):
-        return [(code, spec.parent)] if (code := spec.loader.get_code(name)) else []
+        return [(code, spec.parent or "")] if (code := spec.loader.get_code(name)) else []
     return []
 
 

@@ -27,10 +27,21 @@ _UNLIMITED = 2**31 - 1
 
 
 def descend(
-    method: Method, box: Box, start: Floats, value: float, allowance: int
+    method: Method,
+    box: Box,
+    start: Floats,
+    value: float,
+    allowance: int,
+    units: Floats | None = None,
+    value_unit: float = 1.0,
 ) -> Steps[tuple[Floats, float]]:
-    """Return the best point and value within `allowance` evaluations from an evaluated start."""
-    return steps_of(lambda f: _Descent(f, box, start, value, allowance).run(method))
+    """Return the best point and value within `allowance` evaluations from an evaluated start.
+
+    SciPy sees the variables in `units`, and the values in `value_unit`.
+    """
+    return steps_of(
+        lambda f: _Descent(f, box, start, value, allowance, units, value_unit).run(method)
+    )
 
 
 class _Finished(Exception):
@@ -40,11 +51,22 @@ class _Finished(Exception):
 class _Descent:
     """The objective and gradient that SciPy sees."""
 
-    def __init__(self, f: Objective, box: Box, start: Floats, value: float, allowance: int) -> None:
+    def __init__(
+        self,
+        f: Objective,
+        box: Box,
+        start: Floats,
+        value: float,
+        allowance: int,
+        units: Floats | None,
+        value_unit: float,
+    ) -> None:
         self._f, self._box, self._left = f, box, allowance
+        self._is_rescaled, self._value_unit = units is not None, value_unit
+        self._units = np.ones(len(start)) if units is None else units
         self._point, self._value = self._best = start.copy(), value
         # Stands in for inf: above every iterate, so that the line search backs off.
-        self._penalty = value + abs(value) + 1
+        self._penalty = value / value_unit + abs(value / value_unit) + 1
 
     def run(self, method: Method) -> tuple[Floats, float]:
         options = {"ftol": _TOLERANCE, "maxiter": _UNLIMITED}
@@ -55,23 +77,23 @@ class _Descent:
             with contextlib.suppress(_Finished), np.errstate(all="ignore"):
                 minimize(
                     self._value_at,
-                    self._point.copy(),
+                    self._point / self._units,
                     method=method,
                     jac=self._gradient_at,
-                    bounds=Bounds(self._box.lower, self._box.upper),
+                    bounds=Bounds(self._box.lower / self._units, self._box.upper / self._units),
                     options=options,
                 )
         return self._best
 
     def _value_at(self, x: Floats) -> float:
-        point = self._box.clip(x)
+        point = self._box.clip(x * self._units)
         if (point != self._point).any():
             if self._left < 1 or np.isnan(point).any():
                 raise _Finished
             self._left -= 1
             self._point, self._value = point, self._f(point)
             self._consider(point, self._value)
-        return self._value if math.isfinite(self._value) else self._penalty
+        return self._value / self._value_unit if math.isfinite(self._value) else self._penalty
 
     def _gradient_at(self, x: Floats) -> Floats:
         self._value_at(x)
@@ -80,12 +102,21 @@ class _Descent:
         if self._left < len(x):
             raise _Finished
         self._left -= len(x)
-        probes = forward_probes(self._point, self._box.lower, self._box.upper)
+        probes = self._probes()
         values = np.asarray(self._f(probes))
         lowest = values.argmin()
         self._consider(probes[lowest], float(values[lowest]))
-        slopes = (values - self._value) / (probes.diagonal() - self._point)
+        rises = (values - self._value) / self._value_unit
+        slopes = rises / ((probes.diagonal() - self._point) / self._units)
         return np.where(np.isfinite(slopes), slopes, 0.0)
+
+    def _probes(self) -> Floats:
+        point, box = self._point, self._box
+        if not self._is_rescaled:
+            return forward_probes(point, box.lower, box.upper)
+        # Far from the origin, the next float may be further away than the usual step.
+        steps = np.maximum(_RELATIVE_STEP * self._units, np.spacing(np.abs(point)))
+        return box.clip(point + np.diag(np.where(point + steps <= box.upper, steps, -steps)))
 
     def _consider(self, point: Floats, value: float) -> None:
         if value < self._best[1]:

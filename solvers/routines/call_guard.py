@@ -17,11 +17,11 @@ _THREAD, _PROCESS, _PICKLED, _LATE = range(1, 5)
 _process = os.getpid()
 
 
-def guarded_steps_of(routine: Callable[[Objective], object]) -> Steps[None]:
+def guarded_steps_of(routine: Callable[[Objective], object]) -> Steps[object]:
     """`steps_of` for a user's routine, which may hand `f` to threads, processes or later runs."""
     guard = _Guard()
     try:
-        yield from steps_of(lambda objective: guard.run(routine, objective))
+        return (yield from steps_of(lambda objective: guard.run(routine, objective)))
     except Exception as error:
         # pickle finds a function by its name, and so never asks the guard.
         if "local object" in str(error) and _Guard.run.__qualname__ in str(error):
@@ -40,7 +40,7 @@ class _Guard:
         self._process = _process
         self._owner: object = None
 
-    def run(self, routine: Callable[[Objective], object], objective: Objective) -> None:
+    def run(self, routine: Callable[[Objective], object], objective: Objective) -> object:
         self._owner, self._objective = getcurrent(), objective
 
         def f(x: ArrayLike) -> float:
@@ -49,7 +49,7 @@ class _Guard:
             return self._objective(x)
 
         try:
-            routine(f)
+            return routine(f)
         finally:
             if _process != self._process:
                 os._exit(1)  # A forked copy of the run must not go on to write its logs.

@@ -1,6 +1,7 @@
 """The adapter for routines that own their loop, such as SciPy's."""
 
 import contextlib
+import sys
 import threading
 from collections.abc import Callable
 
@@ -34,7 +35,8 @@ def steps_of(routine: Callable[[Objective], Result]) -> Steps[Result]:
             message = child.switch(value)
     except BaseException as error:
         # The garbage collector may close the steps from any thread. Greenlet then unwinds it.
-        if not child.dead and threading.get_ident() == thread:
+        # While Python exits, greenlets can no longer be switched to.
+        if not sys.is_finalizing() and not child.dead and threading.get_ident() == thread:
             child.parent = getcurrent()
             # The outcome is settled. A C library may turn what it gets into any error of its own.
             with contextlib.suppress(Exception, SystemExit):

@@ -11,6 +11,7 @@ from typing import Any, Literal
 from ..core.base import Search, Solver, restore
 from ..core.errors import InputError
 from ..core.options import NUMBER, Options, without_none
+from ..core.signatures import signature_of
 from .call_guard import guarded_steps_of
 
 _SIGNATURE = "(f, lower, upper, budget, rng)"
@@ -39,10 +40,10 @@ def as_solver_class(target: object) -> type[Solver]:
         def search(self) -> Search:
             lower, upper = self.box.lower.copy(), self.box.upper.copy()
             keywords = dataclasses.asdict(self.options)
-            yield from guarded_steps_of(
+            reason = yield from guarded_steps_of(
                 lambda f: function(f, lower, upper, self.remaining, self.rng, **keywords)
             )
-            return "returned"
+            return str(reason) if isinstance(reason, str) and reason else "returned"
 
         def __reduce__(self) -> tuple[Any, ...]:
             # pickle cannot find this class by its name, but it can find the function.
@@ -59,7 +60,7 @@ def _restore(function: Callable[..., object], *state: Any) -> Solver:
 def _options_of(function: Callable[..., object], name: str) -> Options:
     """The parameters after the fifth are options, if their defaults or annotations allow it."""
     try:
-        signature = inspect.signature(function)
+        signature = signature_of(function)
         required = signature.bind(*[None] * 5).arguments
     except (TypeError, ValueError) as error:
         raise InputError(f"{name} must accept the arguments {_SIGNATURE}: {error}") from None

@@ -71,8 +71,10 @@ def test_batches_maps_and_checkpoints_change_nothing(name, tmp_path):
         saving = ending | {"checkpoint": tmp_path / str(number)}
         with pytest.raises(ZeroDivisionError):
             run(name, lambda x, n=calls, cut=cut: valley(x) + 0 / (next(n) - cut), **saving)
-        assert run(name, **saving) == (result, points[cut:])
-        assert run(name, **saving) == (result, [])
+        # A resumed search first checks the best of the saved points.
+        saved_best = points[np.nanargmin(valley(np.array(points[:cut])))]
+        assert run(name, **saving) == (result, [saved_best, *points[cut:]])
+        assert run(name, **saving) == (result, [result["x"]])
 
 
 @pytest.mark.slow
@@ -81,7 +83,7 @@ def test_nor_do_worker_processes(name, tmp_path):
         # A checkpoint has each point's checksum.
         here, there = tmp_path / f"here{number}", tmp_path / f"there{number}"
         result, _ = run(name, checkpoint=here, **ending)
-        assert run(name, checkpoint=there, workers=2, **ending) == (result, [])
+        assert run(name, checkpoint=there, workers=2, **ending) == (result, [result["x"]])
         assert here.read_bytes() == there.read_bytes()
 
 

@@ -62,6 +62,24 @@ def test_a_solvers_own_options_keep_their_meaning_beside_scipys_x0():
     assert seen == [(1, 0.5, 0.25, 0)]
 
 
+@pytest.mark.parametrize(("target", "status"), [(None, 0), (-1, 1)])
+def test_the_result_has_a_status_and_an_iteration_for_each_callback(target, status):
+    seen = []
+    result = solve(options={"target": target}, callback=seen.append)
+    assert (result.status, result.nit) == (status, len(seen))
+
+
+def test_scipys_global_optimisers_take_it_as_their_local_search():
+    method = as_scipy_method("nelder-mead", seed=1, maxfev=150)
+    local = {"minimizer_kwargs": {"method": method, "bounds": PAIRS}}
+    for result in (
+        optimize.shgo(sphere, PAIRS, minimizer_kwargs={"method": method}),
+        optimize.basinhopping(sphere, [9, 0], niter=2, stepsize=20, rng=1, **local),
+        optimize.dual_annealing(sphere, PAIRS, maxiter=2, rng=1, **local),
+    ):
+        assert result.x == pytest.approx([1, 1], abs=1e-6)
+
+
 def test_what_a_solver_cannot_use_gets_a_warning():
     with pytest.warns(RuntimeWarning, match="ignores tol, maxiter, jac"):
         assert solve(tol=1e-3, jac=lambda x: x, options={"maxiter": 2}).nfev == 60

@@ -24,7 +24,9 @@ def contract_case(name, check):
 )
 def test_contract(name, check, capfd, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    CHECKS[check](functools.partial(make_solver, name))
+    solvers = []
+    CHECKS[check](lambda *settings: solvers.append(make_solver(name, *settings)) or solvers[-1])
+    assert {solver.remaining for solver in solvers} == {0}
     assert capfd.readouterr() == ("", "")
     assert not list(tmp_path.iterdir())
 

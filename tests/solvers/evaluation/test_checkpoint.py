@@ -7,6 +7,7 @@ import struct
 import subprocess
 import sys
 import zlib
+from pathlib import Path
 
 import numpy as np
 import psutil
@@ -24,14 +25,25 @@ def path(folder):
 
 
 def run(path, **changes):
-    """The best point, and the points that were evaluated."""
-    visited = []
+    """The best point, and the points that were evaluated besides the check of the saved best."""
+    visited, saved = [], saved_values(path)
 
     def objective(x):
         visited.append(x.tolist())
         return x @ x
 
-    return minimize(objective, checkpoint=path, **SETTINGS | changes).x.tolist(), visited
+    best = minimize(objective, checkpoint=path, **SETTINGS | changes).x.tolist()
+    if saved:
+        checked = np.array(visited.pop(0))
+        assert checked @ checked == min(saved)
+    return best, visited
+
+
+def saved_values(path):
+    content = path.read_bytes() if isinstance(path, Path) and path.exists() else b""
+    records = b"".join(content.split(b"\n", 2)[2:])
+    whole = struct.iter_unpack("<dII", records[: len(records) // 16 * 16])
+    return [value for value, _, checksum in whole if checksum]
 
 
 def refuse(path, message, **changes):
@@ -82,6 +94,34 @@ def test_an_unwritten_end_is_dropped_but_other_damage_is_refused(path):
     refuse(path, "its record of evaluation 11 is damaged")
     path.write_bytes(whole.replace(b'"budget"', b"budget"))
     refuse(path, "its settings are damaged")
+
+
+@pytest.mark.parametrize(("lost", "gained"), [(1, 0), (0, 3), (21, 0)])
+def test_bytes_lost_or_gained_in_the_middle_are_refused(path, lost, gained):
+    run(path)
+    whole = path.read_bytes()
+    path.write_bytes(whole[:-70] + bytes(gained) + whole[-70 + lost :])
+    refuse(path, "its record of evaluation 8 is damaged")
+
+
+@pytest.mark.parametrize("unsaved", [0, 5])
+def test_another_objective_is_refused_before_the_file_changes(path, unsaved):
+    def fit(centre):
+        return minimize(lambda x, c: (x - c) @ (x - c), args=centre, checkpoint=path, **SETTINGS)
+
+    best = fit(0.0).fun
+    path.write_bytes(before := path.read_bytes()[: path.stat().st_size - 16 * unsaved])
+    with pytest.raises(InputError, match="at its best point, the objective gives"):
+        fit(0.5)
+    assert path.read_bytes() == before
+    assert fit(0.0).fun == best
+
+
+def test_a_noisy_objective_resumes_with_a_warning(path):
+    noise = np.random.default_rng(1).random
+    first = minimize(lambda x: x @ x + noise(), checkpoint=path, **SETTINGS)
+    with pytest.warns(RuntimeWarning, match="may hold the values of another .* is noisy"):
+        assert minimize(lambda x: x @ x + noise(), checkpoint=path, **SETTINGS).fun == first.fun
 
 
 def test_without_a_seed_it_remembers_what_was_drawn(path):
@@ -195,6 +235,8 @@ def test_one_process_writes_at_a_time_and_sigkill_frees_the_file(path, wait_unti
 
         def stop_at_once(x):
             asked.append(x.tolist())
+            if len(asked) == 1:  # the check of the saved best
+                return x @ x
             raise KeyboardInterrupt
 
         with pytest.raises(KeyboardInterrupt) as caught:
@@ -202,6 +244,6 @@ def test_one_process_writes_at_a_time_and_sigkill_frees_the_file(path, wait_unti
     best, points = run(
         None, **same | {"budget": saved + 1, "seed": json.loads(settings)["entropy"]}
     )
-    assert asked == points[-1:]
+    assert asked == [caught.value.result.x.tolist(), points[-1]]
     assert caught.value.result.nfev == saved
     assert best in (caught.value.result.x.tolist(), points[-1])

@@ -1,5 +1,7 @@
 """`workers=N`, with real processes."""
 
+import decimal
+import importlib
 import multiprocessing
 import os
 import signal
@@ -29,15 +31,18 @@ def no_worker_is_left():
 def test_a_closure_with_args_stops_inside_a_batch_as_the_plain_call_does(vectorized):
     caller = os.getpid()
 
-    def closure(x, centre, is_here):
-        assert (os.getpid() == caller) == is_here
+    def closure(x, centre, calls_here):
+        if os.getpid() == caller:
+            calls_here.append(x.ravel().tolist())
         return abs(x - centre).sum(axis=-1)
 
     bests, population = [], 8
-    run(closure, args=(1, True), callback=bests.append)
+    run(closure, args=(1, []), callback=bests.append)
     plain = [best for best in bests if best.nfev % population][-1]
-    result = run(closure, args=(1, False), target=plain.fun, workers=2, vectorized=vectorized)
+    calls = []
+    result = run(closure, args=(1, calls), target=plain.fun, workers=2, vectorized=vectorized)
     assert (result.nfev, result.x.tolist()) == (plain.nfev, plain.x.tolist())
+    assert calls == [plain.x.tolist()]
 
 
 def test_the_objectives_own_exception_arrives_even_if_pickle_cannot_rebuild_it():
@@ -81,6 +86,38 @@ def test_an_objective_that_cannot_be_sent_is_refused():
 def test_a_pool_of_the_standard_library_can_send_the_objective():
     with multiprocessing.get_context("spawn").Pool(1) as pool:
         assert run(np.sum, workers=pool.map).fun == run(np.sum).fun
+
+
+def test_a_librarys_state_that_workers_lack_is_noticed():
+    def f(x):
+        return float(decimal.Decimal(x @ x) / 3)
+
+    with decimal.localcontext(prec=2):
+        with pytest.warns(RuntimeWarning, match="state that workers lack"):
+            result = run(f, workers=2)
+        assert (result.fun, result.success) == (f(result.x), False)
+
+
+def test_a_library_that_was_opened_late_is_opened_again(folder, monkeypatch):
+    (folder / "late.py").write_text(
+        "import ctypes\nis_open, library = False, None\n"
+        "def f(x):\n"
+        "    global is_open, library\n"
+        "    if not is_open: is_open, library = True, ctypes.CDLL(None)\n"
+        "    return library.abs(-2) + x @ x\n"
+    )
+    monkeypatch.syspath_prepend(folder)
+    f = importlib.import_module("late").f
+    try:
+        assert run(f).fun == run(f, workers=2).fun
+    finally:
+        del sys.modules["late"]
+
+
+def test_a_daemonic_process_is_told_why_it_can_have_no_workers(monkeypatch):
+    monkeypatch.setattr(multiprocessing.current_process(), "daemon", True)
+    with pytest.raises(InputError, match=r"multiprocessing\.Pool"):
+        run(np.sum, workers=2)
 
 
 UNGUARDED = """
