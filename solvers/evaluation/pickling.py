@@ -6,6 +6,7 @@ their current values. Installed libraries go by name, so their state stays behin
 
 import functools
 import io
+import math
 import os
 import pickle
 import re
@@ -24,7 +25,7 @@ import cloudpickle
 
 from ..core.signatures import with_readable_annotations
 from . import unpickling
-from .round_trip import CACHED_FUNCTION, survives_pickling
+from .round_trip import CACHED_FUNCTION, first, round_trip
 from .unpickling import LeftBehind, ModulePlan
 from .user_modules import imported_by, is_importable, names_in, user_module
 
@@ -42,10 +43,15 @@ def dumps(item: object) -> bytes:
     return pickled if is_complete else dumps_and_check(item, run_imports=True)[0]
 
 
-def dumps_and_check(item: object, run_imports: bool) -> tuple[bytes, bool]:
-    """Return the pickle, and whether it holds every value. If not, it needs `run_imports`."""
+def dumps_and_check(
+    item: object, run_imports: bool, largest: float = math.inf
+) -> tuple[bytes, bool]:
+    """Return the pickle, and whether it holds every value. If not, it needs `run_imports`.
+
+    A module's value of over `largest` bytes is left to the import. Loading fails if they differ.
+    """
     file, registered = io.BytesIO(), cloudpickle.list_registry_pickle_by_value()
-    pickler = _Pickler(file, run_imports)
+    pickler = _Pickler(file, run_imports, largest)
     try:
         pickler.dump(item)
     finally:
@@ -70,13 +76,13 @@ class _Call:
 class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
     """A function shares its globals with its rebuilt module, so `global` works as at home."""
 
-    def __init__(self, file: io.BytesIO, run_imports: bool) -> None:
+    def __init__(self, file: io.BytesIO, run_imports: bool, largest: float) -> None:
         super().__init__(file)
         self.plans: dict[str, ModulePlan] = {}
-        self.is_complete, self._run_imports = True, run_imports
+        self.is_complete, self._run_imports, self._largest = True, run_imports, largest
         self._user_module = functools.cache(user_module)
-        # By id. Holding the value keeps its id from being reused.
-        self._portable: dict[int, tuple[object, object]] = {}
+        # What is sent for each value, by its id. Holding the value keeps its id from being reused.
+        self._stand_ins: dict[int, tuple[object, object]] = {}
 
     def reducer_override(self, part: Any) -> Any:
         if type(part) is ModuleType and self._carry(part.__name__) is part:
@@ -114,7 +120,7 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
         members = self._sendable(_without_bookkeeping(vars(module)), module)
         # `import a.b` binds a, so a module needs its package.
         package = self._carry(name.rpartition(".")[0])
-        state = _Call(unpickling.first, members, package)
+        state = _Call(first, members, package)
         return unpickling.module_named, (name,), state, None, None, unpickling.fill
 
     def _reduce_function(self, function: FunctionType) -> Any:
@@ -145,25 +151,27 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
         if not self.plans[module.__name__].is_imported and not _is_partial(members):
             return super().reducer_override(kind)
         # The imported class is as its metaclass and its decorators want it.
-        state = _Call(
-            unpickling.first, members, kind.__bases__, module if _is_partial(members) else None
-        )
+        state = _Call(first, members, kind.__bases__, module if _is_partial(members) else None)
         place = module.__name__, kind.__qualname__
         return unpickling.imported_class, place, state, None, None, unpickling.fill
 
     def _sendable(self, members: Mapping[Any, Any], home: ModuleType) -> dict[Any, Any]:
         """Return the members, with a `LeftBehind` for each that only an import can make."""
-        sendable = {}
-        for name, value in members.items():
-            if id(value) not in self._portable:
-                self._portable[id(value)] = value, value
-                if not survives_pickling(value, self._run_imports) and is_importable(home):
-                    self.is_complete, stand_in = False, LeftBehind({})
-                    self._portable[id(value)] = value, LeftBehind({})  # It may contain itself.
-                    stand_in.members = self._sendable(self._members_of(value), home)
-                    self._portable[id(value)] = value, stand_in
-            sendable[name] = self._portable[id(value)][1]
-        return sendable
+        for value in members.values():
+            if id(value) not in self._stand_ins:
+                self._stand_ins[id(value)] = value, value
+                self._leave_behind_if_needed(value, home)
+        return {name: self._stand_ins[id(value)][1] for name, value in members.items()}
+
+    def _leave_behind_if_needed(self, value: object, home: ModuleType) -> None:
+        trial = round_trip(value, refuse_resources=self._run_imports)
+        if (trial and trial.size() <= self._largest) or not is_importable(home):
+            return
+        self.is_complete, stand_in = False, LeftBehind({}, trial.checksum() if trial else None)
+        if not trial:
+            self._stand_ins[id(value)] = value, LeftBehind({})  # It may contain itself.
+            stand_in.members = self._sendable(self._members_of(value), home)
+        self._stand_ins[id(value)] = value, stand_in
 
     def _members_of(self, value: object) -> Mapping[Any, Any]:
         """A library's object has none that are safe to copy: they may be handles or addresses."""

@@ -31,6 +31,8 @@ Function = Callable[[Floats], list[float]]
 
 # A task costs about a millisecond, so quick evaluations travel together, up to this long.
 _TASK_SECONDS = 0.1
+# In bytes. A larger table is sent only if importing its module gives another one.
+_LARGEST_COPY = 10**7
 
 # Waits for the end of its input, then kills the worker's group: all that the objective has started.
 # A thread would need the GIL, and would die with a worker that crashes or that loky kills.
@@ -56,14 +58,8 @@ class Processes:
                 "workers cannot start in a daemonic process, such as a multiprocessing.Pool's: "
                 "leave out workers, or make the outer pool a concurrent.futures.ProcessPoolExecutor"
             )
-        self._function, self._count = function, count
-        try:
-            # The imports have effects that no pickle holds, such as a library's settings.
-            pickled, is_complete = dumps_and_check(function, run_imports=True)
-        except Exception:
-            pickled, is_complete = _by_name(function), True
-        self._may_start_again = not is_complete
-        self._start(pickled)
+        self._count, self._pickles = count, _pickles_of(function)
+        self._start(next(self._pickles))
 
     def _start(self, pickled: bytes) -> None:
         # Only this process holds the second end, which so closes however the process ends.
@@ -79,19 +75,25 @@ class Processes:
         )
 
     def map(self, parts: list[Floats]) -> Iterator[list[float]]:
-        results = self._map(parts)
-        if self._may_start_again:
-            self._may_start_again = False
+        """Until the workers have given a result, a failure may be due to what they were sent."""
+        errors: list[Exception] = []
+        while True:
+            results = self._map(parts)
             try:
                 first = next(results)
-            except Exception:
-                # Values that travelled may belong to one that could not, as an address does to
-                # its C library. Modules that are only imported are at least consistent.
-                self.close()
-                self._start(_by_name(self._function))
-                results = self._map(parts)
-            else:
-                yield first
+                break
+            except Exception as error:
+                errors.append(error)
+            pickled = None
+            with contextlib.suppress(InputError):
+                pickled = next(self._pickles, None)
+            if pickled is None:
+                # The last of several attempts lacked the caller's state, so its error says less.
+                raise errors[-2:][0]
+            self.close()
+            self._start(pickled)
+        self._pickles = iter(())
+        yield first
         yield from results
 
     def _map(self, parts: list[Floats]) -> Iterator[list[float]]:
@@ -126,10 +128,21 @@ class Processes:
                 end.close()
 
 
-def _by_name(function: Function) -> bytes:
-    """Pickle the function without the state of the user's modules."""
+def _pickles_of(function: Function) -> Iterator[bytes]:
+    """Yield the ways to send the function, each for when the one before has failed."""
+    with contextlib.suppress(Exception):
+        # The imports have effects that no pickle holds, such as a library's settings.
+        lean, is_complete = dumps_and_check(function, run_imports=True, largest=_LARGEST_COPY)
+        yield lean
+        if is_complete:
+            return
+        whole, _ = dumps_and_check(function, run_imports=True)
+        if whole != lean:
+            yield whole
+    # Values that travelled may belong to one that could not, as an address does to its C library.
+    # Modules that are only imported are at least consistent.
     try:
-        return bytes(cloudpickle.dumps(function))
+        yield cloudpickle.dumps(function)
     except Exception as error:  # It may be raised by the user's own __reduce__.
         raise InputError(
             f"the objective and its args cannot be sent to worker processes: {error}; "

@@ -3,21 +3,46 @@
 import functools
 import io
 import pickle
+import zlib
+from dataclasses import dataclass
 from types import FunctionType, ModuleType
 from typing import Any
 
 import cloudpickle
 import numpy as np
 
-from .unpickling import first
 from .user_modules import user_module
 
 CACHED_FUNCTION = type(functools.cache(abs))
 _CODE = (type, ModuleType, FunctionType, functools.cached_property, CACHED_FUNCTION)
 
 
-def survives_pickling(value: object, refuse_resources: bool) -> bool:
-    """Try it without copying code and arrays, so that it is quick and changes no class.
+@dataclass(frozen=True)
+class Trial:
+    """A value's pickle, and the code and arrays that were kept out of it."""
+
+    pickled: bytes
+    kept: list[Any]
+
+    def size(self) -> int:
+        return len(self.pickled) + sum(p.nbytes for p in self.kept if isinstance(p, np.ndarray))
+
+    def checksum(self) -> int:
+        """It is equal in two processes only if their values are."""
+        checksum = zlib.crc32(self.pickled)
+        for part in self.kept:
+            if isinstance(part, np.ndarray):
+                checksum = zlib.crc32(part.ravel("K").view(np.uint8).data, checksum)
+                about: object = part.dtype, part.shape, part.strides
+            else:
+                line = isinstance(part, FunctionType) and part.__code__.co_firstlineno
+                about = getattr(part, "__name__", ""), line
+            checksum = zlib.crc32(repr(about).encode(), checksum)
+        return checksum
+
+
+def round_trip(value: object, refuse_resources: bool) -> Trial | None:
+    """Return None if it fails. It copies no code or array, so it is quick and changes no class.
 
     A resource is a mapped file, which may be huge, or an object whose copy would run `__del__`.
     """
@@ -50,8 +75,12 @@ def survives_pickling(value: object, refuse_resources: bool) -> bool:
         file.seek(0)
         Unpickler(file).load()
     except Exception:  # It may be raised by the user's own __reduce__.
-        return False
-    return True
+        return None
+    return Trial(file.getvalue(), kept)
+
+
+def first(value: object, *also_loaded: object) -> object:
+    return value
 
 
 def _kept(index: int) -> None:

@@ -13,6 +13,8 @@ from dataclasses import dataclass
 from types import ModuleType
 from typing import Any
 
+from .round_trip import round_trip
+
 
 @dataclass
 class ModulePlan:
@@ -30,9 +32,11 @@ class ModulePlan:
 
 @dataclass
 class LeftBehind:
-    """A value that cannot be pickled. The one that the import made stays, and gets `members`."""
+    """A value that was not pickled. The one that the import made stays, and gets `members`."""
 
     members: dict[Any, Any]
+    # Of a value that was left only for its size.
+    checksum: int | None = None
 
 
 def load(plans: dict[str, ModulePlan], search_path: list[str], payload: bytes) -> Any:
@@ -81,6 +85,10 @@ def fill(owner: Any, members: dict[Any, Any]) -> None:
     present = owner if isinstance(owner, dict) else getattr(owner, "__dict__", {})
     for name, value in members.items():
         if isinstance(value, LeftBehind):
+            if value.checksum is not None:
+                trial = round_trip(present.get(name), refuse_resources=True)
+                if trial is None or trial.checksum() != value.checksum:
+                    raise pickle.UnpicklingError(f"{name} has changed since its import")
             fill(present.get(name), value.members)
         elif isinstance(owner, type):
             # An enumeration's members, say, are read-only, so the caller has not changed them.
@@ -98,7 +106,3 @@ def fill_function(function: Any, state: tuple[Callable[..., None], Any, Any, obj
 
 def cached(function: Callable[..., Any], parameters: dict[str, Any]) -> Any:
     return functools.lru_cache(**parameters)(function)
-
-
-def first(value: object, *also_loaded: object) -> object:
-    return value

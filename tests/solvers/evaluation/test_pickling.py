@@ -7,10 +7,12 @@ import sys
 
 import pytest
 
+from bbobkit.solvers import minimize
 from bbobkit.solvers.evaluation.pickling import dumps, dumps_and_check
 
 FILES = {
     "settings.py": "K = 0\n",
+    "table.py": "import numpy\nTABLE = numpy.ones(2 * 10**6)\nlast = lambda *x: int(TABLE[-1])\n",
     "later.py": "from settings import K\n",
     "plant/__init__.py": "",
     "plant/units.py": "SCALE = 0\n",
@@ -129,6 +131,16 @@ def test_a_function_takes_only_the_globals_that_it_names(load):
     model = load("model")
     model.TABLE = bytes(10**6)
     assert len(dumps(model.decorated)) < 10**4
+
+
+def test_a_huge_table_is_sent_to_workers_only_if_it_has_changed(load):
+    table = load("table")
+    lean, _ = dumps_and_check(table.last, run_imports=True, largest=10**6)
+    assert len(lean) < 10**4
+    assert results_elsewhere([lean]) == [1]
+    table.TABLE[-1] = 7
+    result = minimize(table.last, [(0, 1)], "random-search", budget=2, workers=2)
+    assert (result.fun, result.success) == (7, True)
 
 
 def test_loading_in_the_callers_process_leaves_its_modules_alone(load):
