@@ -11,8 +11,8 @@ from .core.box import checked_box, split_bounds
 from .core.errors import InputError
 from .core.options import Rule
 from .core.registry import resolve, split_keywords
-from .core.signatures import signature_of
 from .optimize import Callback, solve
+from .routines.signatures import signature_of
 
 _EVALUATIONS_PER_VARIABLE = 1000  # as for SciPy's Powell and DIRECT
 _MAXFEV = Rule("maxfev", int, minimum=1)

@@ -4,11 +4,10 @@ Virtanen et al., "SciPy 1.0: fundamental algorithms for scientific computing in 
 Nature Methods 17, 2020.
 """
 
-import functools
 import math
 import sys
 from dataclasses import dataclass
-from typing import ClassVar, Literal
+from typing import Any, ClassVar, Literal
 
 import numpy as np
 from scipy.optimize import Bounds, differential_evolution, minimize
@@ -30,11 +29,11 @@ class _QuasiNewton(Solver):
     method: ClassVar[Method]
     # Above this size of the values, they get another unit.
     _largest_value: ClassVar[float]
-    _rescales = True
 
-    @functools.cached_property
-    def _first_values(self) -> list[float]:
-        return []
+    def __init__(self, *arguments: Any, **keywords: Any) -> None:
+        super().__init__(*arguments, **keywords)
+        self._bbobkit_ledger.may_rescale = True
+        self._first_values: list[float] = []
 
     def search(self) -> Search:
         point, known = self.box.sample(self.rng, 1)[0], self.take_start()

@@ -45,8 +45,6 @@ class Solver(abc.ABC):
     revision: ClassVar[int] = 1
     # For a search whose float64 points are in the box by construction: `drive` skips that check.
     _stays_inside: ClassVar[bool] = False
-    # For a search that heeds `Origin.keeps_units`.
-    _rescales: ClassVar[bool] = False
     __origin: Origin | None = None
     # Set only while the constructor makes a solver anew, for a replay.
     __earlier_entropy: int | None = None
@@ -270,7 +268,7 @@ def with_entropy(solver: Solver, entropy: int) -> Solver:
 def suited_to(solver: Solver, history: bytes, told: int) -> Solver:
     """Given a new solver, return one that keeps the problem's units if the history did."""
     origin = solver._bbobkit_ledger.origin
-    if solver._rescales:
+    if solver._bbobkit_ledger.may_rescale:
         try:
             _remake(type(solver), origin)._bbobkit_replay(history, told)
         except InputError:

@@ -1,6 +1,7 @@
 """The one way in which functions are compiled."""
 
 import contextlib
+import functools
 import sys
 import uuid
 import zlib
@@ -34,21 +35,17 @@ def jit(function: Function) -> Function:
         # each get the other's code. With a name of its own for each writer, a race costs a compile.
         files = compiled._cache._cache_file
         files._data_name_pattern = files._data_name_pattern.replace(".{", f".{_WRITER}{{")
-        files._load_index = _missing_if_damaged(files._load_index, dict)
-        files._load_data = _missing_if_damaged(files._load_data, lambda: None)
+        files.load = functools.partial(_load_or_forget, files.load, files.flush)
     return cast(Function, compiled)
 
 
-def _missing_if_damaged(load: Callable[..., Any], missing: Callable[[], Any]) -> Callable[..., Any]:
-    """A power cut may leave a file empty or cut short. Numba then compiles and replaces it."""
-
-    def tolerant(*arguments: object) -> Any:
-        try:
-            return load(*arguments)
-        except Exception:  # A damaged pickle may raise nearly anything.
-            return missing()
-
-    return tolerant
+def _load_or_forget(load: Callable[[Any], Any], forget: Callable[[], None], key: Any) -> Any:
+    """A power cut may leave a file empty or cut short. Numba then has to compile again."""
+    try:
+        return load(key)
+    except Exception:  # A damaged pickle may raise nearly anything.
+        forget()
+        return None
 
 
 def _stamp(name: str) -> str:

@@ -9,11 +9,11 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from ..routines.function_solver import as_solver_class
+from ..routines.references import load_reference
+from ..routines.signatures import keywords_of
 from .base import Solver, start_at
 from .errors import InputError, choose, spelling_of
 from .options import rules_of
-from .references import load_reference
-from .signatures import keywords_of
 
 ENTRY_POINT_GROUP = "bbobkit.solvers"
 

@@ -23,7 +23,7 @@ from typing import Any
 
 import cloudpickle
 
-from ..core.signatures import with_readable_annotations
+from ..routines.signatures import with_readable_annotations
 from . import unpickling
 from .round_trip import CACHED_FUNCTION, first, round_trip
 from .unpickling import LeftBehind, ModulePlan
@@ -156,7 +156,7 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
         return unpickling.imported_class, place, state, None, None, unpickling.fill
 
     def _sendable(self, members: Mapping[Any, Any], home: ModuleType) -> dict[Any, Any]:
-        """Return the members, with a `LeftBehind` for each that only an import can make."""
+        """Return the members, with a `LeftBehind` for each that the import has to make."""
         for value in members.values():
             if id(value) not in self._stand_ins:
                 self._stand_ins[id(value)] = value, value

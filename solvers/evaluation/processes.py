@@ -43,7 +43,7 @@ _load: Callable[[], Function]
 
 
 class _Failure(Exception):
-    """The results that a task had, and then the objective's exception."""
+    """It holds a task's results, or None if the objective did not load, and the exception."""
 
     def __str__(self) -> str:
         return "the error above was raised in a worker process"
@@ -59,9 +59,10 @@ class Processes:
                 "leave out workers, or make the outer pool a concurrent.futures.ProcessPoolExecutor"
             )
         self._count, self._pickles = count, _pickles_of(function)
-        self._start(next(self._pickles))
+        self._start(*next(self._pickles))
 
-    def _start(self, pickled: bytes) -> None:
+    def _start(self, pickled: bytes, is_complete: bool) -> None:
+        self._is_pickle_in_doubt = not is_complete
         # Only this process holds the second end, which so closes however the process ends.
         self._lifeline = multiprocessing.Pipe(duplex=False)
         self._futures: list[Future[list[list[float]]]] = []
@@ -84,14 +85,14 @@ class Processes:
                 break
             except Exception as error:
                 errors.append(error)
-            pickled = None
+            other = None
             with contextlib.suppress(InputError):
-                pickled = next(self._pickles, None)
-            if pickled is None:
-                # The last of several attempts lacked the caller's state, so its error says less.
-                raise errors[-2:][0]
+                other = next(self._pickles, None) if self._is_pickle_in_doubt else None
+            if other is None:
+                # The last attempt may have lacked the caller's state, so its error says least.
+                raise min(errors, key=lambda error: isinstance(error, pickle.UnpicklingError))
             self.close()
-            self._start(pickled)
+            self._start(*other)
         self._pickles = iter(())
         yield first
         yield from results
@@ -111,8 +112,9 @@ class Processes:
                 yield from results
         except _Failure as failure:
             results, own = failure.args
+            self._is_pickle_in_doubt |= results is None
             # One of them may end the search, as it would have without workers.
-            yield from results
+            yield from results or ()
             raise own from failure.__cause__
         except BrokenExecutor as error:
             raise BbobkitError(
@@ -128,21 +130,19 @@ class Processes:
                 end.close()
 
 
-def _pickles_of(function: Function) -> Iterator[bytes]:
-    """Yield the ways to send the function, each for when the one before has failed."""
+def _pickles_of(function: Function) -> Iterator[tuple[bytes, bool]]:
+    """Yield the pickles to try in turn, each with whether it holds every value."""
     with contextlib.suppress(Exception):
         # The imports have effects that no pickle holds, such as a library's settings.
         lean, is_complete = dumps_and_check(function, run_imports=True, largest=_LARGEST_COPY)
-        yield lean
-        if is_complete:
-            return
-        whole, _ = dumps_and_check(function, run_imports=True)
+        yield lean, is_complete
+        whole, is_complete = dumps_and_check(function, run_imports=True)
         if whole != lean:
-            yield whole
+            yield whole, is_complete
     # Values that travelled may belong to one that could not, as an address does to its C library.
     # Modules that are only imported are at least consistent.
     try:
-        yield cloudpickle.dumps(function)
+        yield cloudpickle.dumps(function), False
     except Exception as error:  # It may be raised by the user's own __reduce__.
         raise InputError(
             f"the objective and its args cannot be sent to worker processes: {error}; "
@@ -170,10 +170,11 @@ def _end_with_caller(lifeline: Any) -> None:
 
 
 def _call(parts: list[Floats]) -> list[list[float]]:
-    results = []
+    results: list[list[float]] | None = None
     try:
+        function, results = _load(), []
         for part in parts:
-            results.append(_load()(part))
+            results.append(function(part))
     except Exception as error:
         make_picklable(error)
         raise _Failure(results, error) from error

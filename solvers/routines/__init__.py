@@ -1,1 +1,1 @@
-"""Optimisers that own their loop and call `f`, as SciPy's and users' functions do."""
+"""Others' optimisers: those that own their loop and call `f`, and the loading of users' code."""

@@ -11,8 +11,8 @@ from typing import Any, Literal
 from ..core.base import Search, Solver, restore
 from ..core.errors import InputError
 from ..core.options import NUMBER, Options, without_none
-from ..core.signatures import signature_of
 from .call_guard import guarded_steps_of
+from .signatures import signature_of
 
 _SIGNATURE = "(f, lower, upper, budget, rng)"
 _RESERVED = ("name", "lower", "upper", "budget", "seed")

@@ -6,8 +6,8 @@ import sys
 import pytest
 
 from bbobkit.solvers import Solver, as_scipy_method, minimize
-from bbobkit.solvers.core.signatures import keywords_of
 from bbobkit.solvers.evaluation.pickling import dumps
+from bbobkit.solvers.routines.signatures import keywords_of
 
 
 def test_only_keys_of_the_keyword_dictionary_count():

@@ -7,7 +7,7 @@ import zlib
 from pathlib import Path
 from types import ModuleType
 
-from .errors import InputError, choose
+from ..core.errors import InputError, choose
 
 
 def load_reference(typed: str) -> object:
