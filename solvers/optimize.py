@@ -57,8 +57,8 @@ def minimize(
     The search ends early at a value of `target` or below, or when `callback(result)`, which is
     called at each new best, raises `StopIteration`. A `vectorized` objective takes `(k, D)` and
     returns `k` values. `workers` is a number of processes or a map-like callable. Every value is
-    saved in the file `checkpoint`, from which the same call resumes. The best value from workers
-    or from a checkpoint is checked by one more call of `f`.
+    saved in the file `checkpoint`, from which the same call resumes. The best value from other
+    processes or from an unfinished checkpoint is checked by one more call of `f`.
 
     A solver that has an option with one of these names gets that keyword instead.
     On Ctrl-C, the `KeyboardInterrupt` has the best so far as its `result`.
@@ -122,7 +122,7 @@ def solve(
                 batches = None if is_plain else values_at
                 drive(progress.solver, value_at, progress.stops_at, batch_objective=batches)
             if checkpoint is not None:
-                file.check_objective(evaluator)
+                file.warn_if_unchecked()
         result = progress.outcome()
         if evaluator.has_delegated:
             _confirm(result, objective)

@@ -37,7 +37,11 @@ def test_private_attributes_stay_in_their_package(repository, package):
         foreign = {node.attr for node in attributes if ast.unparse(node.value) != "self"}
         foreign -= {node.name for node in nodes if isinstance(node, ast.FunctionDef)}
         private = {name for name in foreign if name[0] == "_" and not name.endswith("__")}
-        solvers_own = {"_bbobkit_ledger", "_stays_inside"} if file.parent.name == "core" else set()
+        solvers_own = (
+            {"_bbobkit_ledger", "_stays_inside", "_earlier_revisions"}
+            if file.parent.name == "core"
+            else set()
+        )
         numbas = {"_cache", "_cache_file", "_data_name_pattern"} if file.stem == "jit" else set()
         # These two are the standard library's, and public.
         assert private <= {"_asdict", "_exit", *solvers_own, *numbas}, file

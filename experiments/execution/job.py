@@ -21,6 +21,8 @@ from .worker_main import Failure
 # A new experiment starts with so many runs from all over its plan. If they all fail, it stops.
 PROBES = 8
 _MOST_NOTES = 5
+# A solver and two of its revisions, which differ only in units that COCO's problems do not have.
+_SAME_POINTS_ON_COCO = {("l-bfgs-b", 1, 2), ("slsqp", 1, 2)}
 
 
 @dataclass
@@ -72,6 +74,8 @@ def fitted_to_folder(plan: Plan, folder: Path, progress: Progress) -> Plan:
     revision, ours = old.settings.revision, _as_stored_then(plan, old.manifest)
     if revision == ours.revision:
         return dataclasses.replace(plan, settings=ours)
+    if (ours.solver, revision, ours.revision) in _SAME_POINTS_ON_COCO and old.has_coco_data:
+        return dataclasses.replace(plan, settings=dataclasses.replace(ours, revision=revision))
     held = f"{old.path} holds revision {revision} of {old.settings.solver}"
     if spare:
         progress.note(f"{held}, so revision {ours.revision} goes to {folder / spare}.")

@@ -13,11 +13,8 @@ Row = tuple[object, ...]
 
 
 def write_exports(study: Study, places: Places, folder: Path) -> None:
-    _write(
-        folder / "ert.csv",
-        "algorithm dimension function target ert successes trials target_error",
-        _ert(study),
-    )
+    header = "algorithm dimension function target ert successes trials"
+    _write(folder / "ert.csv", header + " target_error" * bool(study.suite.scales), _ert(study))
     _write(
         folder / "ecdf.csv",
         "algorithm dimension group evaluations_per_dimension fraction simulated",
@@ -45,15 +42,17 @@ def _ert(study: Study) -> Iterator[Row]:
             outcome = competitor.outcomes[problem]
             where = _as_text(competitor.name), problem.dimension, problem.function
             columns = targets[problem.function], outcome.ert.tolist(), outcome.successes
-            for (target, error), ert, count in zip(*columns, strict=True):
-                yield *where, target, f"{ert:.10g}", count, len(outcome.trials), error
+            for (target, *error), ert, count in zip(*columns, strict=True):
+                yield *where, target, f"{ert:.10g}", count, len(outcome.trials), *error
 
 
-def _targets(suite: Suite, function: int) -> list[tuple[str, str]]:
-    """Return each target in two forms: relative if the problem is a user's, and as an error."""
+def _targets(suite: Suite, function: int) -> list[tuple[str, ...]]:
+    """Return each target as text. A user's problem has it both relative and as an error."""
     errors, scale = suite.targets[function], suite.scales.get(function)
-    relative = scale.distances / scale.first if scale else errors
-    return [(f"{a:.6g}", f"{b:.10g}") for a, b in zip(relative, errors, strict=True)]
+    if not scale:
+        return [(f"{error:.6g}",) for error in errors]
+    pairs = zip(scale.distances / scale.first, errors, strict=True)
+    return [(f"{relative:.6g}", f"{error:.10g}") for relative, error in pairs]
 
 
 def _ecdf(study: Study) -> Iterator[Row]:

@@ -13,7 +13,7 @@ import numpy as np
 from scipy.optimize import Bounds, differential_evolution, minimize
 
 from ..core.arrays import Floats
-from ..core.base import Search, Solver
+from ..core.base import Search, Solver, revision_of
 from ..core.box import Box
 from ..core.options import Options, option
 from ..local.quasi_newton import Method, descend
@@ -26,20 +26,21 @@ _POPULATION_TOLERANCE = 1e-13
 
 
 class _QuasiNewton(Solver):
+    # Revision 1 kept the problem's own units, however unusual.
+    revision, _earlier_revisions = 2, (1,)
     method: ClassVar[Method]
     # Above this size of the values, they get another unit.
     _largest_value: ClassVar[float]
 
     def __init__(self, *arguments: Any, **keywords: Any) -> None:
         super().__init__(*arguments, **keywords)
-        self._bbobkit_ledger.may_rescale = True
         self._first_values: list[float] = []
 
     def search(self) -> Search:
         point, known = self.box.sample(self.rng, 1)[0], self.take_start()
         start, value = known or (point, (yield point))
         units, unit = None, 1.0
-        if math.isfinite(value) and not self._bbobkit_ledger.origin.keeps_units:
+        if math.isfinite(value) and revision_of(self) > 1:
             if not known and len(self._first_values) < TELLING_VALUES:
                 self._first_values.append(value)
             units = variable_units(self.box)

@@ -43,6 +43,8 @@ class Solver(abc.ABC):
     paper: ClassVar[str] = ""
     # Raise it when a change makes a solver visit other points, so that stored runs never mix.
     revision: ClassVar[int] = 1
+    # Those whose checkpoints and pickles still resume, because the search heeds `revision_of`.
+    _earlier_revisions: ClassVar[tuple[int, ...]] = ()
     # For a search whose float64 points are in the box by construction: `drive` skips that check.
     _stays_inside: ClassVar[bool] = False
     __origin: Origin | None = None
@@ -246,7 +248,7 @@ def settings_of(solver: Solver) -> dict[str, Any]:
     """What decides a solver's points, besides its class, its entropy and the values."""
     ledger = solver._bbobkit_ledger
     return {
-        "revision": solver.revision,
+        "revision": revision_of(solver),
         "options": values_of(solver.options),
         "dimension": ledger.bounds.dimension,
         "bounds": np.transpose([ledger.bounds.lower, ledger.bounds.upper]).tolist(),
@@ -259,21 +261,22 @@ def entropy_of(solver: Solver) -> int | None:
     return solver._bbobkit_ledger.origin.entropy
 
 
-def with_entropy(solver: Solver, entropy: int) -> Solver:
-    """A new solver, made as that one was."""
+def as_saved(solver: Solver, entropy: int, revision: object) -> Solver:
+    """Given a new solver, return one with a history's entropy, and its revision if it can be."""
     origin = solver._bbobkit_ledger.origin
-    return _remake(type(solver), dataclasses.replace(origin, entropy=entropy))
+    saved = dataclasses.replace(_at_revision(type(solver), origin, revision), entropy=entropy)
+    is_same = (saved.entropy, saved.revision) == (origin.entropy, origin.revision)
+    return solver if is_same else _remake(type(solver), saved)
 
 
-def suited_to(solver: Solver, history: bytes, told: int) -> Solver:
-    """Given a new solver, return one that keeps the problem's units if the history did."""
-    origin = solver._bbobkit_ledger.origin
-    if solver._bbobkit_ledger.may_rescale:
-        try:
-            _remake(type(solver), origin)._bbobkit_replay(history, told)
-        except InputError:
-            return _remake(type(solver), dataclasses.replace(origin, keeps_units=True))
-    return solver
+def revision_of(solver: Solver) -> int:
+    """Return the revision whose points this solver visits."""
+    return solver._bbobkit_ledger.origin.revision or solver.revision
+
+
+def _at_revision(kind: type[Solver], origin: Origin, revision: object) -> Origin:
+    earlier = next((own for own in kind._earlier_revisions if own == revision), None)
+    return dataclasses.replace(origin, revision=earlier)
 
 
 def restore(
@@ -281,7 +284,7 @@ def restore(
 ) -> Solver:
     """Pickles name this function."""
     try:
-        solver = suited_to(_remake(kind, origin), history, told)
+        solver = _remake(kind, _at_revision(kind, origin, settings.get("revision")))
         try:
             solver._bbobkit_replay(history, told)
         finally:

@@ -28,8 +28,8 @@ class Origin:
     # The seed, or what was drawn for want of one.
     entropy: int | None = None
     x0: Floats | None = None
-    # For a history from before the gradient solvers rescaled unusual problems.
-    keeps_units: bool = False
+    # An earlier revision whose points the search has to visit, for the sake of a history.
+    revision: int | None = None
 
     def detached(self) -> "Origin":
         """A copy that later changes to the caller's arrays and lists do not reach."""

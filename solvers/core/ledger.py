@@ -30,8 +30,6 @@ class Ledger:
         self.evaluations = 0
         # Whether the solver has ended, since it had no use for the rest of its budget.
         self.has_ended = False
-        # Whether the search heeds `origin.keeps_units`.
-        self.may_rescale = False
         self.clipped = 0
         self.best_x: Floats | None = None
         self.best_f = math.nan

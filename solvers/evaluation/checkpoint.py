@@ -16,7 +16,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from ..core.arrays import Floats
-from ..core.base import Solver, entropy_of, settings_of, suited_to, with_entropy
+from ..core.base import Solver, as_saved, entropy_of, settings_of
 from ..core.errors import BbobkitError, InputError
 from ..core.history import ENTRY, entries, recall, require_same
 from .objective import Evaluate
@@ -56,18 +56,18 @@ class Checkpoint:
     def resume(self, solver: Solver, name: str, is_seeded: bool) -> Solver:
         """Given a new solver, return a new one that asks for the points of the file's values."""
         entropy = entropy_of(solver)
-        settings = {"solver": name, **settings_of(solver), "seed": entropy if is_seeded else None}
+        seed = entropy if is_seeded else None
         with self._naming_the_file():
             saved = self._read()
+            if saved is not None:
+                solver = as_saved(solver, saved.pop("entropy"), saved.get("revision"))
+            settings = {"solver": name, **settings_of(solver), "seed": seed}
             if saved is None:
                 header = json.dumps(settings | {"entropy": entropy}).encode()
                 self._append(_FIRST_LINE + header + b"\n")
-                return solver
-            saved_entropy = saved.pop("entropy")
-            require_same(saved, settings)
-        if saved_entropy != entropy:
-            solver = with_entropy(solver, saved_entropy)
-        return suited_to(solver, self._history, len(self._history) // ENTRY.size)
+            else:
+                require_same(saved, settings)
+        return solver
 
     def values(self, evaluate: Evaluate, points: Floats) -> Iterator[float]:
         """Those that the file has, then new ones, each saved before the search learns it."""
@@ -81,14 +81,23 @@ class Checkpoint:
             yield value
         rest = points[len(known) :]
         if len(rest):
-            self.check_objective(evaluate)
+            self._check_objective(evaluate)
         for point, value in zip(rest, evaluate(rest), strict=False):
             data = entries(point, [value])
             with self._naming_the_file():
                 self._append(_RECORD.pack(data, zlib.crc32(data)))
             yield value
 
-    def check_objective(self, evaluate: Evaluate) -> None:
+    def warn_if_unchecked(self) -> None:
+        """Say so if the file held the whole search. Repeating a finished call stays free."""
+        if self._unchecked:
+            message = (
+                f"{self._path} holds this whole search, so the objective was not called. If f, "
+                "args or their data have changed, the result is out of date: delete the file"
+            )
+            warnings.warn(message, RuntimeWarning, stacklevel=4)
+
+    def _check_objective(self, evaluate: Evaluate) -> None:
         """Evaluate the best replayed point again, since no file tells whose values it has."""
         if self._unchecked is None:
             return

@@ -2,7 +2,6 @@
 
 import functools
 import os
-import threading
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -83,7 +82,7 @@ class Evaluator:
 
     def __init__(self, objective: UserObjective, workers: int | MapLike) -> None:
         self._objective, self._workers, self._processes = objective, workers, None
-        # Whether a value came from another thread or process, where it may not be the caller's.
+        # Whether a value came from another process, where it may not be the caller's.
         self.has_delegated = False
         if not callable(workers) and workers > 1:
             # Importing loky takes time.
@@ -108,9 +107,9 @@ class Evaluator:
         """The results are numbered, so a map that reorders them cannot mix up the values."""
         arrived, due = {}, 0
         function = functools.partial(_numbered, self._objective)
-        for number, values, place in workers(function, list(enumerate(parts))):
+        for number, values, process in workers(function, list(enumerate(parts))):
             arrived[number] = values
-            self.has_delegated |= place != _place()
+            self.has_delegated |= process != os.getpid()
             while due in arrived:
                 yield arrived.pop(due)
                 due += 1
@@ -122,11 +121,5 @@ class Evaluator:
             self._processes.close()
 
 
-def _numbered(
-    objective: UserObjective, item: tuple[int, Floats]
-) -> tuple[int, list[float], object]:
-    return item[0], objective(item[1]), _place()
-
-
-def _place() -> tuple[int, int]:
-    return os.getpid(), threading.get_ident()
+def _numbered(objective: UserObjective, item: tuple[int, Floats]) -> tuple[int, list[float], int]:
+    return item[0], objective(item[1]), os.getpid()

@@ -29,6 +29,7 @@ from .round_trip import CACHED_FUNCTION, first, round_trip
 from .unpickling import LeftBehind, ModulePlan
 from .user_modules import imported_by, is_importable, names_in, user_module
 
+_NUMPY_GENERATOR, _PYTHON_GENERATOR = map(unpickling.global_generator, (True, False))
 _DUNDER = re.compile(r"__(?!all__|version__)\w+__")
 _MADE_WITH_A_CLASS = (GetSetDescriptorType, MemberDescriptorType)
 
@@ -85,6 +86,9 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
         self._stand_ins: dict[int, tuple[object, object]] = {}
 
     def reducer_override(self, part: Any) -> Any:
+        # A copy of a global generator would not follow the other process's seed.
+        if part is _NUMPY_GENERATOR or part is _PYTHON_GENERATOR:
+            return unpickling.global_generator, (part is _NUMPY_GENERATOR,)
         if type(part) is ModuleType and self._carry(part.__name__) is part:
             return self._reduce_module(part)
         if isinstance(part, FunctionType):

@@ -7,11 +7,14 @@ import importlib.util
 import io
 import os
 import pickle
+import random
 import sys
 from collections.abc import Callable
 from dataclasses import dataclass
 from types import ModuleType
 from typing import Any
+
+import numpy as np
 
 from .round_trip import round_trip
 
@@ -102,6 +105,12 @@ def fill_function(function: Any, state: tuple[Callable[..., None], Any, Any, obj
     set_attributes, attributes, used_globals, _imported_modules = state
     set_attributes(function, attributes)
     fill(function.__globals__, used_globals)
+
+
+def global_generator(of_numpy: bool) -> object:
+    """Return the object behind the functions of `numpy.random`, or of `random`."""
+    function: Any = np.random.normal if of_numpy else random.gauss
+    return function.__self__
 
 
 def cached(function: Callable[..., Any], parameters: dict[str, Any]) -> Any:

@@ -74,7 +74,8 @@ def test_batches_maps_and_checkpoints_change_nothing(name, tmp_path):
         # A resumed search first checks the best of the saved points.
         saved_best = points[np.nanargmin(valley(np.array(points[:cut])))]
         assert run(name, **saving) == (result, [saved_best, *points[cut:]])
-        assert run(name, **saving) == (result, [result["x"]])
+        with pytest.warns(RuntimeWarning, match="holds this whole search"):
+            assert run(name, **saving) == (result, [])
 
 
 @pytest.mark.slow

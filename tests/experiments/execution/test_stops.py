@@ -72,6 +72,7 @@ def test_a_stopped_experiment_resumes_to_the_same_data(
 def test_a_worker_in_an_endless_run_follows_a_killed_command(terminal, wait_until, has_ended):
     (terminal.folder / "endless.py").write_text(
         "def spin(f, lower, upper, budget, rng):\n"
+        "    if len(lower) == 3: return f(lower)  # the probe\n"
         "    open('started', 'w').close()\n"
         "    while True: pass\n"
     )

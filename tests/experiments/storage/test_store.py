@@ -112,6 +112,22 @@ def test_an_experiment_from_before_an_option_was_added_goes_on(folder):
         run("sts", name="mine", options={"fixed_grid": True}, **SMALL)
 
 
+def test_a_revision_with_the_same_points_on_coco_extends_only_those_experiments(folder):
+    bed = {
+        "suite": "soco",
+        "functions": 1,
+        "dimensions": 50,
+        "instances": 1,
+        "budget": 2,
+        "jobs": 1,
+    }
+    [on_coco], [on_bed] = run("slsqp", **SMALL | {"instances": 1}), run("slsqp", **bed)
+    for path in (on_coco, on_bed):
+        stored_earlier(path, revision=1)
+    assert run("slsqp", **SMALL) == [on_coco]
+    assert run("slsqp", **bed)[0].name == "slsqp_r2_soco_b2"
+
+
 def test_a_revision_may_change_defaults_but_not_what_a_command_has_set(folder):
     [path] = run("shade-lm", name="mine", options={"model_rate": 0.1}, **SMALL)
     stored_earlier(path, "halve_steps", revision=1, avoid_pbest=False)

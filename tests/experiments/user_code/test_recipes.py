@@ -23,6 +23,8 @@ SPHERE = {"functions": 1, "dimensions": 3, "jobs": 1}
 STUBBORN = """
 import os, pathlib, runpy, sys, time
 import psutil
+if sys.argv[2] == '1024':  # The probe has no target, so it would wait for this program's end.
+    sys.exit()
 here = pathlib.Path(__file__).parent
 if any(psutil.pid_exists(int(file.stem)) for file in here.glob("*.pid")):
     sys.exit(9)

@@ -9,6 +9,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from scipy import stats
 
 from bbobkit.experiments import Problem, run
 from bbobkit.experiments.planning.plan import plan_experiments
@@ -149,6 +150,14 @@ def test_an_unchanged_script_resumes_whatever_its_clock_and_generators_say(folde
     Path("study.py").write_text(SCRIPT)
     first, second = (subprocess.check_output([sys.executable, "study.py"]) for _ in range(2))
     assert first == second
+
+
+def test_noise_from_a_scipy_distribution_follows_the_seed(folder):
+    noisy = Problem(lambda x, noise=stats.norm(): x @ x + noise.rvs(), BOX, "fit")  # noqa: B008
+    [path] = run("random-search", suite=noisy, **SMALL)
+    manifest = Experiment.open(path).manifest
+    probes = manifest.problems[0].probes
+    assert (probes.noisy, probes.repeatable, manifest.reproducible) == (True, True, True)
 
 
 def test_a_changed_variable_is_named(folder, capsys):

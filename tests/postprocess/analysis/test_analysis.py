@@ -173,7 +173,7 @@ def test_a_run_that_broke_off_is_not_called_exact():
 
 
 def test_convergence_gives_the_quartiles_and_keeps_a_finished_run():
-    runs = measure([trial(i, (10 * i, float(i))) for i in range(1, 6)], BBOB)
+    runs = measure([trial(i, (10 * i, float(i))) for i in range(1, 6)], BBOB, 1)
     curve = convergence(runs, Problem(1, 2), BBOB)
     assert (curve.budgets[0], curve.budgets[-1]) == (0.5, 25)
     assert curve.quartiles[:, 0].tolist() == [1e3] * 3
@@ -189,7 +189,7 @@ def test_a_failed_run_has_an_infinite_error_and_more_failures_rank_lower():
     [result] = findings(*rivals, with_failures("d", 2, 2.0)).fixed_budgets
     assert result.errors[0, 1, :4].tolist() == [5, 5, math.inf, math.inf]
     assert result.comparison.mean_ranks.tolist() == [1, 2, 3, 4]
-    curve = convergence(measure(rivals[2].trials[1, 2], BBOB), Problem(1, 2), BBOB)
+    curve = convergence(measure(rivals[2].trials[1, 2], BBOB, 1), Problem(1, 2), BBOB)
     assert curve.quartiles[:, -1].tolist() == [1, 1, math.inf]
 
 
@@ -207,7 +207,8 @@ def test_restarts_are_joined_and_go_on_where_coco_stopped_repeating():
 
 def test_another_suite_needs_nothing_of_coco(tmp_path, read_csv):
     names = {101: "reactor", 205: "fit"}
-    suite = Suite("mine", names, {"all": Group("All", [101, 205])}, np.array([50, 2.5]), [0, 1])
+    targets, offered = dict.fromkeys(names, np.array([50, 2.5])), {101: [0, 1], 205: [0, 1]}
+    suite = Suite("mine", names, {"all": Group("All", [101, 205])}, targets, offered, 2.5)
     trials = {Problem(f, 7): [trial(1, (7, 30.0), (70, 2.0)), fails(2, 70)] for f in names}
     study = analyse([Algorithm("a", "mine", "here", trials)], suite, {})
     [standing] = study.scopes[7].ranking.standings

@@ -239,7 +239,7 @@ def test_bbob_a_test_bed_and_a_users_suite_together(folder, visit, broken_links)
         assert "f13 De Joung" in page.locator("#best").inner_text()
         use_every_control(page)
         page.get_by_role("link", name="Suite problems").click()
-        assert "Targets are relative" in page.locator("#relative").inner_text()
+        assert "its own targets" in page.locator("#relative").inner_text()
         for place in ("#heat tbody", "#errors tbody", "#best tbody th", "#function"):
             assert ODD_NAME in page.locator(place).first.text_content()
         assert "</script>inf" in page.locator("#heat").text_content()

@@ -18,6 +18,8 @@ from bbobkit.solvers.shade.r_shade import RShade
 
 SETTINGS = {"bounds": [(-5, 5)] * 2, "method": "r-shade", "budget": 12, "seed": 1}
 
+pytestmark = pytest.mark.filterwarnings("ignore:.* holds this whole search")
+
 
 @pytest.fixture
 def path(folder):
@@ -33,7 +35,7 @@ def run(path, **changes):
         return x @ x
 
     best = minimize(objective, checkpoint=path, **SETTINGS | changes).x.tolist()
-    if saved:
+    if saved and visited:
         checked = np.array(visited.pop(0))
         assert checked @ checked == min(saved)
     return best, visited
@@ -104,24 +106,26 @@ def test_bytes_lost_or_gained_in_the_middle_are_refused(path, lost, gained):
     refuse(path, "its record of evaluation 8 is damaged")
 
 
-@pytest.mark.parametrize("unsaved", [0, 5])
-def test_another_objective_is_refused_before_the_file_changes(path, unsaved):
+def test_another_objective_is_refused_before_the_file_changes(path):
     def fit(centre):
         return minimize(lambda x, c: (x - c) @ (x - c), args=centre, checkpoint=path, **SETTINGS)
 
     best = fit(0.0).fun
-    path.write_bytes(before := path.read_bytes()[: path.stat().st_size - 16 * unsaved])
+    path.write_bytes(before := path.read_bytes()[: path.stat().st_size - 16 * 5])
     with pytest.raises(InputError, match="at its best point, the objective gives"):
         fit(0.5)
     assert path.read_bytes() == before
     assert fit(0.0).fun == best
+    with pytest.warns(RuntimeWarning, match="holds this whole search, so the objective was not"):
+        assert fit(0.5).fun == best
 
 
 def test_a_noisy_objective_resumes_with_a_warning(path):
     noise = np.random.default_rng(1).random
-    first = minimize(lambda x: x @ x + noise(), checkpoint=path, **SETTINGS)
+    minimize(lambda x: x @ x + noise(), checkpoint=path, **SETTINGS)
+    path.write_bytes(path.read_bytes()[:-16])
     with pytest.warns(RuntimeWarning, match="may hold the values of another .* is noisy"):
-        assert minimize(lambda x: x @ x + noise(), checkpoint=path, **SETTINGS).fun == first.fun
+        assert minimize(lambda x: x @ x + noise(), checkpoint=path, **SETTINGS).success
 
 
 def test_without_a_seed_it_remembers_what_was_drawn(path):

@@ -88,15 +88,13 @@ def test_a_map_may_return_its_results_in_any_order():
     assert result.fun == result.x[0]
 
 
-def test_threads_cost_one_more_call_and_noise_two_without_a_warning():
-    noise = np.random.default_rng(1).random
-    for level, extra in (0, 1), (1, 2):
-        calls = []
+def test_threads_cost_no_further_call():
+    calls = []
 
-        def f(x, level=level, calls=calls):
-            calls.append(x)
-            return x[0] + level * noise()
+    def f(x):
+        calls.append(x)
+        return x[0]
 
-        with ThreadPoolExecutor(2) as threads:
-            result = minimize(f, [(0, 1)], in_batches(4), budget=8, workers=threads.map)
-        assert (result.success, result.nfev, len(calls)) == (True, 8, 8 + extra)
+    with ThreadPoolExecutor(2) as threads:
+        result = minimize(f, [(0, 1)], in_batches(4), budget=8, workers=threads.map)
+    assert (result.success, result.nfev, len(calls)) == (True, 8, 8)

@@ -64,7 +64,7 @@ def test_what_was_saved_without_rescaling_goes_on_so(name, monkeypatch, tmp_path
 
     path, settings = tmp_path / "fit.ckpt", {"budget": 300, "seed": 1}
     with monkeypatch.context() as earlier:
-        keep_units(earlier)
+        earlier.setattr(type(make_solver(name, [0], [1], 1)), "revision", 1)
         minimize(f, [(0, 1e-4)] * 2, name, checkpoint=path, **settings)
         solver = make_solver(name, [0, 0], [1e-4, 1e-4], **settings)
         finish(solver, f, until=20)
