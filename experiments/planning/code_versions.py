@@ -140,8 +140,8 @@ def confirmed_suite(
 
 def _version_of(source: Source, digest: str, worker: WorkerProcess) -> CodeVersion:
     files = worker.call(files_read, source)
-    family = family_of(source.reference)
-    return CodeVersion(family, digest, source.parts, {} if isinstance(files, Failure) else files)
+    inputs = {**source.late_state, **({} if isinstance(files, Failure) else files)}
+    return CodeVersion(family_of(source.reference), digest, source.parts, inputs)
 
 
 def _fullest(versions: Sequence[CodeVersion | None]) -> CodeVersion:

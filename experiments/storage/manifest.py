@@ -77,7 +77,7 @@ class CodeVersion:
     digest: str = ""
     # The hashes of its modules, or of a live object's functions and variables, to name a change.
     parts: Mapping[str, str] = field(default_factory=dict)
-    # The hashes of the other files that it read.
+    # The hashes of the other files that it read, and of variables in modules that it imports late.
     files: Mapping[str, str] = field(default_factory=dict)
     # A solver's checksums of its points on a probe problem, and the processor that computed them.
     checksums: Sequence[str] = ()

@@ -4,6 +4,7 @@ It covers the code and every value of the user's that the code can reach. A pick
 it differs from one session to the next.
 """
 
+import contextlib
 import dis
 import functools
 import hashlib
@@ -14,7 +15,7 @@ from typing import Any
 
 import numpy as np
 
-from ...solvers.evaluation.user_modules import is_installed
+from ...solvers.evaluation.user_modules import imported_by, is_installed, names_in
 from .volatile import is_unseeded_global_generator, is_volatile
 
 _PLAIN = (type(None), type(...), bool, int, float, complex, str, bytes)
@@ -72,6 +73,7 @@ class ObjectHash:
     def __init__(self, target: object, without_volatile: bool = False) -> None:
         # The names in import statements.
         self.imports: set[str] = set()
+        self.functions: list[types.FunctionType] = []
         # A hash of each function's code and of each variable, by name.
         self.parts: dict[str, str] = {}
         self.has_volatile_values = self.has_unseeded_global_generator = False
@@ -101,6 +103,7 @@ class ObjectHash:
         return type(item).__name__, described
 
     def _note_parts(self, function: types.FunctionType, *described: Any) -> None:
+        self.functions.append(function)
         code, defaults, keyword_defaults, cells, used = described
         enclosed = zip(function.__code__.co_freevars, cells, strict=True)
         for name, value in [
@@ -158,6 +161,18 @@ class ObjectHash:
     def _is_users(self, module: types.ModuleType) -> bool:
         is_script = module.__name__ == "__main__"
         return is_script or not is_installed(getattr(module, "__file__", None))
+
+
+def late_state(functions: list[types.FunctionType]) -> dict[str, str]:
+    """Hash the variables that functions name in modules which they import only when they run."""
+    hashes = {}
+    for function in functions:
+        for module in imported_by(function.__code__, function.__globals__.get("__package__") or ""):
+            for name in sorted(names_in(function.__code__) & vars(module).keys()):
+                with contextlib.suppress(TypeError, ValueError, RecursionError):  # A lock, say.
+                    hashed = ObjectHash(vars(module)[name], without_volatile=True)
+                    hashes[f"{module.__name__}.{name}"] = hashed.digest[:16]
+    return hashes
 
 
 def _members(owner: object) -> tuple[object, ...]:

@@ -16,7 +16,7 @@ import numpy as np
 
 from ...solvers.core.errors import InputError, choose
 from ...solvers.evaluation.user_modules import is_installed
-from .object_hash import ObjectHash
+from .object_hash import ObjectHash, late_state
 from .snapshot import Snapshot, imports_of
 
 LARGEST_PICKLE = 200_000_000  # bytes
@@ -38,6 +38,8 @@ class Source:
     module: str = ""
     attribute: str = ""
     pickled: bytes = field(default=b"", compare=False)
+    # Hashes of values that travel with a live object, but are not in its digests.
+    late_state: Mapping[str, str] = field(default_factory=dict, compare=False)
 
     @property
     def folder(self) -> str:
@@ -130,7 +132,8 @@ def live_source(target: object, name: str) -> Source:
     named = steady if hashed.has_unseeded_global_generator else hashed
     digest, steady_digest = (short_hash(own.digest, snapshot.digest()) for own in (named, steady))
     parts = steady.parts | snapshot.parts()
-    return Source(reference, digest, steady_digest, parts, snapshot, pickled=pickled)
+    state = late_state(hashed.functions)
+    return Source(reference, digest, steady_digest, parts, snapshot, "", "", pickled, state)
 
 
 def short_hash(*parts: str) -> str:

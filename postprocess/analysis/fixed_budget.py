@@ -105,7 +105,7 @@ def _rank_keys(errors: Floats, scale: Scale | None) -> Floats:
 def _order(keys: Floats) -> Floats:
     """Turn each function's and algorithm's two keys into one number that sorts as they do."""
     failures, means = (_places(keys[:, :, part])[0] for part in (0, 1))
-    return failures * (keys.shape[1] + 1.0) + means
+    return np.asarray(failures * (keys.shape[1] + 1.0) + means)
 
 
 def _statistics(rising: Floats) -> Floats:

@@ -1,5 +1,6 @@
 """Runs are reused only for code that still behaves as it did, and then always."""
 
+import importlib
 import json
 import os
 import shutil
@@ -168,6 +169,22 @@ def test_a_changed_variable_is_named(folder, capsys):
         "random-search", suite=fit(2), **SMALL
     )
     assert capsys.readouterr().err.endswith("kept apart: weight has changed.\n")
+
+
+def test_a_module_that_is_imported_late_counts_with_its_state(folder, monkeypatch, capsys):
+    def cost(x):
+        import limits
+
+        return x @ x + (abs(x).max() < limits.HOLE)
+
+    Path("limits.py").write_text("HOLE = 0")
+    monkeypatch.syspath_prepend(folder)
+    limits = importlib.import_module("limits")
+    monkeypatch.setitem(sys.modules, "limits", sys.modules.pop("limits"))
+    first = run("random-search", suite=Problem(cost, BOX), **SMALL)
+    limits.HOLE = 1e-9
+    assert run("random-search", suite=Problem(cost, BOX), **SMALL) != first
+    assert "limits.HOLE has changed" in capsys.readouterr().err
 
 
 def test_names_are_those_of_the_second_release(folder):
