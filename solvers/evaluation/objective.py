@@ -12,6 +12,7 @@ from ..core.arrays import Floats
 from ..core.errors import InputError
 from ..core.options import finite_number
 from ..core.values import as_value, checked_values
+from .cores import available_cores
 
 # Gives a batch's values in their order, each as soon as it is known.
 Evaluate = Callable[[Floats], Iterator[float]]
@@ -66,9 +67,7 @@ def checked_workers(workers: object) -> int | MapLike:
         return workers
     count = finite_number(workers)
     if count == -1:
-        from loky import cpu_count  # It knows a container's limits.
-
-        return int(cpu_count())
+        return available_cores()
     if count is None or count < 1 or count != int(count):
         raise InputError(
             "workers must be a number of processes, -1 for one per core, or a map-like callable, "
