@@ -6,7 +6,7 @@ VENV_PYTHON := .venv/bin/python -P
 BBOBKIT := $(VENV_PYTHON) -m bbobkit.cli
 INSTALL := $(VENV_PYTHON) -m pip install --quiet --disable-pip-version-check -c constraints.txt
 PYTEST := $(VENV_PYTHON) -m pytest -n auto --maxprocesses 8 --dist loadfile
-PACKAGES := cli experiments postprocess solvers
+PACKAGES := cli experiments postprocess solvers studies
 
 ALG ?= shade-lm shade-lm-pop4-to-10 r-shade
 PAPER ?= shade-lm
@@ -84,9 +84,10 @@ lint: .venv/.dev build/typecheck
 	MYPYPATH=build/typecheck $(VENV_PYTHON) -m mypy -p bbobkit
 
 # Static tools do not follow the package-dir mapping, so they see the name bbobkit through links.
-build/typecheck:
+build/typecheck: Makefile
 	@mkdir -p $@/bbobkit
 	@for package in $(PACKAGES); do ln -sfn ../../../$$package $@/bbobkit/$$package; done
+	@touch $@
 
 .venv/.base: pyproject.toml constraints.txt
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and \

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from bbobkit.experiments.execution.single_run import Task
+from bbobkit.experiments.planning.task import Task
 from bbobkit.experiments.problems.observer import observed_problem
 from bbobkit.experiments.problems.suite import OpenProblem
 
@@ -52,7 +52,7 @@ def perform(name: str, task: Task, scratch: Path) -> int:
     A peer neither stops at the target within a search nor stores its runs: both favour it.
     """
     budget, used = task.settings.evaluations(task.key.dimension), 0
-    with observed_problem(task.settings.suite, task.key, name, scratch) as problem:
+    with observed_problem(task.suite, task.key, name, scratch) as problem:
         while used < 0.95 * budget and not problem.objective.final_target_hit:
             _PEERS[name](problem, budget - used, used + 1)
             used = problem.objective.evaluations

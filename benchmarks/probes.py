@@ -9,7 +9,7 @@ from pathlib import Path
 import greenlet
 import numpy as np
 
-from bbobkit.experiments.execution.single_run import Task
+from bbobkit.experiments.planning.task import Task
 from bbobkit.experiments.problems.observer import observed_problem
 
 _greenlet_seconds = 0.0
@@ -18,7 +18,7 @@ _greenlet_seconds = 0.0
 def floor_seconds(task: Task, evaluations: int, scratch: Path) -> float:
     """So many evaluations on the task's observed problem, in a bare loop."""
     rng = np.random.default_rng(1)
-    with observed_problem(task.settings.suite, task.key, "floor", scratch) as problem:
+    with observed_problem(task.suite, task.key, "floor", scratch) as problem:
         points = list(rng.uniform(problem.lower, problem.upper, (1000, task.key.dimension)))
         objective, start = problem.objective, time.perf_counter()
         for point in itertools.islice(itertools.cycle(points), evaluations):

@@ -7,9 +7,9 @@ from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
 
-from bbobkit.experiments.planning.parsing import format_ids, format_value
 from bbobkit.experiments.planning.plan import plan_experiments
 from bbobkit.experiments.storage.store import Experiment
+from bbobkit.experiments.vocabulary.parsing import format_ids, format_value
 from bbobkit.postprocess import report
 from bbobkit.postprocess.overview.references import FILE, Reference, all_references
 from bbobkit.solvers.core.registry import BUILT_IN

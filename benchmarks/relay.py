@@ -9,11 +9,12 @@ import numpy as np
 from results import print_table, read_curves, score_cell
 
 from bbobkit.experiments import run
+from bbobkit.experiments.problems.catalogue import describe_suite
 from bbobkit.postprocess import report
-from bbobkit.postprocess.inputs.bbob import TARGETS
-from bbobkit.postprocess.inputs.reading import read_source
+from bbobkit.postprocess.inputs.algorithms import read_source
+from bbobkit.postprocess.inputs.fixed_targets import targets_of
 from bbobkit.postprocess.inputs.sources import find_sources
-from bbobkit.postprocess.inputs.suites import describe_suite
+from bbobkit.postprocess.inputs.suites import scored_suite
 from bbobkit.solvers.relay import Relay
 
 FAMILIES = Path(__file__).with_name("families")
@@ -31,6 +32,7 @@ PROTOCOLS = {
     "CEC 2022, 10-D": ("cec.py:cec2022", 3, 10_000),
     "CEC 2011": ("cec.py:cec2011", 5, 1000),
 }
+TARGETS = targets_of(describe_suite("bbob"))
 CHANGES = "unchanged float32 faint_noise half_nan square_root boundary four_digits strong_noise"
 
 
@@ -42,7 +44,7 @@ def scores(folders: list[Path], targets: np.ndarray = TARGETS) -> list[np.ndarra
     relative = np.power(10.0, np.arange(-1, -41, -1) / 5)
     by_function = {}
     if algorithms[0].provenance.problems[0].optimum is None:
-        suite, algorithms = describe_suite(algorithms, [])
+        suite, algorithms = scored_suite(algorithms, [])
         by_function = {function: own.first * relative for function, own in suite.scales.items()}
 
     def of_run(trial: Any, function: int, dimension: int) -> list[float]:
@@ -88,7 +90,10 @@ def changes(out: Path) -> None:
     for change in CHANGES.split():
         suite = f"{FAMILIES}/changed_bbob.py:{change}"
         folders = run("relay", suite=suite, instances=1, out=out, progress=False)
-        [table] = scores(folders, np.sqrt(TARGETS) if change == "square_root" else TARGETS)
+        [table] = scores(
+            folders,
+            np.sqrt(TARGETS) if change == "square_root" else TARGETS,
+        )
         found[change] = table[:, 0]
     rows = (
         [name, f"{own.mean():.1f}", gap(own, found["unchanged"])] for name, own in found.items()

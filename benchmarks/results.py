@@ -11,10 +11,10 @@ from typing import NamedTuple
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from bbobkit.postprocess.overview.palette import style
 from bbobkit.postprocess.overview.places import places_among
 from bbobkit.postprocess.overview.published import ARCHIVE_BUDGETS, Archived, archived
 from bbobkit.postprocess.overview.references import PAPERS, references
+from bbobkit.postprocess.palette import style
 
 BUDGETS = (1e1, 1e2, 1e3, 1e4, 1e5, 1e6)
 SCORED_BUDGETS = BUDGETS[:4]

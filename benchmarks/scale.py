@@ -10,11 +10,11 @@ from pathlib import Path
 from probes import peak_megabytes
 
 from bbobkit.experiments.api import require_success
-from bbobkit.experiments.execution.run_progress import Progress
+from bbobkit.experiments.execution.run_worker import RunWorker
 from bbobkit.experiments.execution.runner import execute
 from bbobkit.experiments.execution.single_run import FinishedRun
-from bbobkit.experiments.execution.worker_handle import WorkerProcess
 from bbobkit.experiments.planning.plan import plan_experiments
+from bbobkit.experiments.processes.progress import Progress
 
 BBOBKIT = [sys.executable, "-P", "-m", "bbobkit.cli"]
 
@@ -26,9 +26,9 @@ class Stopwatch(Progress):
         super().__init__(shown=False)
         self.start = self.end = 0.0
 
-    def advance(self, experiment: str, cost: float) -> None:
+    def show(self, step: str, done: float, total: float, text: str = "") -> None:
         self.end = time.perf_counter()
-        if experiment == "warm-up":
+        if text.startswith("warm-up:"):
             self.start = self.end
 
 
@@ -37,7 +37,7 @@ def experiment_seconds(scratch: Path, solver: str, jobs: int, **arguments: objec
     [plan] = plan_experiments(solver, **arguments)
     warm_up = replace(
         plan,
-        name="warm-up",
+        name_parts=replace(plan.name_parts, name="warm-up"),
         settings=replace(plan.settings, budget=min(plan.settings.budget, 20)),
         problems=plan.problems[:1],
         # Enough for every worker to have started before they are used up.
@@ -71,7 +71,7 @@ def runs(scratch: Path) -> None:
 
 def memory() -> None:
     peaks = []
-    with WorkerProcess() as worker:
+    with RunWorker() as worker:
         for budget in (1e3, 1e6):
             [plan] = plan_experiments("shade-lm", functions=24, dimensions=5, budget=budget)
             run = worker.run(plan.task(plan.run_keys()[0]))

@@ -14,9 +14,9 @@ from typing import Any
 import peers
 import probes
 
-from bbobkit.experiments.execution.worker_handle import WorkerProcess
-from bbobkit.experiments.execution.worker_main import Failure
+from bbobkit.experiments.execution.run_worker import RunWorker
 from bbobkit.experiments.planning.plan import Plan, plan_experiments
+from bbobkit.experiments.processes.worker_main import Failure
 from bbobkit.experiments.storage.writer import Writer
 from bbobkit.solvers.core.errors import InputError, choose
 from bbobkit.solvers.core.registry import BUILT_IN
@@ -56,7 +56,7 @@ def plan_for(name: str, dimension: int, budget: float | None) -> Plan:
     return plan
 
 
-def call(worker: WorkerProcess, function: Callable[..., Any], *arguments: object) -> Any:
+def call(worker: RunWorker, function: Callable[..., Any], *arguments: object) -> Any:
     return succeeded(worker.call(function, *arguments))
 
 
@@ -66,7 +66,7 @@ def succeeded(reply: Any) -> Any:
     return reply
 
 
-def measure(name: str, plan: Plan, worker: WorkerProcess, scratch: Path) -> Totals:
+def measure(name: str, plan: Plan, worker: RunWorker, scratch: Path) -> Totals:
     """Each run is followed by its floor in the same process, as a machine's speed drifts.
 
     The runner stores a run while the next one goes on. Here the two times add up.
@@ -90,7 +90,7 @@ def measure(name: str, plan: Plan, worker: WorkerProcess, scratch: Path) -> Tota
 
 def print_rows(name: str, dimensions: list[int], budget: float | None) -> None:
     """Peak memory never falls, so each solver has its own worker, and the dimensions rise."""
-    with WorkerProcess() as worker:
+    with RunWorker() as worker:
         if name in peers.PEER_NAMES:
             call(worker, peers.load, name)
         else:

@@ -10,10 +10,11 @@ from itertools import combinations
 from pathlib import Path
 
 from bbobkit.experiments import run
+from bbobkit.experiments.problems.catalogue import describe_suite
 from bbobkit.postprocess.analysis.significance import LEVEL
 from bbobkit.postprocess.analysis.study import Findings, analyse
-from bbobkit.postprocess.inputs.bbob import coco_suite
-from bbobkit.postprocess.inputs.reading import read_source
+from bbobkit.postprocess.inputs.algorithms import read_source
+from bbobkit.postprocess.inputs.fixed_targets import with_fixed_targets
 from bbobkit.postprocess.inputs.sources import find_sources
 from bbobkit.postprocess.model import Algorithm
 
@@ -28,7 +29,7 @@ DESIGNS = [
     ((1, 3, 21, 22), 2),
     ((21,), 15),
 ]
-SUITE = coco_suite("bbob")
+SUITE = with_fixed_targets(describe_suite("bbob"))
 
 
 def compare(*algorithms: Algorithm) -> Findings:

@@ -23,7 +23,7 @@ def reproduce_command(
     """Print our figures beside a paper's. The default protocol takes minutes."""
     if quick and full:
         raise typer.BadParameter("choose one of them", param_hint="--quick and --full")
-    from ..postprocess.papers import reproduce
+    from ..studies.papers import reproduce
 
     citation, comparison = reproduce(
         paper, "quick" if quick else "full" if full else "default", out, jobs, scheduler

@@ -14,9 +14,9 @@ def solvers_command(
     ] = None,
 ) -> None:
     """List the solvers with their papers, or the options of one."""
-    from ..experiments.planning.parsing import format_value
     from ..experiments.user_code.inspection import describe_alone
     from ..experiments.user_code.solver_code import find_solver
+    from ..experiments.vocabulary.parsing import format_value
     from ..solvers import InputError, solver_names
 
     if name is None:

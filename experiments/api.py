@@ -6,16 +6,16 @@ from pathlib import Path
 from ..solvers.core.errors import BbobkitError, InputError
 from .execution.debugging import debug_runs
 from .execution.job import Result
-from .execution.run_progress import Progress
 from .execution.runner import checked_folder, execute
 from .execution.summary import describe_failures, summarise
-from .execution.worker_handle import TIMEOUT
 from .planning.code_versions import History
-from .planning.naming import DEFAULT_BUDGET, DEFAULT_SEED, DEFAULT_SUITE
-from .planning.parsing import Ids, parse_amount
 from .planning.plan import plan_experiments
 from .problems.problem import Problem
-from .storage.store import PathLike
+from .processes.progress import Progress
+from .processes.worker import TIMEOUT
+from .vocabulary.files import PathLike
+from .vocabulary.naming import DEFAULT_BUDGET, DEFAULT_SEED, DEFAULT_SUITE
+from .vocabulary.parsing import Ids, parse_amount
 
 
 class FailedRunsError(BbobkitError):

@@ -44,8 +44,8 @@ def report(
         raise InputError("the list of data is empty")
 
     # Imported here, so that importing the package stays cheap.
-    from .pipeline.building import Extent
-    from .pipeline.making import make_report
+    from .pipeline.command import make_report
+    from .pipeline.suite_pages import Extent
 
     extent = Extent.OVERVIEW if overview_only else Extent.PDF if pdf else Extent.FIGURES
     arguments = [os.fspath(item) for item in data]

@@ -10,7 +10,8 @@ from typing import NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from ..experiments.storage.manifest import ProblemFacts
+from ..experiments.vocabulary.suite_description import Group, SuiteDescription
+from ..experiments.vocabulary.user_code_facts import ProblemFacts
 
 Floats = NDArray[np.float64]
 # Two columns: a number of evaluations, and an error that the run had reached by then.
@@ -22,14 +23,9 @@ NO_LINES: Log = np.empty((0, 2))
 Scope = int | None
 
 
-class Problem(NamedTuple):
+class ProblemKey(NamedTuple):
     function: int
     dimension: int
-
-
-class Group(NamedTuple):
-    title: str
-    functions: Sequence[int]
 
 
 class Scale(NamedTuple):
@@ -52,30 +48,38 @@ class Scale(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Suite:
+class ScoredSuite:
     """What the analysis knows of a set of problems."""
 
-    name: str
+    description: SuiteDescription
     function_names: Mapping[int, str]
-    groups: Mapping[str, Group]
-    """The key `all` holds every function."""
     targets: Mapping[int, Floats]
     """The falling errors to reach, by function. They differ only on a user's suite."""
     table_targets: Mapping[int, list[int]]
     """The places in `targets` of those that tables offer. Every function has equally many."""
-    floor: float | None
-    """By convention, errors up to this count as 0 and have solved the problem."""
     resolution: float = 0
     """A target counts as reached by trials that all stop short of it by less than this."""
-    reference_ert: Mapping[Problem, Floats] = field(default_factory=dict)
+    reference_ert: Mapping[ProblemKey, Floats] = field(default_factory=dict)
     """The ERT to compare with, for each of `targets`."""
-    is_whole: bool = False
-    """Each function has one dimension, so all are ranked together."""
     scales: Mapping[int, Scale] = field(default_factory=dict)
     """By function, on a user's suite."""
 
+    @property
+    def name(self) -> str:
+        return self.description.name
+
+    @property
+    def groups(self) -> dict[str, Group]:
+        """The suite's groups of functions, after the group `all`."""
+        return {"all": Group("All functions", list(self.function_names)), **self.description.groups}
+
+    @property
+    def floor(self) -> float | None:
+        """By convention, errors up to this count as 0. A user's suite has no such floor."""
+        return self.description.final_target
+
     def scopes(self, algorithm: "Algorithm") -> list[Scope]:
-        return [None] if self.is_whole else [*algorithm.dimensions]
+        return [None] if self.description.is_ranked_as_a_whole else [*algorithm.dimensions]
 
     @property
     def shared_targets(self) -> Floats:
@@ -150,6 +154,7 @@ class Trait(NamedTuple):
 
     text: str
     in_name: bool
+    is_option: bool = False
 
 
 @dataclass(frozen=True)
@@ -158,6 +163,8 @@ class Provenance:
 
     budgets: dict[int, float]
     """For each dimension, in evaluations per dimension."""
+    solver: str
+    source_hash: str | None
     command: str
     settings: dict[str, str]
     options: dict[str, str]
@@ -179,7 +186,7 @@ class Algorithm:
     suite: str
     origin: str
     """Where the data came from, as the user named it."""
-    trials: dict[Problem, list[Trial]]
+    trials: dict[ProblemKey, list[Trial]]
     """Those of one instance are in the order in which they ran."""
     restarts_are_trials: bool = False
     """Whether the trials of an instance are restarts with one budget, or else independent."""
@@ -195,13 +202,13 @@ class Algorithm:
     @property
     def solver(self) -> str:
         """Empty for data that are not an experiment."""
-        return str(self.provenance.settings["solver"]) if self.provenance else ""
+        return self.provenance.solver if self.provenance else ""
 
     @property
     def dimensions(self) -> list[int]:
         return sorted({problem.dimension for problem in self.trials})
 
-    def problems(self, scope: Scope) -> list[Problem]:
+    def problems(self, scope: Scope) -> list[ProblemKey]:
         return sorted(problem for problem in self.trials if scope in (None, problem.dimension))
 
     def functions(self, scope: Scope) -> list[int]:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from itertools import groupby
 
-from ..experiments.wording import count as count
+from ..experiments.vocabulary.wording import count as count
 
 
 def number(value: float) -> str:

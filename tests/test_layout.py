@@ -1,12 +1,14 @@
 """The rules of docs/architecture.md that the source itself can show."""
 
 import ast
+import graphlib
 import importlib.util
+from collections import defaultdict
 
 import pytest
 
 # Each may import only those before it.
-PACKAGES = ["solvers", "experiments", "postprocess", "cli"]
+PACKAGES = ["solvers", "experiments", "postprocess", "studies", "cli"]
 
 
 def modules(repository, package):
@@ -28,6 +30,22 @@ def test_imports_are_relative_and_run_one_way(repository, package):
                 name = importlib.util.resolve_name("." * node.level + (node.module or ""), here)
                 assert name.split(".")[1] in allowed, file
                 assert not any(alias.name.startswith("_") for alias in node.names), file
+
+
+@pytest.mark.parametrize("package", PACKAGES)
+def test_no_sub_packages_import_each_other(repository, package):
+    """At any depth. A module beside the sub-packages counts as one of them."""
+    imports = defaultdict(set)
+    for file, nodes in modules(repository, package):
+        own = ["bbobkit", *file.with_suffix("").parts]
+        for node in nodes:
+            if isinstance(node, ast.ImportFrom) and node.level:
+                base = own[: -node.level] + (node.module.split(".") if node.module else [])
+                for alias in node.names:
+                    other = base if node.module else [*base, alias.name]
+                    depth = 1 + sum(own[:n] == other[:n] for n in range(1, len(own) + 1))
+                    imports[".".join(own[:depth])].add(".".join(other[:depth]))
+    assert list(graphlib.TopologicalSorter(imports).static_order())
 
 
 @pytest.mark.parametrize("package", PACKAGES)

@@ -13,7 +13,7 @@ import pytest
 from bbobkit.experiments.planning.plan import plan_experiments
 from bbobkit.experiments.storage.store import Experiment
 
-PACKAGES = ("cli", "experiments", "postprocess", "solvers")
+PACKAGES = ("cli", "experiments", "postprocess", "solvers", "studies")
 
 
 def call(*command, status=0, **options):

@@ -17,20 +17,20 @@ from pathlib import Path
 from typing import Any
 
 from ...solvers.core.errors import BbobkitError, InputError
-from ..storage.versions import package_versions, version_differences
-from .repetition import Verdict
+from ..planning.task import Task
+from ..processes.pool import WorkerPool
+from ..processes.worker_main import failure_from
+from ..vocabulary.software import package_versions, version_differences
+from .repetition import Repeatability
 from .run_worker import Outcome, RunWorker
-from .single_run import Task
-from .worker_main import failure_from
 
 _CONNECT_SECONDS = 10
 _POLL_SECONDS = 0.05
 _RESIZE_SECONDS = 2.0
 
-# On a Dask worker: the processes of each command, and those of them that are not in a run.
-_processes: dict[str, list[RunWorker]] = {}
-_idle: dict[str, list[RunWorker]] = {}
-_registry = threading.Lock()
+# On a Dask worker: the processes of each command.
+_pools: dict[str, WorkerPool[RunWorker]] = {}
+_pools_lock = threading.Lock()
 
 
 @contextlib.contextmanager
@@ -105,7 +105,9 @@ def run_on_cluster(
                 except TimeoutError:
                     continue  # the worker that held the result has gone
                 except killed_worker as error:
-                    outcome = Verdict.UNKNOWN if pending[future].is_check else failure_from(error)
+                    outcome = (
+                        Repeatability.UNKNOWN if pending[future].is_check else failure_from(error)
+                    )
                 yield pending.pop(future), outcome
     except BbobkitError:
         raise
@@ -124,27 +126,17 @@ def run_on_cluster(
 def _run(command: str, client_versions: Mapping[str, str], task: Task) -> Outcome:
     if differences := version_differences(package_versions(), client_versions):
         raise BbobkitError(f"a Dask worker has {differences}: its runs could not be reproduced")
-    with _registry:
-        if command not in _processes:
+    with _pools_lock:
+        if command not in _pools:
             # A client that was killed has not released its processes.
-            for other, waiting in _idle.items():
-                while waiting:
-                    _processes[other].remove(waiting[-1])
-                    waiting.pop().close()
-        idle = _idle.setdefault(command, [])
-        if not idle:
-            idle.append(RunWorker())
-            _processes.setdefault(command, []).append(idle[-1])
-        process = idle.pop()
-    try:
-        return process.run(task)
-    finally:
-        with _registry:
-            idle.append(process)
+            for other in _pools.values():
+                other.release_idle()
+            _pools[command] = WorkerPool(RunWorker)
+        pool = _pools[command]
+    return pool.do(lambda worker: worker.run(task))
 
 
 def _release(command: str) -> None:
-    with _registry:
-        _idle.pop(command, None)
-        for process in _processes.pop(command, []):
-            process.close()
+    with _pools_lock:
+        if pool := _pools.pop(command, None):
+            pool.close()

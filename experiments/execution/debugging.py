@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from ..planning.plan import Plan
-from .run_progress import Progress
+from ..processes.progress import Progress
 from .single_run import perform
 
 
@@ -27,6 +27,6 @@ def debug_runs(plans: Sequence[Plan], progress: Progress) -> None:
                     raise
                 record = run.record
                 best = f"error {record.error:.3g}"
-                if plan.chosen.facts:
+                if plan.suite.final_target is None:
                     best = f"value {record.best_value:.6g}"
                 progress.note(f"{plan.name} {key}: {best} after {record.evaluations:,} evaluations")

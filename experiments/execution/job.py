@@ -7,16 +7,16 @@ from pathlib import Path
 
 from ...solvers.core.errors import InputError
 from ..planning.plan import MOST_RUNS, Plan
-from ..planning.settings import RunKey, Settings
+from ..planning.task import Task
+from ..processes.progress import Progress
+from ..processes.worker_main import Failure
 from ..storage.manifest import Manifest
-from ..storage.records import RunRecord
 from ..storage.store import Experiment, is_experiment
-from ..storage.versions import Machine, package_versions, version_differences
 from ..storage.writer import Writer
-from .repetition import Verdict
-from .run_progress import Progress
-from .single_run import Task
-from .worker_main import Failure
+from ..vocabulary.records import RunRecord
+from ..vocabulary.settings import RunKey, Settings
+from ..vocabulary.software import Machine, package_versions, version_differences
+from .repetition import Repeatability
 
 # A new experiment starts with so many runs from all over its plan. If they all fail, it stops.
 PROBES = 8
@@ -66,20 +66,20 @@ class Job:
 def fitted_to_folder(plan: Plan, folder: Path, progress: Progress) -> Plan:
     """A solver's new option or revision must neither break a script nor mix into its old runs."""
     spare = plan.name_with_revision
-    if spare and is_experiment(folder / spare):
-        plan = dataclasses.replace(plan, name=spare)
+    if spare and is_experiment(folder / spare.name):
+        plan = dataclasses.replace(plan, name_parts=spare)
     if not is_experiment(folder / plan.name):
         return plan
     old = Experiment.open(folder / plan.name)
     revision, ours = old.settings.revision, _as_stored_then(plan, old.manifest)
     if revision == ours.revision:
         return dataclasses.replace(plan, settings=ours)
-    if (ours.solver, revision, ours.revision) in _SAME_POINTS_ON_COCO and old.has_coco_data:
+    if (ours.solver, revision, ours.revision) in _SAME_POINTS_ON_COCO and old.suite.coco_logs:
         return dataclasses.replace(plan, settings=dataclasses.replace(ours, revision=revision))
     held = f"{old.path} holds revision {revision} of {old.settings.solver}"
     if spare:
-        progress.note(f"{held}, so revision {ours.revision} goes to {folder / spare}.")
-        return dataclasses.replace(plan, name=spare)
+        progress.note(f"{held}, so revision {ours.revision} goes to {folder / spare.name}.")
+        return dataclasses.replace(plan, name_parts=spare)
     keys = plan.run_keys()
     is_same = not dataclasses.replace(ours, revision=revision).differences(old.settings)
     if is_same and len(old.survey(keys).records) == len(keys):
@@ -91,11 +91,9 @@ def fitted_to_folder(plan: Plan, folder: Path, progress: Progress) -> Plan:
 def _as_stored_then(plan: Plan, manifest: Manifest) -> Settings:
     """Of the options that no command has set, a release may add some, and a revision change any."""
     ours, old = plan.settings, manifest.settings
-    commands = " ".join([plan.command, *(entry.command for entry in manifest.invocations)])
+    were_set = set(plan.options_set).union(*(entry.options_set for entry in manifest.invocations))
     options = dict(ours.options)
-    for key in ours.options:
-        if f"{key}=" in commands:
-            continue
+    for key in ours.options.keys() - were_set:
         if key not in old.options:
             del options[key]
         elif ours.revision != old.revision:
@@ -127,15 +125,17 @@ def new_job(plan: Plan, folder: Path, experiment: Experiment | None, progress: P
     return Job(result, experiment, list(dict.fromkeys(probes + wanted)), frozenset(probes))
 
 
-def note_verdict(
-    jobs: Sequence[Job], task: Task, verdict: Verdict, writer: Writer, progress: Progress
+def note_repeatability(
+    jobs: Sequence[Job], task: Task, verdict: Repeatability, writer: Writer, progress: Progress
 ) -> None:
-    if verdict is Verdict.UNKNOWN:
+    if verdict is Repeatability.UNKNOWN:
         return
-    if verdict is not Verdict.SAME:
+    if verdict is not Repeatability.SAME:
         progress.note(f"Warning: {task.experiment} is not reproducible: {verdict.value}.")
     for job in jobs:
-        job.update(writer, lambda manifest: manifest.with_verdict(verdict is Verdict.SAME))
+        job.update(
+            writer, lambda manifest: manifest.with_repeatability(verdict is Repeatability.SAME)
+        )
 
 
 def note_machine(job: Job, machine: Machine, writer: Writer, progress: Progress) -> None:

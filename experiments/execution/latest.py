@@ -5,11 +5,12 @@ from dataclasses import replace
 from datetime import UTC, datetime
 from pathlib import Path
 
+from ..processes.progress import Progress
 from ..storage.manifest import Manifest
 from ..storage.store import readable_experiments
-from ..storage.writer import StorageError, Writer
+from ..storage.writer import Writer
+from ..vocabulary.errors import StorageError
 from .job import Job
-from .run_progress import Progress
 
 
 def mark_as_latest(work: Sequence[Job], folder: Path, progress: Progress) -> None:

@@ -8,8 +8,9 @@ from pathlib import Path
 
 from ...solvers.core.arrays import Floats
 from ...solvers.core.driver import drive
-from ..storage.records import checksum
-from .single_run import Task, opened
+from ..planning.task import Task
+from ..vocabulary.records import checksum
+from .single_run import opened
 
 # From the first evaluation on, and for all of a beginning, with the solver's own imports.
 _SECONDS, LONGEST_SECONDS = 0.5, 10.0
@@ -18,7 +19,7 @@ _SECONDS, LONGEST_SECONDS = 0.5, 10.0
 Beginning = list[str]
 
 
-class Verdict(enum.Enum):
+class Repeatability(enum.Enum):
     """Those that find a difference are its explanation."""
 
     SAME = "same"
@@ -57,9 +58,9 @@ def begin(task: Task, scratch: Path) -> Beginning:
     return seen
 
 
-def compare(beginnings: Sequence[Beginning]) -> Verdict:
+def compare(beginnings: Sequence[Beginning]) -> Repeatability:
     """As far as all of them came."""
     for place, entries in enumerate(zip(*beginnings, strict=False)):
         if len(set(entries)) > 1:
-            return Verdict.OTHER_VALUES if place % 2 else Verdict.OTHER_POINTS
-    return Verdict.SAME
+            return Repeatability.OTHER_VALUES if place % 2 else Repeatability.OTHER_POINTS
+    return Repeatability.SAME

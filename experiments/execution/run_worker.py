@@ -9,15 +9,16 @@ from collections.abc import Callable
 from pathlib import Path
 
 from ...solvers.core.errors import BbobkitError, InputError
-from ..problems.own_suite import OwnSuite
+from ..planning.task import Task
 from ..problems.probing import Prober
+from ..processes.worker import Reply, WorkerProcess
+from ..processes.worker_main import Failure, failure_from
 from ..user_code.solver_probe import probe_solver, same_points
-from .repetition import LONGEST_SECONDS, Verdict, begin, compare
-from .single_run import FinishedRun, Task, perform, prepare
-from .worker_handle import Reply, WorkerProcess
-from .worker_main import Failure, failure_from
+from ..vocabulary.user_code_facts import Probes
+from .repetition import LONGEST_SECONDS, Repeatability, begin, compare
+from .single_run import FinishedRun, perform, prepare
 
-Outcome = FinishedRun | Failure | Verdict
+Outcome = FinishedRun | Failure | Repeatability
 
 # The first worker compiles a solver while the others wait, and they read its cache.
 _compiling = threading.Lock()
@@ -54,7 +55,7 @@ class RunWorker(WorkerProcess):
         try:
             return self._check(task) if task.is_check else self._perform(task)
         except InputError as error:
-            return Verdict.UNKNOWN if task.is_check else failure_from(error)
+            return Repeatability.UNKNOWN if task.is_check else failure_from(error)
 
     def _perform(self, task: Task) -> FinishedRun | Failure:
         if failure := self._prepare(task):
@@ -66,10 +67,9 @@ class RunWorker(WorkerProcess):
             return run
         # An edit may have reached the run itself, through a file that is read at every call.
         self._confirm_solver(task)
-        if not (prober := self._prober(task)):
+        if not (probed := self._prober(task)):
             return run
-        assert isinstance(task.suite, OwnSuite)
-        probes, record = task.suite.probes[task.key.function], run.record
+        (prober, probes), record = probed, run.record
         if prober.change_from(probes, briefly=True):
             self.restart()
             self._confirm_problem(task)
@@ -77,25 +77,26 @@ class RunWorker(WorkerProcess):
             return run
         return dataclasses.replace(run, is_noisy=True)
 
-    def _prober(self, task: Task) -> Prober | None:
-        suite, function = task.suite, task.key.function
-        if isinstance(suite, OwnSuite) and function in suite.probes:
-            return Prober(self, suite.source, function, task.timeout)
+    def _prober(self, task: Task) -> tuple[Prober, Probes] | None:
+        """Return a prober for a user's problem, and the probes that it must agree with."""
+        source, function = task.suite.source, task.key.function
+        if source and (probes := task.suite.problems[function - 1].probes):
+            return Prober(self, source, function, task.timeout), probes
         return None
 
     def _confirm_problem(self, task: Task) -> None:
+        """Probe a user's problem once in each process."""
         mark = f"problem {task.key.function}"
-        if mark in self.done or not (prober := self._prober(task)):
+        if mark in self.done or not (probed := self._prober(task)):
             return
-        assert isinstance(task.suite, OwnSuite)
-        probes = task.suite.probes[task.key.function]
+        prober, probes = probed
         if prober.change_from(probes):
             # Earlier runs may have left state behind, which a new process is free of.
             self.restart()
             self._prepare(task)
             if values := prober.change_from(probes):
                 raise CodeChangedError(
-                    f"problem {task.key.function} of {task.suite.source.reference} now gives "
+                    f"problem {task.key.function} of {prober.source.reference} now gives "
                     f"{values[1]!r} at a probe point where it gave {values[0]!r}"
                 )
         self.done.add(mark)
@@ -118,7 +119,7 @@ class RunWorker(WorkerProcess):
                 raise CodeChangedError(f"{source.reference} now asks for other points in a probe")
         self.done.add(mark)
 
-    def _check(self, task: Task) -> Verdict:
+    def _check(self, task: Task) -> Repeatability:
         """Begin a run three times. A new process shows a seed from the clock or the process id,
         and a second beginning in one process shows state that is kept between runs."""
         beginnings = []
@@ -127,10 +128,10 @@ class RunWorker(WorkerProcess):
                 self.restart()
             seen = self._call_prepared(begin, task, min(task.timeout or math.inf, LONGEST_SECONDS))
             if isinstance(seen, Failure):
-                return Verdict.UNKNOWN
+                return Repeatability.UNKNOWN
             beginnings.append(seen)
         verdict = compare(beginnings)
-        if verdict is not Verdict.SAME:
+        if verdict is not Repeatability.SAME:
             # An edit between two beginnings looks the same.
             self._confirm_solver(task)
             self._confirm_problem(task)

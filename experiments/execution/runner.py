@@ -8,14 +8,19 @@ from collections.abc import Callable, Generator, Iterator, Sequence
 from pathlib import Path
 
 from ...solvers.core.errors import InputError
-from ...solvers.core.options import Rule
-from ..planning.parsing import parse_amount
 from ..planning.plan import Plan
-from ..planning.settings import RunKey
-from ..storage.manifest import noise_warnings
-from ..storage.records import RECORD_FILE
-from ..storage.store import PathLike, is_experiment
+from ..planning.task import Task
+from ..processes.pool import checked_jobs
+from ..processes.progress import Progress
+from ..processes.worker import TIMEOUT
+from ..processes.worker_main import Failure
+from ..storage.store import is_experiment
 from ..storage.writer import Writer, existing_experiment
+from ..vocabulary.files import PathLike
+from ..vocabulary.parsing import parse_amount
+from ..vocabulary.records import RECORD_FILE
+from ..vocabulary.settings import RunKey
+from ..vocabulary.user_code_facts import noise_warnings
 from . import cluster
 from .job import (
     Job,
@@ -25,18 +30,14 @@ from .job import (
     note_failure,
     note_machine,
     note_noise,
-    note_verdict,
+    note_repeatability,
 )
 from .latest import mark_as_latest
-from .local import available_cores, run_locally
-from .repetition import Verdict
-from .run_progress import Progress
+from .local import run_locally
+from .repetition import Repeatability
+from .run_counter import RunCounter
 from .run_worker import Outcome
-from .single_run import Task
-from .worker_handle import TIMEOUT
-from .worker_main import Failure
 
-JOBS = Rule("jobs", int, minimum=1, maximum=1024)
 Executor = Callable[[Iterator[Task]], Generator[tuple[Task, Outcome], None, None]]
 
 
@@ -50,7 +51,7 @@ def execute(
     timeout: float | str | None = None,
 ) -> list[Result]:
     """One result per plan. A run that fails does not raise; a full disk or a lost cluster does."""
-    workers = available_cores() if jobs is None else int(parse_amount(JOBS, jobs))
+    workers = checked_jobs(jobs)
     seconds = None if timeout is None else parse_amount(TIMEOUT, timeout)
     folder = checked_folder(out)
     plans = [fitted_to_folder(plan, folder, progress) for plan in plans]
@@ -127,11 +128,13 @@ def _perform(
                 yield task
 
     costs = [_cost(job.result.plan, key) for job in work for key in job.wanted]
-    counting = progress.counting(len(costs), sum(costs), workers)
-    with counting, contextlib.closing(executor(tasks())) as runs:
+    with progress, contextlib.closing(executor(tasks())) as runs:
+        counter = RunCounter(progress, len(costs), sum(costs), workers)
         for task, outcome in runs:
-            if isinstance(outcome, Verdict):
-                note_verdict(relatives[task.code.source_hash], task, outcome, writer, progress)
+            if isinstance(outcome, Repeatability):
+                note_repeatability(
+                    relatives[task.code.source_hash], task, outcome, writer, progress
+                )
                 continue
             job = owners.pop(id(task))
             assert job.experiment
@@ -143,7 +146,7 @@ def _perform(
                     note_noise(job, task.key.function, writer)
                 writer.publish(job.experiment, outcome.record, outcome.files)
                 job.result.records[task.key] = outcome.record
-            progress.advance(task.experiment, _cost(job.result.plan, task.key))
+            counter.advance(task.experiment, _cost(job.result.plan, task.key))
 
 
 def _cost(plan: Plan, key: RunKey) -> float:

@@ -12,32 +12,14 @@ from ...solvers.core.arrays import Floats
 from ...solvers.core.driver import drive
 from ...solvers.routines.callback_adapter import Objective
 from ...solvers.routines.function_solver import as_solver_class
-from ..planning.settings import RunKey, Settings
-from ..problems.own_suite import OwnSuite
-from ..problems.suite import OpenProblem, Suite
-from ..storage.records import RunRecord, checksum
-from ..storage.versions import Machine, machine_with
+from ..planning.task import Task
+from ..problems.suite import OpenProblem
 from ..user_code.imports import imported_by_user, start_watching_imports
-from ..user_code.solver_code import SolverCode
 from ..user_code.source import seed_global_generators
+from ..vocabulary.records import RunRecord, checksum
+from ..vocabulary.software import Machine, machine_with
 
 _WARM_UP_EVALUATIONS = 300
-
-
-@dataclass(frozen=True)
-class Task:
-    experiment: str
-    settings: Settings
-    code: SolverCode
-    suite: Suite
-    key: RunKey
-    timeout: float | None = None
-    # Only to see whether the run's beginning can be repeated.
-    is_check: bool = False
-
-    @property
-    def runs_users_code(self) -> bool:
-        return self.code.source is not None or isinstance(self.suite, OwnSuite)
 
 
 @dataclass(frozen=True)
@@ -51,8 +33,7 @@ class FinishedRun:
 
 def prepare(task: Task) -> None:
     """Import and compile, so that no run's time or timeout includes that."""
-    own_suite = isinstance(task.suite, OwnSuite)
-    if not own_suite:
+    if not task.suite.source:
         task.suite.prepare()
     # A user's solver may be slow or faulty, so a stand-in warms up what it shares with ours.
     kind = task.code.load() if task.code.source_hash is None else as_solver_class(_stand_in)
@@ -60,8 +41,7 @@ def prepare(task: Task) -> None:
     drive(solver, lambda x: math.hypot(x[0] + x[1], x[1] - 0.3))
     # Last, so that a user's module cannot take the place of one that the libraries import.
     start_watching_imports()
-    if own_suite:
-        task.suite.prepare()
+    task.suite.prepare()
     task.code.load()
 
 

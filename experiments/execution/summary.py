@@ -3,11 +3,10 @@
 import math
 import statistics
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
-from ..storage.manifest import ProblemFacts
-from ..storage.records import FAILURES_FOLDER, RunRecord
-from ..wording import count
+from ..vocabulary.records import FAILURES_FOLDER, RunRecord
+from ..vocabulary.wording import count
 from .job import PROBES, Result
 
 _MOST_PROBLEMS = 20
@@ -18,8 +17,8 @@ def summarise(result: Result) -> str:
     records = list(result.records.values())
     heading = f"{result.plan.name}: {count(len(records), 'run')} in {result.path}"
     lines = [heading + (f" ({result.reused:,} were there already)" if result.reused else "")]
-    if records and result.plan.chosen.facts:
-        lines += _values(records, result.plan.chosen.facts)
+    if records and result.plan.suite.final_target is None:
+        lines += _values(records, result.plan.suite.function_names)
     elif records:
         lines.append(f"  {'dimension':>9}  {'solved':>13}  {'µs/evaluation':>13}")
         for dimension in sorted({record.dimension for record in records}):
@@ -46,11 +45,11 @@ def describe_failures(results: Sequence[Result]) -> str:
     return "\n".join([*sentences, "The same command retries them."]) if sentences else ""
 
 
-def _values(records: Sequence[RunRecord], problems: Sequence[ProblemFacts]) -> list[str]:
+def _values(records: Sequence[RunRecord], names: Mapping[int, str]) -> list[str]:
     values = defaultdict(list)
     for record in sorted(records, key=lambda record: record.function):
         best = math.inf if math.isnan(record.best_value) else record.best_value
-        values[problems[record.function - 1].name].append(best)
+        values[names[record.function]].append(best)
     lines = [f"  {'best':>13}  {'median':>13}  problem"]
     for name, own in list(values.items())[:_MOST_PROBLEMS]:
         lines.append(f"  {min(own):>13.6g}  {statistics.median(own):>13.6g}  {name}")

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from ..storage.manifest import CodeVersion, ProblemFacts
+from ..vocabulary.user_code_facts import CodeVersion, ProblemFacts
 
 _MOST_NAMED = 6
 

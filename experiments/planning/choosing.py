@@ -3,39 +3,22 @@
 import os
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from datetime import date
 
 from ...solvers.core.errors import InputError
-from ..execution.worker_handle import WorkerProcess
+from ...solvers.core.options import Rule
 from ..problems.catalogue import find_suite
-from ..problems.own_suite import OwnSuite, checked_problems
-from ..problems.suite import FIRST_15, INSTANCES, Suite
-from ..storage.manifest import CodeVersion, ProblemFacts, family_of
-from ..user_code.inspection import describe_problems
+from ..problems.own_suite import OwnSuite, checked_problems, facts_and_data
+from ..problems.suite import Suite
+from ..processes.worker import WorkerProcess
+from ..user_code.inspection import ask
 from ..user_code.source import Source, live_source, short_hash, typed_source
-from .parsing import Ids, format_ids, parse_ids
+from ..vocabulary.parsing import Ids, format_ids, parse_ids, parse_value
+from ..vocabulary.suite_description import INSTANCES
+from ..vocabulary.user_code_facts import CodeVersion, family_of
 
 
-@dataclass(frozen=True)
-class ChosenSuite:
-    suite: Suite
-    # Of a user's suite.
-    source: Source | None = None
-    facts: Sequence[ProblemFacts] = ()
-    version: CodeVersion | None = None
-
-    @property
-    def reference(self) -> str:
-        return self.source.reference if self.source else self.suite.name
-
-    def as_version(
-        self, name: str, version: CodeVersion, facts: Sequence[ProblemFacts]
-    ) -> "ChosenSuite":
-        assert self.source
-        return _own_suite(name, self.source, version, facts)
-
-
-def choose_suite(given: object, worker: WorkerProcess | None) -> ChosenSuite:
+def choose_suite(given: object, worker: WorkerProcess | None) -> Suite:
     """Find a suite. A user's is loaded in `worker`, or without one in this process."""
     if not isinstance(given, str | os.PathLike):
         source = live_source(checked_problems(given, "suite"), "problems")
@@ -44,34 +27,18 @@ def choose_suite(given: object, worker: WorkerProcess | None) -> ChosenSuite:
     elif ":" in typed:
         source = typed_source(typed, "suite")
     else:
-        return ChosenSuite(find_suite(typed))
-    facts, data = describe_problems(source, worker)
+        return find_suite(typed)
+    facts, data = ask(worker, source.reference, facts_and_data, source)
     declared = repr([[own.name, own.bounds, own.optimum] for own in facts])
     name = suite_name(source, short_hash(source.digest, *data, declared))
     digest = short_hash(source.steady_digest, *data, declared)
-    return _own_suite(name, source, CodeVersion(family_of(source.reference), digest), facts)
+    return OwnSuite.of(name, facts, source, CodeVersion(family_of(source.reference), digest))
 
 
 def suite_name(source: Source, digest: str) -> str:
     """Name a user's suite. With the hash in its name, an edited suite is another suite."""
     word = re.sub("[^A-Za-z0-9]+", "-", source.attribute)[:24].strip("-") or "problems"
     return f"{word}-{digest[:8]}"
-
-
-def _own_suite(
-    name: str, source: Source, version: CodeVersion, facts: Sequence[ProblemFacts]
-) -> ChosenSuite:
-    numbered = dict(enumerate(facts, start=1))
-    suite = OwnSuite(
-        name,
-        {number: (len(own.bounds),) for number, own in numbered.items()},
-        sorted({len(own.bounds) for own in facts}),
-        FIRST_15,
-        source,
-        {number: own.tolerance for number, own in numbered.items() if own.tolerance is not None},
-        {number: own.probes for number, own in numbered.items() if own.probes},
-    )
-    return ChosenSuite(suite, source, facts, version)
 
 
 def choose_problems(
@@ -94,8 +61,18 @@ def choose_problems(
 
 
 def choose_instances(suite: Suite, instances: Ids | None, year: int | str | None) -> Sequence[int]:
-    if instances is None:
-        return suite.default_instances if year is None else suite.instances_of(year)
-    if year is not None:
+    """Return the instances that are listed, or COCO's of a year, or else the suite's default."""
+    if instances is not None and year is not None:
         raise InputError("--year and --instances both choose the instances; drop one")
-    return parse_ids("instance", instances, INSTANCES)
+    if year is None:
+        return (
+            suite.default_instances
+            if instances is None
+            else parse_ids("instance", instances, INSTANCES)
+        )
+    if not (years := suite.yearly_instances):
+        raise InputError(f"only COCO's suites have yearly instances, and {suite.name} is none")
+    # A workshop's experiments start in the year before it.
+    rule = Rule(f"year of {suite.name}", int, minimum=min(years), maximum=date.today().year + 1)
+    wanted = int(parse_value(rule, year))
+    return years[max(first for first in years if first <= wanted)]

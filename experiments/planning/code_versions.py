@@ -10,19 +10,29 @@ from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from ..execution.worker_handle import WorkerProcess
-from ..execution.worker_main import Failure
-from ..problems.probing import Prober, contradiction, telling_values
+from ..problems.own_suite import OwnSuite
+from ..problems.probing import Prober
+from ..problems.suite import Suite
 from ..problems.tolerance import default_tolerance
-from ..storage.manifest import CodeVersion, Manifest, Probes, ProblemFacts, family_of
-from ..storage.records import RunRecord
+from ..processes.worker import WorkerProcess
+from ..processes.worker_main import Failure
+from ..storage.manifest import Manifest
 from ..storage.store import DamagedRunError, Experiment, readable_experiments
 from ..user_code.data_files import files_read
 from ..user_code.solver_code import SolverCode
 from ..user_code.solver_probe import probe_solver, same_points
 from ..user_code.source import Source, short_hash
+from ..vocabulary.records import RunRecord
+from ..vocabulary.user_code_facts import (
+    CodeVersion,
+    Probes,
+    ProblemFacts,
+    contradiction,
+    family_of,
+    telling_values,
+)
 from .changes import changed_files, code_changes, fact_changes, new_version_note
-from .choosing import ChosenSuite, suite_name
+from .choosing import suite_name
 
 
 @dataclass(frozen=True)
@@ -81,10 +91,10 @@ def confirmed_solver(code: SolverCode, worker: WorkerProcess, history: History) 
 
 
 def confirmed_suite(
-    chosen: ChosenSuite, functions: Collection[int], worker: WorkerProcess, history: History
-) -> ChosenSuite:
+    chosen: Suite, functions: Collection[int], worker: WorkerProcess, history: History
+) -> Suite:
     """Return a user's suite under the name of the version that it is. `worker` has loaded it."""
-    source, name = chosen.source, chosen.suite.name
+    source, name = chosen.source, chosen.name
     assert source
     assert chosen.version
     probers = {f: Prober(worker, source, f, history.timeout) for f in sorted(functions)}
@@ -92,7 +102,7 @@ def confirmed_suite(
     # A new point makes an objective that caches its values write that file, which exempts it.
     probers[min(functions)].value_at(None)
     ours = _version_of(source, chosen.version.digest, worker)
-    experiments = history.by_version(lambda old: old.settings.suite if old.problems else None)
+    experiments = history.by_version(lambda old: old.settings.suite if old.suite_version else None)
     stored = {
         name: _fullest([old.manifest.suite_version for old in members])
         for name, members in experiments.items()
@@ -115,11 +125,11 @@ def confirmed_suite(
     known = [old.manifest.problems for old in experiments[match]] if match else []
     facts = [
         _with_probes(own, fresh.get(number), [problems[number - 1] for problems in known])
-        for number, own in enumerate(chosen.facts, start=1)
+        for number, own in enumerate(chosen.problems, start=1)
     ]
     if match:
         _note_resuming(history, source.reference, match != name)
-        return chosen.as_version(match, _merged(stored[match], ours), facts)
+        return OwnSuite.of(match, facts, source, _merged(stored[match], ours))
 
     name = _free_name(name, stored, lambda digest: suite_name(source, digest), ours, fresh)
     titles = {own.name for own in facts}
@@ -135,7 +145,7 @@ def confirmed_suite(
         changes = [*fact_changes(old_facts, facts), *code_changes(stored[earlier], ours)]
         changes = changes_since(earlier) if candidates else changes
         history.notes.append(new_version_note(name, earlier, changes, is_hidden=bool(candidates)))
-    return chosen.as_version(name, ours, facts)
+    return OwnSuite.of(name, facts, source, ours)
 
 
 def _version_of(source: Source, digest: str, worker: WorkerProcess) -> CodeVersion:

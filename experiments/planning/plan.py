@@ -6,11 +6,9 @@ from datetime import UTC, datetime
 
 from ...solvers.core.errors import InputError
 from ...solvers.core.options import Rule
-from ..execution.single_run import Task
-from ..execution.worker_handle import WorkerProcess
-from ..problems.probing import contradiction
+from ..problems.suite import Suite
+from ..processes.worker import WorkerProcess
 from ..storage.manifest import Invocation, Manifest
-from ..storage.versions import all_versions
 from ..user_code.inspection import (
     MOST_EXPERIMENTS,
     Description,
@@ -19,20 +17,23 @@ from ..user_code.inspection import (
     refuse_unknown_options,
 )
 from ..user_code.solver_code import SolverCode, find_solvers
-from .choosing import ChosenSuite, choose_instances, choose_problems, choose_suite
-from .code_versions import History, confirmed_solver, confirmed_suite
-from .naming import (
+from ..vocabulary.naming import (
     DEFAULT_BUDGET,
     DEFAULT_SEED,
     DEFAULT_SUITE,
+    NameParts,
     experiment_labels,
-    experiment_names,
+    named_experiments,
     named_traits,
-    safe_name,
 )
-from .parsing import Ids, format_ids, format_value, parse_amount
-from .quoting import shell_line
-from .settings import RunKey, Settings, run_keys
+from ..vocabulary.parsing import Ids, format_ids, format_value, parse_amount
+from ..vocabulary.quoting import shell_line
+from ..vocabulary.settings import RunKey, Settings, run_keys
+from ..vocabulary.software import all_versions
+from ..vocabulary.user_code_facts import contradiction
+from .choosing import choose_instances, choose_problems, choose_suite
+from .code_versions import History, confirmed_solver, confirmed_suite
+from .task import Task
 
 MOST_RUNS = 100_000  # per experiment
 MOST_RUNS_IN_ALL = 2_000_000  # per command
@@ -44,30 +45,38 @@ _SEED = Rule("seed", int, minimum=0, maximum=2**32 - 1)
 class Plan:
     """The runs that a command wants of one experiment."""
 
-    name: str
+    name_parts: NameParts
     settings: Settings
     code: SolverCode
-    chosen: ChosenSuite
+    suite: Suite
     # (function, dimension) pairs
     problems: Sequence[tuple[int, int]]
     instances: Sequence[int]
+    # The command that asks for these runs alone, and the options that it sets.
     command: str
+    options_set: Sequence[str]
     # None keeps the experiment's label, and an empty one removes it.
     label: str | None = None
     # For when `name` holds another revision of the solver. None if the user chose the name.
-    name_with_revision: str | None = None
+    name_with_revision: NameParts | None = None
+
+    @property
+    def name(self) -> str:
+        return self.name_parts.name
 
     def entered_in(self, manifest: Manifest) -> Manifest:
         started = datetime.now(UTC).isoformat(timespec="seconds")
         problems = [list(problem) for problem in self.problems]
-        entry = Invocation(self.command, started, all_versions(), problems, list(self.instances))
-        for theirs, ours in zip(manifest.problems, self.chosen.facts, strict=False):
+        entry = Invocation(
+            self.command, started, all_versions(), problems, list(self.instances), self.options_set
+        )
+        for theirs, ours in zip(manifest.problems, self.suite.problems, strict=False):
             if theirs.probes and ours.probes and contradiction(theirs.probes, ours.probes):
                 raise InputError(
                     f"another command has just started {self.name} on another version of "
                     f"{ours.name}: repeat this one"
                 )
-        facts = list(self.chosen.facts)
+        facts = list(self.suite.problems)
         if manifest.problems:
             # Another command may have probed other problems meanwhile.
             pairs = zip(facts, manifest.problems, strict=True)
@@ -75,8 +84,9 @@ class Plan:
         manifest = replace(
             manifest.with_invocation(entry),
             problems=facts,
+            name_parts=manifest.name_parts or self.name_parts,
             solver_version=self.code.version,
-            suite_version=self.chosen.version,
+            suite_version=self.suite.version,
         )
         return self.annotated(manifest)
 
@@ -85,7 +95,7 @@ class Plan:
 
         Return the same object if nothing is new.
         """
-        for function, facts in enumerate(self.chosen.facts, start=1):
+        for function, facts in enumerate(self.suite.problems, start=1):
             if facts.probes and facts.probes.noisy:
                 manifest = manifest.with_noise(function)
         if self.label is None or (self.label or None) == manifest.label:
@@ -93,7 +103,7 @@ class Plan:
         return replace(manifest, label=self.label or None)
 
     def task(self, key: RunKey, timeout: float | None = None) -> Task:
-        return Task(self.name, self.settings, self.code, self.chosen.suite, key, timeout)
+        return Task(self.name, self.settings, self.code, self.suite, key, timeout)
 
     def run_keys(self) -> list[RunKey]:
         return run_keys(self.problems, self.instances)
@@ -126,8 +136,8 @@ def plan_experiments(
     amount, first_seed = float(parse_amount(_BUDGET, budget)), int(parse_amount(_SEED, seed))
     with WorkerProcess() as worker:
         chosen = choose_suite(suite, None if in_process else worker)
-        problems = choose_problems(chosen.suite, functions, dimensions)
-        ids = choose_instances(chosen.suite, instances, year)
+        problems = choose_problems(chosen, functions, dimensions)
+        ids = choose_instances(chosen, instances, year)
         if (runs := len(problems) * len(ids)) > MOST_RUNS:
             raise InputError(f"that makes {runs:,} runs; the limit is {MOST_RUNS:,} per experiment")
         described = [
@@ -143,7 +153,7 @@ def plan_experiments(
             Settings(
                 code.name,
                 values,
-                chosen.suite.name,
+                chosen.name,
                 amount,
                 first_seed,
                 budget_is_total,
@@ -163,27 +173,27 @@ def plan_experiments(
         )
 
     traits = [named_traits(settings, defaults) for settings, _, defaults in drafts]
-    parts = [[part for key, part in own.items() if key != "revision"] for own in traits]
-    names = experiment_names(parts, name)
+    parts = [{key: part for key, part in own.items() if key != "revision"} for own in traits]
+    names = named_experiments(parts, name)
     labels = [None] * len(parts) if label is None else experiment_labels(parts, label)
-    if len({own.lower() for own in names}) < len(names):
+    if len({own.name.lower() for own in names}) < len(names):
         raise InputError("two experiments would share a folder: run them apart, each with a name")
     plans = []
     for index, (settings, code, defaults) in enumerate(drafts):
-        own, spare = names[index], None if name else safe_name("_".join(traits[index].values()))
-        words = ["bbobkit", "run", code.reference, "--suite", chosen.reference]
-        words += _flags(settings, defaults, problems, ids) + (["--name", own] if name else [])
-        command = shell_line(words)
-        plans.append(
-            Plan(own, settings, code, chosen, problems, ids, command, labels[index], spare)
-        )
+        own, spare = names[index], None if name else named_experiments([traits[index]], None)[0]
+        changed = {k: value for k, value in settings.options.items() if value != defaults.get(k)}
+        words = ["bbobkit", "run", code.reference, "--suite"]
+        words += [chosen.source.reference if chosen.source else chosen.name]
+        words += _flags(settings, changed, problems, ids) + (["--name", own.name] if name else [])
+        request = problems, ids, shell_line(words), list(changed)
+        plans.append(Plan(own, settings, code, chosen, *request, labels[index], spare))
     return plans
 
 
 def _described(
     code: SolverCode,
     sweep: Mapping[str, object],
-    chosen: ChosenSuite,
+    chosen: Suite,
     in_process: bool,
     history: History | None,
 ) -> tuple[SolverCode, Description]:
@@ -196,16 +206,15 @@ def _described(
 
 def _flags(
     settings: Settings,
-    defaults: OptionSet,
+    changed: OptionSet,
     problems: Sequence[tuple[int, int]],
     instances: Sequence[int],
 ) -> list[str]:
-    """For this one experiment, with no default left implicit that might change."""
+    """Return the flags of one experiment. They spell out the defaults that a release may change."""
     words = ["--dimensions", format_ids({dimension for _, dimension in problems})]
     words += ["--functions", format_ids({function for function, _ in problems})]
     words += ["--instances", format_ids(instances)]
     words += ["--budget", format_value(settings.budget), "--seed", str(settings.seed)]
-    for key, value in settings.options.items():
-        if value != defaults.get(key):
-            words += ["--set", f"{key}={format_value(value)}"]
+    for key, value in changed.items():
+        words += ["--set", f"{key}={format_value(value)}"]
     return words

@@ -8,34 +8,46 @@ from pathlib import Path
 from typing import Self
 
 from ...solvers.core.arrays import Floats
-from ..planning.settings import RunKey
-from ..storage.records import BED_DIGITS, next_checkpoint
-from .suite import FIRST_15, OpenProblem, RunLog, Suite
+from ..vocabulary.records import BED_DIGITS, next_checkpoint
+from ..vocabulary.settings import RunKey
+from ..vocabulary.suite_description import Trace
+from .suite import OpenProblem, RunLog, Suite
 from .testbeds.base import Bed, BuiltProblem
 
-_SOLVED = 1e-8
 
+@dataclass(frozen=True, kw_only=True)
+class BedSuite(Suite):
+    """A paper's test bed as a suite."""
 
-@dataclass(frozen=True)
-class FunctionSuite(Suite):
     bed: Bed
 
     @classmethod
     def of(cls, name: str, bed: Bed) -> Self:
-        smallest = sorted({min(dimensions) for dimensions in bed.dimensions.values()})
-        return cls(name, bed.dimensions, smallest, FIRST_15, bed)
+        return cls(
+            name,
+            bed.dimensions,
+            logs=Trace(BED_DIGITS),
+            default_dimensions=sorted({min(own) for own in bed.dimensions.values()}),
+            function_names=bed.names,
+            target_exponents=(bed.easiest_exponent, -8),
+            requires=bed.requires,
+            bed=bed,
+        )
 
     @contextlib.contextmanager
     def open(self, key: RunKey, label: str, scratch: Path) -> Iterator[OpenProblem]:
         with contextlib.chdir(scratch) if self.bed.writes_files else contextlib.nullcontext():
-            target = self.bed.final_target
-            yield traced(self.bed.build(*key), target, max(target or 0, _SOLVED), BED_DIGITS)
+            problem = self.bed.build(*key)
+            yield traced(problem, self.bed.final_target, self.final_target, BED_DIGITS)
 
 
 def traced(
-    problem: BuiltProblem, final_target: float | None, solved: float, digits: int
+    problem: BuiltProblem, final_target: float | None, tolerance: float | None, digits: int
 ) -> OpenProblem:
-    """A run stops at the error `final_target`, and has solved its problem at `solved`."""
+    """Open a problem so that it records the trace of its run.
+
+    The run stops at the error `final_target`, and has solved the problem at the error `tolerance`.
+    """
     target = -math.inf if final_target is None else final_target
     trace: dict[int, float] = {}
     evaluate, calls = problem.objective, 0
@@ -53,6 +65,10 @@ def traced(
 
     def log(evaluations: int, best: float) -> RunLog:
         error = float(best - problem.optimum)
-        return RunLog(error, error <= solved, trace=list(map(list, trace.items())))
+        return RunLog(
+            error,
+            tolerance is not None and error <= tolerance,
+            trace=list(map(list, trace.items())),
+        )
 
     return OpenProblem(objective, problem.lower, problem.upper, reached, log)

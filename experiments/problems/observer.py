@@ -14,9 +14,10 @@ import cocoex
 
 from ...solvers.core.arrays import Floats
 from ...solvers.core.errors import BbobkitError
-from ..planning.settings import RunKey
-from ..storage.store import read_file
-from ..storage.writer import StorageError
+from ..vocabulary.errors import StorageError
+from ..vocabulary.files import read_file
+from ..vocabulary.settings import RunKey
+from ..vocabulary.suite_description import SuiteDescription
 from .suite import OpenProblem, RunLog
 
 _RESULT_FOLDER = "r"
@@ -29,7 +30,7 @@ _INFO_ENDING = re.compile(rb":(\d+)\|\S+e[+-]\d\d+\s*\Z")
 
 @contextlib.contextmanager
 def observed_problem(
-    suite_name: str, key: RunKey, label: str, scratch: Path
+    described: SuiteDescription, key: RunKey, label: str, scratch: Path
 ) -> Iterator[OpenProblem]:
     """One problem that logs into `scratch`. Owns the suite, the observer and the problem.
 
@@ -44,15 +45,17 @@ def observed_problem(
     cocoex.log_level("warning")
     # An existing folder would make the observer choose another name.
     shutil.rmtree(scratch / _RESULT_FOLDER, ignore_errors=True)
+    # cocoex wants a function's place in its suite, and bbob-noisy's ids start at 101.
+    place = key.function - min(described.dimensions) + 1
     suite = cocoex.Suite(
-        suite_name,
+        described.name,
         f"instances: {key.instance}",
-        f"function_indices: {key.function} dimensions: {key.dimension}",
+        f"function_indices: {place} dimensions: {key.dimension}",
     )
     problem = suite.get_problem(0)
     try:
         if len(suite) != 1 or problem.id_triple != key:
-            raise BbobkitError(f"cocoex has no problem {key} in the suite {suite_name}")
+            raise BbobkitError(f"cocoex has no problem {key} in the suite {described.name}")
         # Any other path, such as every one on Windows, is the working folder for two moments.
         by_path = _SAFE_PATH.fullmatch(str(scratch))
         with contextlib.nullcontext() if by_path else contextlib.chdir(scratch):

@@ -3,22 +3,22 @@
 import bdb
 import contextlib
 import functools
-import math
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
 from ...solvers.core.arrays import Floats
-from ...solvers.core.errors import BbobkitError, InputError
+from ...solvers.core.errors import InputError
 from ...solvers.core.values import as_value
-from ..planning.settings import RunKey
-from ..storage.manifest import Probes
-from ..storage.records import OWN_DIGITS
+from ..user_code.data_files import data_digests
 from ..user_code.source import Source
+from ..vocabulary.errors import ObjectiveError
+from ..vocabulary.settings import RunKey
+from ..vocabulary.suite_description import SuiteDescription, Trace
+from ..vocabulary.user_code_facts import CodeVersion, ProblemFacts
 from .function_suites import traced
 from .problem import Problem
 from .suite import OpenProblem, Suite
@@ -26,37 +26,55 @@ from .testbeds.base import BuiltProblem
 from .tolerance import default_tolerance
 
 MOST_PROBLEMS = 1000
+_TRACE_DIGITS = 3
 
 
-class ObjectiveError(BbobkitError):
-    """A user's objective failed, through no fault of the solver."""
-
-
-@dataclass(frozen=True)
 class OwnSuite(Suite):
-    source: Source
-    # By function number, for the problems that have them.
-    tolerances: Mapping[int, float]
-    probes: Mapping[int, Probes]
+    """The problems that a user's `source` makes."""
+
+    @classmethod
+    def of(
+        cls, name: str, problems: Sequence[ProblemFacts], source: Source, version: CodeVersion
+    ) -> Self:
+        return cls(**vars(description_of(name, problems)), source=source, version=version)
 
     def prepare(self) -> None:
-        self.source.load()
+        problems_in(self.source)
 
     @contextlib.contextmanager
     def open(self, key: RunKey, label: str, scratch: Path) -> Iterator[OpenProblem]:
         problem = problems_in(self.source)[key.function - 1]
         lower, upper = np.transpose(problem.bounds)
         objective = functools.partial(call_objective, problem)
-        solved = -math.inf
-        if problem.optimum is not None:
-            solved = self.tolerances.get(key.function, default_tolerance(problem.optimum, []))
-        # No error is small on every scale, so a run spends its budget.
-        yield traced(
-            BuiltProblem(objective, lower, upper, problem.optimum or 0.0),
-            final_target=None,
-            solved=solved,
-            digits=OWN_DIGITS,
-        )
+        optimum, tolerance = problem.optimum, self.problems[key.function - 1].tolerance
+        if optimum is None:
+            optimum, tolerance = 0.0, None
+        elif tolerance is None:
+            tolerance = default_tolerance(optimum, [])
+        # No error is small on every scale, so a run has no final target and spends its budget.
+        yield traced(BuiltProblem(objective, lower, upper, optimum), None, tolerance, _TRACE_DIGITS)
+
+
+def description_of(name: str, problems: Sequence[ProblemFacts]) -> SuiteDescription:
+    numbered = dict(enumerate(problems, start=1))
+    return SuiteDescription(
+        name,
+        {number: (len(own.bounds),) for number, own in numbered.items()},
+        logs=Trace(_TRACE_DIGITS),
+        default_dimensions=sorted({len(own.bounds) for own in problems}),
+        function_names={number: own.name for number, own in numbered.items()},
+        target_exponents=None,
+        problems=problems,
+    )
+
+
+def facts_and_data(source: Source) -> tuple[list[ProblemFacts], list[str]]:
+    """Load a user's problems. Return their facts, and the hashes of the data that this read."""
+    facts = [
+        ProblemFacts(str(own.name), list(map(list, own.bounds)), own.optimum, own.tolerance)
+        for own in problems_in(source)
+    ]
+    return facts, data_digests(source)
 
 
 @functools.cache
@@ -89,7 +107,7 @@ def call_objective(problem: Problem, x: Floats) -> float:
         raise ObjectiveError(f"the objective of {problem.name!r} raised {raised}") from error
     try:
         return as_value(result)
-    except (InputError, OverflowError):
+    except InputError:
         shape = getattr(result, "shape", None)
         returned = f"an array of shape {shape}" if shape else f"{result!r:.60}"
         raise ObjectiveError(

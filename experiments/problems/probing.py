@@ -4,30 +4,25 @@ A hash of code misses a file that is read late, an environment variable and much
 objective returns does not.
 """
 
-import math
 import time
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..execution.worker_handle import WorkerProcess
-from ..execution.worker_main import Failure
-from ..storage.manifest import Probes
+from ..processes.worker import WorkerProcess
+from ..processes.worker_main import Failure
 from ..user_code.source import Source, seed_global_generators
+from ..vocabulary.user_code_facts import TELLING_VALUES, Probes, is_same_value, telling
 from .own_suite import call_objective, problems_in
 
 _SEED, _OTHER_SEED = 0, 1
-# A penalty or NaN says little about the objective, so the search goes on to so many other values.
-_TELLING_VALUES = 3
 _MOST_POINTS, _MOST_SECONDS = 100, 10.0
 # A quick objective is probed at more points.
 _QUICK_POINTS, _QUICK_SECONDS = 16, 0.25
 _MOST_FAILURES = 2
 # Rare noise must not pass for an edit.
 _TRIES = 5
-# Another processor or library may round differently.
-_ROUNDING = 1e-12
 
 
 @dataclass(frozen=True)
@@ -105,47 +100,12 @@ class Prober:
         return value
 
 
-def telling(probes: Probes) -> list[int]:
-    """Return the first points that have distinct finite values, or else the very first."""
-    first: dict[float, int] = {}
-    for point, value in enumerate(probes.values):
-        if value is not None and math.isfinite(value):
-            first.setdefault(value, point)
-    return list(first.values())[:_TELLING_VALUES] or [0][: len(probes.values)]
-
-
-def telling_values(probes: Probes) -> list[float]:
-    return [value for point in telling(probes) if (value := probes.values[point]) is not None]
-
-
-def is_same_value(then: float, now: float, probes: Probes) -> bool:
-    """Whether two values differ by rounding at most. Near 0, the probes give the scale for that."""
-    scale = min([1.0, *map(abs, telling_values(probes))])
-    both_nan = math.isnan(then) and math.isnan(now)
-    return both_nan or math.isclose(then, now, rel_tol=_ROUNDING, abs_tol=_ROUNDING * scale)
-
-
-def contradiction(stored: Probes, fresh: Probes) -> tuple[float, float] | None:
-    """Return two values at one point that show two surveys to be of different objectives."""
-    pairs = [
-        (then, now)
-        for then, now in zip(stored.values, fresh.values, strict=False)
-        if then is not None and now is not None
-    ]
-    differing = [(then, now) for then, now in pairs if not is_same_value(then, now, stored)]
-    if not differing or not (stored.repeatable or fresh.repeatable):
-        return None
-    # If only one survey met unseeded noise, that may be rare noise, which spares most values.
-    is_sure = stored.repeatable == fresh.repeatable or len(differing) == len(pairs)
-    return differing[0] if is_sure else None
-
-
 def _wants_more(values: list[float | None], seconds: float) -> bool:
     if values.count(None) >= _MOST_FAILURES:
         return False
-    if len(values) < _TELLING_VALUES or (len(values) < _QUICK_POINTS and seconds < _QUICK_SECONDS):
+    if len(values) < TELLING_VALUES or (len(values) < _QUICK_POINTS and seconds < _QUICK_SECONDS):
         return True
-    is_short = len(telling(Probes(values))) < _TELLING_VALUES
+    is_short = len(telling(Probes(values))) < TELLING_VALUES
     return is_short and len(values) < _MOST_POINTS and seconds < _MOST_SECONDS
 
 

@@ -8,7 +8,7 @@ from ...solvers.core.arrays import Floats
 from ...solvers.core.box import checked_box, split_bounds
 from ...solvers.core.errors import InputError
 from ...solvers.core.options import finite_number
-from ..planning.naming import checked_text
+from ..vocabulary.naming import checked_text
 
 
 @dataclass(frozen=True, eq=False)

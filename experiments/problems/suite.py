@@ -7,29 +7,27 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from ...solvers.core.arrays import Floats
-from ...solvers.core.errors import InputError
-from ..planning.settings import RunKey
-
-# COCO's seeds, 10,000 times the instance, have to fit in 31 bits.
-INSTANCES = range(1, 100_001)
-FIRST_15 = tuple(range(1, 16))
+from ..user_code.source import Source
+from ..vocabulary.settings import RunKey
+from ..vocabulary.suite_description import SuiteDescription
+from ..vocabulary.user_code_facts import CodeVersion
 
 
 @dataclass(frozen=True)
 class RunLog:
-    """What a problem saw of a run."""
+    """What a problem has recorded of a finished run."""
 
     error: float
     solved: bool
-    # By their paths in the run's folder.
+    # The log files, by their paths in the run's folder.
     files: Mapping[str, bytes] = field(default_factory=dict)
-    # See RunRecord.
+    # Where there are no files: pairs of evaluations and error.
     trace: Sequence[Sequence[float]] = ()
 
 
 @dataclass(frozen=True)
 class OpenProblem:
-    """A problem during one run."""
+    """A problem as the runner holds it during one run."""
 
     # Must not change its argument.
     objective: Callable[[Floats], float]
@@ -42,26 +40,19 @@ class OpenProblem:
     on_restart: Callable[[], object] = lambda: None
 
 
-@dataclass(frozen=True)
-class Suite(abc.ABC):
-    """Numbered functions, each in some dimensions and with any number of instances."""
+@dataclass(frozen=True, kw_only=True)
+class Suite(SuiteDescription, abc.ABC):
+    """A described suite whose problems can be opened for a run."""
 
-    name: str
-    # Function number -> the dimensions in which it exists.
-    dimensions: Mapping[int, Sequence[int]]
-    default_dimensions: Sequence[int]
-    default_instances: Sequence[int]
+    # The user's code that makes the problems, and its version. A built-in suite has neither.
+    source: Source | None = None
+    version: CodeVersion | None = None
+    # An optional package that the problems need, and how to get it.
+    requires: tuple[str, str] | None = None
 
-    @property
-    def all_dimensions(self) -> list[int]:
-        return sorted({d for dimensions in self.dimensions.values() for d in dimensions})
-
-    def instances_of(self, year: int | str) -> Sequence[int]:
-        raise InputError(f"only COCO's suites have yearly instances, and {self.name} is none")
-
-    def prepare(self) -> None:  # noqa: B027 (most suites need nothing)
+    def prepare(self) -> None:
         """Load what `open` needs, so that no run's time or timeout includes that."""
 
     @abc.abstractmethod
     def open(self, key: RunKey, label: str, scratch: Path) -> AbstractContextManager[OpenProblem]:
-        """`label` names the experiment, and `scratch` is for any files."""
+        """Open one problem for a run. `label` names the experiment; `scratch` is for any files."""

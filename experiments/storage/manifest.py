@@ -5,25 +5,24 @@ To store something new, add a field with a default: reading, checking and writin
 
 import dataclasses
 import json
-import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Annotated, Self
 
 from msgspec import Meta, to_builtins
 
-from ..planning.settings import Finite, RunKey, Settings, run_keys
+from ..vocabulary.naming import NameParts
+from ..vocabulary.settings import RunKey, Settings, run_keys
+from ..vocabulary.software import Machine
+from ..vocabulary.user_code_facts import CodeVersion, Probes, ProblemFacts
+from .older_formats import options_set_in, parts_of_name, versions_in
 from .validation import converted
-from .versions import Machine
 
 FORMAT = 3
 MANIFEST_FILE = "manifest.json"
 
 _Id = Annotated[int, Meta(ge=1, description="a whole number, at least 1")]
 _IdPair = Annotated[Sequence[_Id], Meta(min_length=2, max_length=2, description="a pair of ids")]
-_Range = Annotated[
-    Sequence[Finite], Meta(min_length=2, max_length=2, description="a pair of finite numbers")
-]
 
 
 @dataclass(frozen=True)
@@ -36,52 +35,11 @@ class Invocation:
     # [function, dimension] pairs; each is run on every instance.
     problems: Sequence[_IdPair]
     instances: Sequence[_Id]
+    # The options that it set to other values than their defaults.
+    options_set: Sequence[str] = ()
 
     def run_keys(self) -> list[RunKey]:
         return run_keys(self.problems, self.instances)
-
-
-@dataclass(frozen=True)
-class Probes:
-    """How a user's objective behaved at a fixed series of points, under a fixed seed."""
-
-    # None where the objective failed.
-    values: Sequence[float | None]
-    # Whether one point can give several values.
-    noisy: bool = False
-    # Whether the seed decides those values. If not, they cannot tell two objectives apart.
-    repeatable: bool = True
-
-
-@dataclass(frozen=True)
-class ProblemFacts:
-    """Everything about a user's problem but its objective."""
-
-    name: str
-    bounds: Sequence[_Range]
-    optimum: Finite | None
-    # The error up to which a run counts as solved.
-    tolerance: Finite | None = None
-    # None until a command of format 3 asks for this problem.
-    probes: Probes | None = None
-
-
-@dataclass(frozen=True)
-class CodeVersion:
-    """What tells one version of a user's solver or suite from another."""
-
-    # What the versions have in common, such as `mine:search`.
-    family: str
-    # The hash of the code, less the values that differ from process to process. Empty before
-    # format 3, as are the fields below.
-    digest: str = ""
-    # The hashes of its modules, or of a live object's functions and variables, to name a change.
-    parts: Mapping[str, str] = field(default_factory=dict)
-    # The hashes of the other files that it read, and of variables in modules that it imports late.
-    files: Mapping[str, str] = field(default_factory=dict)
-    # A solver's checksums of its points on a probe problem, and the processor that computed them.
-    checksums: Sequence[str] = ()
-    processor: str = ""
 
 
 @dataclass(frozen=True)
@@ -104,6 +62,7 @@ class Manifest:
     suite_version: CodeVersion | None = None
     # When a command last turned to this version of a user's code, even if it had no run to do.
     chosen: str = ""
+    name_parts: NameParts | None = None
 
     @property
     def last_asked(self) -> str:
@@ -115,7 +74,7 @@ class Manifest:
             return self
         return dataclasses.replace(self, invocations=[*self.invocations, invocation])
 
-    def with_verdict(self, reproducible: bool) -> Self:
+    def with_repeatability(self, reproducible: bool) -> Self:
         """Note whether a run could be repeated. A failure sticks, since those runs stay."""
         verdict = reproducible and self.reproducible is not False
         return dataclasses.replace(self, reproducible=verdict)
@@ -156,7 +115,8 @@ class Manifest:
         return f"{{\n{lines}\n}}\n".encode()
 
     @classmethod
-    def from_json(cls, content: bytes) -> Self:
+    def from_json(cls, content: bytes, name: str) -> Self:
+        """Read the manifest of the experiment that is now called `name`, in any format."""
         fields = json.loads(content)
         version = converted(fields, _Header).format
         if version > FORMAT:
@@ -167,44 +127,27 @@ class Manifest:
         # A mistyped setting must not fall back to its default.
         if unknown := fields["settings"].keys() - vars(manifest.settings).keys():
             raise ValueError(f"it has the unknown key settings.{min(unknown)}")
-        return manifest if version == FORMAT else manifest._upgraded()
+        return (manifest if version >= 3 else manifest._upgraded()).named(name)
+
+    def named(self, name: str) -> Self:
+        """Return it with the parts of this name. A renamed folder's have to be derived."""
+        if self.name_parts and self.name_parts.name == name:
+            return self
+        return dataclasses.replace(self, name_parts=parts_of_name(name, self.settings))
 
     def _upgraded(self) -> Self:
-        """Derive what formats 1 and 2 recorded only in the text of their commands."""
-        command = self.invocations[0].command if self.invocations else ""
-        solver, _, rest = command.partition(" --suite ")
-        suite = rest.partition(" --dimensions ")[0]
+        solver, suite = versions_in(self.invocations[0].command if self.invocations else "")
         return dataclasses.replace(
             self,
-            solver_version=_version_in(solver) if self.settings.source_hash else None,
-            suite_version=_version_in(suite) if self.problems else None,
+            invocations=[
+                dataclasses.replace(entry, options_set=options_set_in(entry.command))
+                for entry in self.invocations
+            ],
+            solver_version=solver if self.settings.source_hash else None,
+            suite_version=suite if self.problems else None,
         )
 
 
 @dataclass(frozen=True)
 class _Header:
     format: _Id
-
-
-def noise_warnings(problems: Iterable[ProblemFacts]) -> Iterator[str]:
-    """Say which problems are noisy, and what that does to the numbers."""
-    probes = [(own.name, own.probes) for own in problems if own.probes]
-    if noisy := dict.fromkeys(name for name, own in probes if own.noisy):
-        yield (
-            f"The values of {', '.join(noisy)} are noisy. A run is scored by the lowest value that "
-            "it saw, which is a lucky draw: errors, ranks and “solved” may all be too good."
-        )
-    if unseeded := dict.fromkeys(name for name, own in probes if not own.repeatable):
-        yield (
-            f"The noise of {', '.join(unseeded)} does not follow the seed. So its runs cannot be "
-            "repeated, and its values cannot confirm that stored runs are of the same function."
-        )
-
-
-def family_of(reference: str) -> str:
-    """Return `mine:search` for `src/mine.py:search`, so that a moved file keeps its versions."""
-    return re.split(r"[/\\]", reference)[-1].replace(".py:", ":")
-
-
-def _version_in(words: str) -> CodeVersion:
-    return CodeVersion(family_of(words.removeprefix("bbobkit run ").strip("'\"")))

@@ -10,12 +10,12 @@ from itertools import groupby
 from pathlib import Path
 
 from ...solvers.core.errors import BbobkitError, InputError
-from ..planning.naming import safe_name
-from ..planning.settings import RunKey
-from ..wording import count
-from .records import RunRecord
-from .renaming import rename
-from .store import Experiment, PathLike, is_experiment, read_file
+from ..vocabulary.files import PathLike, read_file, rename
+from ..vocabulary.naming import safe_name
+from ..vocabulary.records import RunRecord
+from ..vocabulary.settings import RunKey
+from ..vocabulary.wording import count
+from .store import Experiment, is_experiment
 
 # A manifest.json would pass for an experiment's, and IOHinspector takes any .json for an index.
 SETTINGS_FILE, RECORDS_FILE = "settings.jsonl", "runs.jsonl"
@@ -89,7 +89,7 @@ def _is_package(file: Path) -> bool:
 
 
 def _all_records(experiment: Experiment) -> Mapping[RunKey, RunRecord]:
-    if not experiment.has_coco_data:
+    if not experiment.suite.coco_logs:
         suite = experiment.settings.suite
         raise InputError(f"{experiment.name} ran on {suite}, and only COCO's suites have COCO data")
     survey = experiment.survey()

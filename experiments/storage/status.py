@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ...solvers.core.errors import InputError
-from ..planning.quoting import shell_line
-from .store import Experiment, PathLike, experiment_folders, is_experiment
+from ..vocabulary.files import PathLike
+from ..vocabulary.quoting import shell_line
+from .store import Experiment, experiment_folders, is_experiment
 
 
 @dataclass(frozen=True)

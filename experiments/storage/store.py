@@ -8,12 +8,12 @@ from pathlib import Path
 from typing import Self
 
 from ...solvers.core.errors import InputError
-from ..planning.settings import RunKey, Settings
-from ..problems.coco_suites import COCO_SUITES
+from ..problems.catalogue import describe_suite
+from ..vocabulary.files import PathLike, read_file
+from ..vocabulary.records import FAILURES_FOLDER, RECORD_FILE, RunRecord, checksum
+from ..vocabulary.settings import RunKey, Settings
+from ..vocabulary.suite_description import SuiteDescription
 from .manifest import MANIFEST_FILE, Manifest
-from .records import FAILURES_FOLDER, RECORD_FILE, RunRecord, checksum
-
-PathLike = str | os.PathLike[str]
 
 _MALFORMED = (ValueError, KeyError, TypeError, AttributeError)
 
@@ -45,7 +45,7 @@ class Experiment:
     def open(cls, path: PathLike) -> Self:
         file = Path(path, MANIFEST_FILE)
         try:
-            return cls(Path(path), Manifest.from_json(file.read_bytes()))
+            return cls(Path(path), Manifest.from_json(file.read_bytes(), _name_of(path)))
         except OSError as error:
             raise InputError(f"cannot read {file}: {error.strerror}") from None
         except _MALFORMED as error:
@@ -56,15 +56,15 @@ class Experiment:
 
     @property
     def name(self) -> str:
-        return Path(os.path.abspath(self.path)).name
+        return _name_of(self.path)
 
     @property
     def settings(self) -> Settings:
         return self.manifest.settings
 
     @property
-    def has_coco_data(self) -> bool:
-        return self.settings.suite in COCO_SUITES
+    def suite(self) -> SuiteDescription:
+        return describe_suite(self.settings.suite, self.manifest.problems)
 
     def planned(self) -> set[RunKey]:
         """Every run that any command has asked for."""
@@ -136,20 +136,12 @@ def readable_experiments(folder: PathLike) -> list[Experiment]:
     return experiments
 
 
+def _name_of(path: PathLike) -> str:
+    return Path(os.path.abspath(path)).name
+
+
 def _names_in(folder: PathLike) -> set[str]:
     try:
         return set(os.listdir(folder))
     except (FileNotFoundError, NotADirectoryError):
         return set()
-
-
-def read_file(file: PathLike) -> bytes:
-    """With half the system calls of `open`, which tells on the many small files of experiments."""
-    descriptor = os.open(file, os.O_RDONLY | getattr(os, "O_BINARY", 0))
-    try:
-        chunks = []
-        while chunk := os.read(descriptor, 2**16):
-            chunks.append(chunk)
-        return b"".join(chunks)
-    finally:
-        os.close(descriptor)

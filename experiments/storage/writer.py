@@ -8,35 +8,20 @@ import contextlib
 import os
 import shutil
 import tempfile
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 
-from ...solvers.core.errors import BbobkitError, InputError
-from ..planning.settings import RunKey, Settings
+from ...solvers.core.errors import InputError
+from ..vocabulary.errors import writing
+from ..vocabulary.files import rename
+from ..vocabulary.records import RECORD_FILE, RunRecord
+from ..vocabulary.settings import RunKey, Settings
 from .locking import locked
 from .manifest import MANIFEST_FILE, Manifest
-from .records import RECORD_FILE, RunRecord
-from .renaming import rename
-from .store import DamagedRunError, Experiment, PathLike, is_experiment
+from .store import DamagedRunError, Experiment, is_experiment
 
 # cocopp reads everything below an experiment's folder, so this is its sibling.
 WORK_FOLDER = ".bbobkit"
-
-
-class StorageError(BbobkitError):
-    """A file could not be written. Going on would only lose more runs."""
-
-
-@contextlib.contextmanager
-def writing(path: PathLike) -> Iterator[None]:
-    """Turn a failure to write `path` into an error that names it."""
-    try:
-        yield
-    except OSError as error:
-        raise StorageError(
-            f"cannot write {path}: {error.strerror or error}. Finished runs are kept; "
-            "the same command goes on from there"
-        ) from error
 
 
 def existing_experiment(path: Path, settings: Settings) -> Experiment | None:

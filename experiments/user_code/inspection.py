@@ -9,14 +9,12 @@ from dataclasses import dataclass
 from ...solvers.core.contract import CHECKS, ContractError
 from ...solvers.core.errors import InputError, choose
 from ...solvers.core.options import OptionValue, Rule, rules_of, values_of, with_changes
-from ..execution.worker_handle import TIMEOUT, Reply, WorkerProcess
-from ..execution.worker_main import Failure, failure_from
-from ..planning.parsing import parse_amount, parse_value, split_list
-from ..problems.own_suite import problems_in
-from ..storage.manifest import ProblemFacts
-from .data_files import data_digests, start_watching_reads
+from ..processes.worker import TIMEOUT, Reply, WorkerProcess
+from ..processes.worker_main import Failure, failure_from
+from ..vocabulary.parsing import parse_amount, parse_value, split_list
+from .data_files import start_watching_reads
 from .solver_code import SolverCode, find_solver
-from .source import Source, seed_global_generators
+from .source import seed_global_generators
 
 MOST_EXPERIMENTS = 1000
 
@@ -43,7 +41,7 @@ def describe(
 
     `sweep` maps an option to one value, a list of values, or text such as `a,b,c`.
     """
-    return _ask(worker if code.source else None, code.reference, _describe, code, sweep)
+    return ask(worker if code.source else None, code.reference, _describe, code, sweep)
 
 
 def describe_alone(code: SolverCode) -> Description:
@@ -61,13 +59,6 @@ def refuse_unknown_options(found: Sequence[Description], sweep: Mapping[str, obj
             raise InputError(likeliest + "; no other solver named has it either" * (len(found) > 1))
 
 
-def describe_problems(
-    source: Source, worker: WorkerProcess | None
-) -> tuple[list[ProblemFacts], list[str]]:
-    """Return the facts of a user's problems, and the hashes of the data read to make them."""
-    return _ask(worker, source.reference, _facts_and_data, source)
-
-
 def check_contract(
     solver: str, options: Mapping[str, object], timeout: float | str
 ) -> Iterator[tuple[str, Failure | None]]:
@@ -82,9 +73,10 @@ def check_contract(
             yield rule, worker.call(_check, code, option_sets[0], rule, timeout=seconds)
 
 
-def _ask(
+def ask(
     worker: WorkerProcess | None, reference: str, question: Callable[..., Reply], *arguments: object
 ) -> Reply:
+    """Ask about a user's code in `worker`, or without one here. A failure is bad input."""
     if worker is None:
         return question(*arguments)
     worker.call(start_watching_reads)
@@ -94,14 +86,6 @@ def _ask(
         where = f" ({places[-1]})" if places else ""
         raise InputError(f"cannot load {reference}: {answer.summary}{where}")
     return answer
-
-
-def _facts_and_data(source: Source) -> tuple[list[ProblemFacts], list[str]]:
-    facts = [
-        ProblemFacts(str(own.name), list(map(list, own.bounds)), own.optimum, own.tolerance)
-        for own in problems_in(source)
-    ]
-    return facts, data_digests(source)
 
 
 def _describe(code: SolverCode, sweep: Mapping[str, object]) -> Description:

@@ -41,26 +41,35 @@ _BOOKKEEPING = {
     "__weakref__",
     "_abc_impl",
 }
-# Users' code reaches our public names and solver classes, which enter its hash by their module.
-# When one moves, it keeps its first name here, or stored experiments would lose their solver.
-_FIRST_HOMES = {
-    f"bbobkit.solvers.{now}": f"bbobkit.solvers.{first}"
-    for now, first in {
-        "baselines.pycma": "cma_baselines",
-        "baselines.random_search": "random_search",
-        "baselines.scipy_methods": "scipy_baselines",
-        "core.base": "base",
-        "core.box": "box",
-        "core.errors": "errors",
-        "core.options": "options",
-        "core.registry": "registry",
-        "mvmo.solver": "mvmo",
-        "reference_set.path_relinking": "path_relinking",
-        "reference_set.scatter_search": "scatter_search",
-        "shade.r_shade": "r_shade",
-        "shade.shade_ils": "shade_ils",
-        "shade.shade_lm": "shade_lm",
+# bbobkit's own classes and functions enter a hash by their name alone, so they may move. Those that
+# were released before that rule also bring a fixed text, which keeps stored experiments' names.
+_RELEASED_AS = {
+    name: f"bbobkit.{text}"
+    for text, names in {
+        "experiments.api": "FailedRunsError run",
+        "experiments.problems.problem": "Problem",
+        "postprocess.api": "report",
+        "postprocess.results": "Report ReportError Standing",
+        "solvers.base": "Solver restore",
+        "solvers.box": "Box",
+        "solvers.cma_baselines": "BipopCmaEs CmaOptions LqCmaEs _Cma",
+        "solvers.errors": "BbobkitError InputError SolverError",
+        "solvers.mvmo": "Mvmo MvmoOptions",
+        "solvers.optimize": "minimize",
+        "solvers.options": "Options option",
+        "solvers.path_relinking": "EvoPr EvoPrOptions PathRelinking PathRelinkingOptions",
+        "solvers.r_shade": "RShade RShade10e2 RShadeOptions",
+        "solvers.random_search": "RandomSearch",
+        "solvers.registry": "make_solver solver_class solver_names",
+        "solvers.relay.solver": "Relay RelayOptions",
+        "solvers.scatter_search": "ScatterSearch ScatterSearchOptions ScatterTabuSearch",
+        "solvers.scipy_baselines": "DifferentialEvolution DifferentialEvolutionOptions LBfgsB "
+        "NelderMead NelderMeadOptions Slsqp",
+        "solvers.scipy_method": "_ScipyMethod as_scipy_method",
+        "solvers.shade_ils": "ShadeIls ShadeIlsOptions",
+        "solvers.shade_lm": "ShadeLm ShadeLmOptions ShadeLmPop4To10",
     }.items()
+    for name in names.split()
 }
 
 
@@ -137,7 +146,7 @@ class ObjectHash:
             case type() if self._defined_by_user(item):
                 return item.__bases__, _members(item)
             case type() | types.FunctionType():
-                return _FIRST_HOMES.get(item.__module__, item.__module__), item.__qualname__
+                return _home_of(item), item.__qualname__
             case staticmethod() | classmethod():
                 return (item.__func__,)
             case property():
@@ -173,6 +182,12 @@ def late_state(functions: list[types.FunctionType]) -> dict[str, str]:
                     hashed = ObjectHash(vars(module)[name], without_volatile=True)
                     hashes[f"{module.__name__}.{name}"] = hashed.digest[:16]
     return hashes
+
+
+def _home_of(item: type | types.FunctionType) -> str:
+    if not item.__module__.startswith("bbobkit."):
+        return item.__module__
+    return _RELEASED_AS.get(item.__qualname__.partition(".")[0], "bbobkit")
 
 
 def _members(owner: object) -> tuple[object, ...]:

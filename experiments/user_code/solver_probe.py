@@ -8,9 +8,9 @@ from collections.abc import Sequence
 
 from ...solvers.core.arrays import Floats
 from ...solvers.core.driver import drive
-from ..execution.worker_handle import WorkerProcess
-from ..execution.worker_main import Failure
-from ..storage.versions import machine_with
+from ..processes.worker import WorkerProcess
+from ..processes.worker_main import Failure
+from ..vocabulary.software import machine_with
 from .solver_code import SolverCode
 from .source import seed_global_generators
 

@@ -3,11 +3,11 @@
 import math
 from typing import NamedTuple
 
-from ..model import Algorithm, Problem, RunFacts, Scope
+from ..model import Algorithm, ProblemKey, RunFacts, Scope
 
 
 class BestPoint(NamedTuple):
-    problem: Problem
+    problem: ProblemKey
     algorithm: Algorithm
     instance: int
     facts: RunFacts
@@ -22,7 +22,7 @@ def best_points(algorithms: list[Algorithm], scope: Scope) -> list[BestPoint]:
         for trial in algorithm.trials[problem]
         if trial.facts and trial.facts.best_value < math.inf
     ]
-    best: dict[Problem, BestPoint] = {}
+    best: dict[ProblemKey, BestPoint] = {}
     for point in sorted(found, key=lambda p: (p.problem, p.facts.best_value, not p.facts.best_x)):
         best.setdefault(point.problem, point)
     return list(best.values())

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from ..model import Algorithm, Problem, Suite
+from ..model import Algorithm, ProblemKey, ScoredSuite
 from .restarts import join
 from .runtimes import Outcome, measure
 
@@ -11,9 +11,9 @@ from .runtimes import Outcome, measure
 @dataclass(frozen=True, eq=False)
 class Competitor:
     algorithm: Algorithm
-    outcomes: dict[Problem, Outcome]
+    outcomes: dict[ProblemKey, Outcome]
     """Of its trials."""
-    runs: dict[Problem, Outcome]
+    runs: dict[ProblemKey, Outcome]
     """Of its independent runs: the same, unless its restarts are trials."""
     budgets: dict[int, float | None]
     """By dimension, in evaluations per dimension; None if no run met a budget."""
@@ -23,7 +23,7 @@ class Competitor:
         return self.algorithm.name
 
 
-def enter(algorithm: Algorithm, suite: Suite) -> Competitor:
+def enter(algorithm: Algorithm, suite: ScoredSuite) -> Competitor:
     outcomes = {p: measure(trials, suite, p.function) for p, trials in algorithm.trials.items()}
     budgets = {d: _budget(algorithm, outcomes, d) for d in algorithm.dimensions}
     if not algorithm.restarts_are_trials:
@@ -35,7 +35,9 @@ def enter(algorithm: Algorithm, suite: Suite) -> Competitor:
     return Competitor(algorithm, outcomes, runs, budgets)
 
 
-def _budget(algorithm: Algorithm, outcomes: dict[Problem, Outcome], dimension: int) -> float | None:
+def _budget(
+    algorithm: Algorithm, outcomes: dict[ProblemKey, Outcome], dimension: int
+) -> float | None:
     """Only our own experiments store their budget. For other data the longest run stands in."""
     if algorithm.provenance:
         return algorithm.provenance.budgets[dimension]

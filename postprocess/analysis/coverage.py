@@ -5,41 +5,41 @@ from collections.abc import Iterator, Mapping
 
 from ..model import Scope
 from ..wording import listing, number, opening, ranges
-from .ground import Ground
+from .common_subset import CommonSubset
 
 # An estimated budget may be off by this factor without being another budget.
 _SAME_BUDGET = 1.02
 
 
-def differences(grounds: list[Ground]) -> list[str]:
+def differences(subsets: list[CommonSubset]) -> list[str]:
     """One sentence for each difference, said once for all the dimensions in which it holds."""
     notes = []
-    ran = {c.name: _dimensions(c.algorithm.dimensions) for g in grounds for c in g.competitors}
-    if len(set(ran.values())) > 1 and not grounds[0].suite.is_whole:
+    ran = {c.name: _dimensions(c.algorithm.dimensions) for g in subsets for c in g.competitors}
+    if len(set(ran.values())) > 1 and subsets[0].scope is not None:
         notes.append(
             f"The dimensions differ: {_who_has(ran)}. "
             "Each dimension ranks the algorithms that ran in it."
         )
     where: dict[str, list[Scope]] = defaultdict(list)
-    for ground in grounds:
-        for sentence in (*_functions(ground), *_instances(ground)):
-            where[sentence].append(ground.scope)
+    for common in subsets:
+        for sentence in (*_functions(common), *_instances(common)):
+            where[sentence].append(common.scope)
     notes += [f"{opening(*found)}, {sentence}" for sentence, found in where.items()]
-    return [*notes, *_budgets(grounds)]
+    return [*notes, *_budgets(subsets)]
 
 
-def _functions(ground: Ground) -> Iterator[str]:
-    run = {c.name: ranges(c.algorithm.functions(ground.scope), "f") for c in ground.competitors}
+def _functions(common: CommonSubset) -> Iterator[str]:
+    run = {c.name: ranges(c.algorithm.functions(common.scope), "f") for c in common.competitors}
     if len(set(run.values())) > 1:
-        used = f"uses {ranges(ground.functions, 'f')}" if ground.functions else "is left out"
+        used = f"uses {ranges(common.functions, 'f')}" if common.functions else "is left out"
         yield f"the functions differ: {_who_has(run)}. The ranking {used}."
 
 
-def _instances(ground: Ground) -> Iterator[str]:
+def _instances(common: CommonSubset) -> Iterator[str]:
     uneven: dict[int, str] = {}
     disjoint: dict[int, str] = {}
-    for problem, shared in ground.instances.items():
-        if any(set(c.runs[problem].instances) != shared for c in ground.competitors):
+    for problem, shared in common.instances.items():
+        if any(set(c.runs[problem].instances) != shared for c in common.competitors):
             (uneven if shared else disjoint)[problem.function] = ranges(shared)
     if uneven:
         used = set(uneven.values())
@@ -54,16 +54,16 @@ def _instances(ground: Ground) -> Iterator[str]:
         )
 
 
-def _budgets(grounds: list[Ground]) -> Iterator[str]:
+def _budgets(subsets: list[CommonSubset]) -> Iterator[str]:
     found: dict[str, list[float]] = defaultdict(list)
     estimated = set()
     uneven: dict[Scope, list[float]] = defaultdict(list)
-    for ground in grounds:
-        for dimension, smallest in ground.budgets.items():
-            budgets = {c.name: b for c in ground.competitors if (b := c.budgets.get(dimension))}
+    for common in subsets:
+        for dimension, smallest in common.budgets.items():
+            budgets = {c.name: b for c in common.competitors if (b := c.budgets.get(dimension))}
             if max(budgets.values(), default=0) > smallest * _SAME_BUDGET:
-                uneven[ground.scope].append(smallest)
-                estimated |= {c.name for c in ground.competitors if not c.algorithm.provenance}
+                uneven[common.scope].append(smallest)
+                estimated |= {c.name for c in common.competitors if not c.algorithm.provenance}
                 for name, budget in budgets.items():
                     found[name].append(budget)
     if uneven:

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..model import Floats, Problem
+from ..model import Floats, ProblemKey
+from .common_subset import CommonSubset
 from .competitor import Competitor
-from .ground import Ground
 from .restarts import simulate
 from .runtimes import Outcome
 
@@ -27,25 +27,25 @@ class Curve:
         return self.fractions[np.searchsorted(self.budgets, budgets)]
 
 
-def curves(ground: Ground, competitor: Competitor) -> dict[str, Curve]:
+def curves(common: CommonSubset, competitor: Competitor) -> dict[str, Curve]:
     """One algorithm's ECDF for each group that has a common function."""
-    end = ground.ends[competitor.name]
-    budgets = np.union1d(_BUDGETS, [end, *ground.checkpoints])
+    end = common.ends[competitor.name]
+    budgets = np.union1d(_BUDGETS, [end, *common.checkpoints])
     measured = int(np.sum(budgets <= end))
-    if ground.is_uneven:
+    if common.is_uneven:
         budgets = budgets[:measured]
     fractions, areas = {}, {}
-    for problem, outcome in ground.part_of(competitor.outcomes).items():
-        evaluations = ground.evaluations(budgets, problem)
+    for problem, outcome in common.part_of(competitor.outcomes).items():
+        evaluations = common.evaluations(budgets, problem)
         heights = outcome.weights @ reached(outcome, evaluations)
-        area = outcome.weights @ area_parts(outcome.runtimes, ground, problem).mean(axis=1)
+        area = outcome.weights @ area_parts(outcome.runtimes, common, problem).mean(axis=1)
         # Within its budget, an algorithm gets no restart that it did not make.
         first = 0 if competitor.algorithm.restarts_are_trials else measured
         for times, chance in simulate(outcome, np.random.default_rng(problem)):
             times.sort()
             heights[first:] += chance * times.searchsorted(evaluations[first:], "right")
             if competitor.algorithm.restarts_are_trials:
-                area += chance * area_parts(times, ground, problem).sum()
+                area += chance * area_parts(times, common, problem).sum()
         fractions[problem.function], areas[problem.function] = heights, area
     return {
         key: Curve(
@@ -54,18 +54,18 @@ def curves(ground: Ground, competitor: Competitor) -> dict[str, Curve]:
             measured,
             float(np.mean([areas[function] for function in members])),
         )
-        for key, group in ground.suite.groups.items()
+        for key, group in common.suite.groups.items()
         if (members := [function for function in group.functions if function in fractions])
     }
 
 
-def area_parts(runtimes: Floats, ground: Ground, problem: Problem) -> Floats:
+def area_parts(runtimes: Floats, common: CommonSubset, problem: ProblemKey) -> Floats:
     """On a log axis from 1 to the common budget, the part that lies right of each run time."""
-    in_time = runtimes <= ground.evaluations([ground.budget], problem)
-    if ground.budget <= 1:
+    in_time = runtimes <= common.evaluations([common.budget], problem)
+    if common.budget <= 1:
         return np.asarray(in_time, float)
-    parts = np.clip(1 - np.log(runtimes / problem.dimension) / np.log(ground.budget), 0, 1)
-    return np.asarray(parts * in_time if ground.is_uneven else parts)
+    parts = np.clip(1 - np.log(runtimes / problem.dimension) / np.log(common.budget), 0, 1)
+    return np.asarray(parts * in_time if common.is_uneven else parts)
 
 
 def reached(outcome: Outcome, evaluations: Floats) -> Floats:

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..model import Ending, Floats, Problem, Suite, Trial
-from .ground import evaluations_within
+from ..model import Ending, Floats, ProblemKey, ScoredSuite, Trial
+from .common_subset import evaluations_within
 from .runtimes import Outcome
 
 
@@ -19,7 +19,7 @@ class Convergence:
     """Three rows: the lower quartile, the median and the upper quartile of the error."""
 
 
-def errors_at(trial: Trial, evaluations: Floats, suite: Suite) -> Floats:
+def errors_at(trial: Trial, evaluations: Floats, suite: ScoredSuite) -> Floats:
     """Return the last error logged within each of `evaluations`, or 0 below the suite's floor."""
     logged_at, best = trial.history
     errors = np.concatenate([[np.inf], best])[logged_at.searchsorted(evaluations, side="right")]
@@ -42,7 +42,7 @@ def ages_at(trial: Trial, evaluations: Floats) -> Floats:
     return np.asarray(evaluations - last)
 
 
-def convergence(runs: Outcome, problem: Problem, suite: Suite) -> Convergence:
+def convergence(runs: Outcome, problem: ProblemKey, suite: ScoredSuite) -> Convergence:
     """From the first evaluation to the end of the longest run."""
     first = max(trial.hits[0, 0] for trial in runs.trials)
     # Without a floor, the error still counts after the final target.
@@ -61,7 +61,7 @@ def convergence(runs: Outcome, problem: Problem, suite: Suite) -> Convergence:
     )
 
 
-def plot_floor(curves: Iterable[Convergence], suite: Suite) -> float:
+def plot_floor(curves: Iterable[Convergence], suite: ScoredSuite) -> float:
     """Return the height at which a log axis shows the errors that it has no place for.
 
     That is the suite's floor, or else a decade or two below the lowest error above 0.

@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 from scipy import special  # scipy.stats alone would take a fifth of the overview's time.
 
 from ..model import Floats, Scale
+from .common_subset import CommonSubset
 from .errors import ages_at, errors_at
-from .ground import Ground
 
 STATISTICS = ("best", "median", "worst", "mean", "deviation")
 _MEAN = STATISTICS.index("mean")
@@ -17,7 +17,7 @@ FORMULA_ONE_POINTS = (25, 18, 15, 12, 10, 8, 6, 4, 2, 1)
 
 
 @dataclass(frozen=True)
-class Comparison:
+class RankComparison:
     """The algorithms compared by their mean error on each function."""
 
     mean_ranks: Floats
@@ -37,7 +37,7 @@ class FixedBudget:
     """By function, algorithm and `STATISTICS`."""
     lowest: NDArray[np.bool_]
     """By function and algorithm, whether none has a lower mean error."""
-    comparison: Comparison | None
+    comparison: RankComparison | None
     runs: int
     inexact_runs: int
     """How many runs have no log line at this very evaluation."""
@@ -47,22 +47,22 @@ class FixedBudget:
     """Whether the numbers of runs differ. The ranks then use equally many of each algorithm."""
 
 
-def fixed_budgets(ground: Ground) -> list[FixedBudget]:
+def fixed_budgets(common: CommonSubset) -> list[FixedBudget]:
     """Return the results at each of the ground's checkpoints."""
-    shape = len(ground.checkpoints), len(ground.functions), len(ground.names)
+    shape = len(common.checkpoints), len(common.functions), len(common.names)
     tables = np.empty((*shape, len(STATISTICS)))
     keys, even_keys = np.empty((2, *shape, 2))
-    outcomes = [ground.part_of(competitor.runs) for competitor in ground.competitors]
+    outcomes = [common.part_of(competitor.runs) for competitor in common.competitors]
     ages, is_uneven = [], False
-    for row, problem in enumerate(ground.instances):
-        evaluations = np.maximum(ground.evaluations(ground.checkpoints, problem), 1)
-        scale = ground.suite.scales.get(problem.function)
+    for row, problem in enumerate(common.instances):
+        evaluations = np.maximum(common.evaluations(common.checkpoints, problem), 1)
+        scale = common.suite.scales.get(problem.function)
         # Errors are skewed, so the mean of few runs is usually below that of many of one solver.
         fewest = min(len(own[problem].trials) for own in outcomes)
         for column, trials in enumerate(own[problem].trials for own in outcomes):
-            found = np.array([errors_at(trial, evaluations, ground.suite) for trial in trials])
+            found = np.array([errors_at(trial, evaluations, common.suite) for trial in trials])
             old = np.array([ages_at(trial, evaluations) for trial in trials])
-            is_final = found <= (-np.inf if ground.suite.floor is None else 0)
+            is_final = found <= (-np.inf if common.suite.floor is None else 0)
             ages.append(old * ~is_final / evaluations)
             tables[:, row, column] = _statistics(np.sort(found.T))
             keys[:, row, column] = even_keys[:, row, column] = _rank_keys(found.T, scale)
@@ -74,11 +74,11 @@ def fixed_budgets(ground: Ground) -> list[FixedBudget]:
     for at, age in enumerate(np.concatenate(ages).T):
         order = _order(keys[at])
         lowest, comparison = order == order.min(axis=1, keepdims=True), None
-        if len(ground.names) > 1:
+        if len(common.names) > 1:
             comparison = replace(compare(_order(even_keys[at])), wins=lowest.sum(axis=0))
         results.append(
             FixedBudget(
-                ground.checkpoints[at],
+                common.checkpoints[at],
                 tables[at],
                 lowest,
                 comparison,
@@ -122,7 +122,7 @@ def _statistics(rising: Floats) -> Floats:
     return np.column_stack([rising[:, 0], middle, rising[:, -1], mean, spread])
 
 
-def compare(errors: Floats) -> Comparison:
+def compare(errors: Floats) -> RankComparison:
     """Compare the columns (algorithms) of `errors` over its rows (functions)."""
     functions, algorithms = errors.shape
     first, last = _places(errors)
@@ -133,7 +133,7 @@ def compare(errors: Floats) -> Comparison:
     points = ((awarded[last] - awarded[first - 1]) / (last - first + 1)).sum(axis=0)
     wins = (first == 1).sum(axis=0)
     if functions < 2:
-        return Comparison(mean_ranks, points, wins, None, None)
+        return RankComparison(mean_ranks, points, wins, None, None)
 
     pairs = np.array(list(combinations(range(algorithms), 2))).T
     if np.all(first == 1):
@@ -150,7 +150,7 @@ def compare(errors: Floats) -> Comparison:
         raw = special.erfc(np.abs(scores[pairs[0]] - scores[pairs[1]]) / 2)
     pairwise = np.full((algorithms, algorithms), np.nan)
     pairwise[pairs[0], pairs[1]] = pairwise[pairs[1], pairs[0]] = holm(raw)
-    return Comparison(mean_ranks, points, wins, float(p_value), pairwise)
+    return RankComparison(mean_ranks, points, wins, float(p_value), pairwise)
 
 
 def _places(values: Floats) -> tuple[NDArray[np.intp], NDArray[np.intp]]:

@@ -2,12 +2,12 @@
 
 import statistics
 
-from ..model import Algorithm, Scope, Suite
+from ..model import Algorithm, Scope, ScoredSuite
 from ..wording import count, number, within
 
 
 def find_leftovers(
-    algorithms: list[Algorithm], suite: Suite
+    algorithms: list[Algorithm], suite: ScoredSuite
 ) -> tuple[dict[str, list[Scope]], list[str]]:
     """By name, the scopes in which an algorithm has less than half the runs that the others
     typically have; and a warning for each such algorithm."""

@@ -7,12 +7,12 @@ from functools import partial
 
 import numpy as np
 
-from ..model import Floats, Problem
+from ..model import Floats, ProblemKey
 from ..results import Standing
+from .common_subset import CommonSubset
 from .ecdf import Curve, area_parts, reached
-from .ground import Ground
 from .runtimes import Outcome
-from .significance import LEVEL, can_tell, is_ahead, margin
+from .significance import LEVEL, can_tell, interval_half_width, is_ahead
 
 
 @dataclass(frozen=True)
@@ -33,36 +33,36 @@ _Scores = dict[int, Floats]
 _Samples = tuple[list[Floats], list[Floats]]
 
 
-def rank(ground: Ground, curves: dict[str, Curve]) -> Ranking:
+def rank(common: CommonSubset, curves: dict[str, Curve]) -> Ranking:
     """`curves` has each algorithm's ECDF over all functions."""
     scores = {
         competitor.name: [
-            _scores(runs, ground, p) for p, runs in ground.part_of(competitor.runs).items()
+            _scores(runs, common, p) for p, runs in common.part_of(competitor.runs).items()
         ]
-        for competitor in ground.competitors
+        for competitor in common.competitors
     }
     # Rounded, so that the order of a sum cannot break a tie.
-    areas = [round(curves[name].area, 12) for name in ground.names]
-    heights = {name: curves[name].at(ground.checkpoints).round(12) for name in ground.names}
+    areas = [round(curves[name].area, 12) for name in common.names]
+    heights = {name: curves[name].at(common.checkpoints).round(12) for name in common.names}
     # The best of many is partly so by luck, and it is set against each of the others.
     level = LEVEL / max(1, len(scores) - 1)
     leading = _leaders(
-        {name: np.array([area]) for name, area in zip(ground.names, areas, strict=True)},
+        {name: np.array([area]) for name, area in zip(common.names, areas, strict=True)},
         partial(_samples, scores, slice(1)),
         level,
     )
     standings = [
         Standing(
-            suite=ground.suite.name,
-            dimension=ground.scope,
+            suite=common.suite.name,
+            dimension=common.scope,
             rank=1 + sum(other > area for other in areas),
             algorithm=name,
             area=area,
             interval=_interval(area, [_sample(own)[:, 0] for own in scores[name]]),
-            label=ground.titles[name],
+            label=common.titles[name],
             leads=name in leading[0],
         )
-        for name, area in zip(ground.names, areas, strict=True)
+        for name, area in zip(common.names, areas, strict=True)
     ]
     standings.sort(key=lambda standing: standing.rank)
     shares = partial(_samples, scores, slice(1, None))
@@ -71,10 +71,10 @@ def rank(ground: Ground, curves: dict[str, Curve]) -> Ranking:
     return Ranking(standings, heights, _leaders(heights, shares, level), too_few)
 
 
-def _scores(runs: Outcome, ground: Ground, problem: Problem) -> _Scores:
+def _scores(runs: Outcome, common: CommonSubset, problem: ProblemKey) -> _Scores:
     """A run's row has its area, then its share of targets at each checkpoint."""
-    shares = reached(runs, ground.evaluations(ground.checkpoints, problem))
-    table = np.column_stack([area_parts(runs.runtimes, ground, problem).mean(axis=1), shares])
+    shares = reached(runs, common.evaluations(common.checkpoints, problem))
+    table = np.column_stack([area_parts(runs.runtimes, common, problem).mean(axis=1), shares])
     rows = defaultdict(list)
     for row, trial in zip(table, runs.trials, strict=True):
         rows[trial.instance].append(row)
@@ -112,7 +112,7 @@ def _evened(scores: _Scores, rival: _Scores) -> _Scores:
 
 
 def _interval(area: float, samples: list[Floats]) -> tuple[float, float] | None:
-    if (half := margin(samples)) is None:
+    if (half := interval_half_width(samples)) is None:
         return None
     return round(max(area - half, 0.0), 12), round(min(area + half, 1.0), 12)
 

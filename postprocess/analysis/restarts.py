@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from ..model import NO_LINES, Floats, Log, Problem, Suite, Trial
+from ..model import NO_LINES, Floats, Log, ProblemKey, ScoredSuite, Trial
 from .runtimes import Outcome, measure
 
 SIMULATED_RUNS = 500
@@ -45,7 +45,7 @@ def _draw(weights: Floats, size: int, rng: np.random.Generator) -> NDArray[np.in
     return rng.permutation(np.arange(len(ends)).repeat(np.diff(ends, prepend=0)))
 
 
-def join(outcome: Outcome, suite: Suite, problem: Problem, budget: float) -> Outcome:
+def join(outcome: Outcome, suite: ScoredSuite, problem: ProblemKey, budget: float) -> Outcome:
     """One run for each instance: its trials end to end, up to the first that solves it.
 
     COCO stops restarting once most instances are solved. Where an instance's trials end before

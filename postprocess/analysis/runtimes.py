@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..model import Floats, Suite, Trial, best_so_far
+from ..model import Floats, ScoredSuite, Trial, best_so_far
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,7 +57,7 @@ class Outcome:
         return Outcome([self.trials[row] for row in rows], self.runtimes[rows], self.spent[rows])
 
 
-def measure(trials: list[Trial], suite: Suite, function: int) -> Outcome:
+def measure(trials: list[Trial], suite: ScoredSuite, function: int) -> Outcome:
     targets = suite.targets[function]
     # By trial and target, the line at which it was reached: evaluations and error.
     hits = np.array([_first_hits(trial, targets) for trial in trials])

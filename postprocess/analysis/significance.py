@@ -16,7 +16,7 @@ _DRAWS = 4000
 _LEAST_VARIANCE = 1e-10
 
 
-def margin(samples: list[Floats]) -> float | None:
+def interval_half_width(samples: list[Floats]) -> float | None:
     """Half the width of the 95% interval for the mean of the samples' means: Student's t, with
     Satterthwaite's degrees of freedom. None if a sample has only one value."""
     sizes = np.array([len(sample) for sample in samples])

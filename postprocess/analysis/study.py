@@ -3,12 +3,12 @@
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
-from ..model import Algorithm, Scope, Suite
+from ..model import Algorithm, Scope, ScoredSuite
+from .common_subset import CommonSubset, common_subset
 from .competitor import Competitor, enter
 from .coverage import differences
 from .ecdf import Curve, curves
 from .fixed_budget import FixedBudget, fixed_budgets
-from .ground import Ground, common_ground
 from .ranking import Ranking, rank
 from .verdict import verdict
 
@@ -17,7 +17,7 @@ from .verdict import verdict
 class Findings:
     """The comparison in one scope."""
 
-    ground: Ground
+    common: CommonSubset
     curves: dict[str, dict[str, Curve]]
     """By algorithm and group."""
     ranking: Ranking
@@ -27,7 +27,7 @@ class Findings:
 
 @dataclass(frozen=True)
 class Study:
-    suite: Suite
+    suite: ScoredSuite
     competitors: list[Competitor]
     scopes: dict[Scope, Findings]
     warnings: list[str]
@@ -38,23 +38,23 @@ class Study:
 
 
 def analyse(
-    algorithms: list[Algorithm], suite: Suite, left_out: Mapping[str, Collection[Scope]]
+    algorithms: list[Algorithm], suite: ScoredSuite, left_out: Mapping[str, Collection[Scope]]
 ) -> Study:
     """`left_out` has, by name, the scopes in which an algorithm is not to be compared."""
     competitors = [enter(algorithm, suite) for algorithm in algorithms]
-    grounds = []
+    subsets = []
     for scope in sorted({s for a in algorithms for s in suite.scopes(a)}, key=lambda s: s or 0):
         ran = [c for c in competitors if scope in suite.scopes(c.algorithm)]
         compared = [c for c in ran if scope not in left_out.get(c.name, ())]
-        grounds.append(common_ground(compared, scope, suite))
-    findings = {ground.scope: _findings(ground) for ground in grounds}
-    return Study(suite, competitors, findings, differences(grounds))
+        subsets.append(common_subset(compared, scope, suite))
+    findings = {common.scope: _findings(common) for common in subsets}
+    return Study(suite, competitors, findings, differences(subsets))
 
 
-def _findings(ground: Ground) -> Findings:
-    ecdfs = {competitor.name: curves(ground, competitor) for competitor in ground.competitors}
+def _findings(common: CommonSubset) -> Findings:
+    ecdfs = {competitor.name: curves(common, competitor) for competitor in common.competitors}
     ranking, fixed = Ranking([], {}, []), []
-    if ground.functions:
-        ranking = rank(ground, {name: groups["all"] for name, groups in ecdfs.items()})
-        fixed = fixed_budgets(ground)
-    return Findings(ground, ecdfs, ranking, fixed, verdict(ground, ranking, fixed))
+    if common.functions:
+        ranking = rank(common, {name: groups["all"] for name, groups in ecdfs.items()})
+        fixed = fixed_budgets(common)
+    return Findings(common, ecdfs, ranking, fixed, verdict(common, ranking, fixed))

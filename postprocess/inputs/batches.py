@@ -8,7 +8,7 @@ from typing import TypeVar
 from ..wording import listing
 from .files import Notes
 from .logs import Entry
-from .sources import Source
+from .sources import DataSource
 
 Key = TypeVar("Key", bound=Hashable)
 
@@ -21,7 +21,7 @@ def group(entries: Iterable[Entry], key: Callable[[Entry], Key]) -> dict[Key, li
 
 
 def split_algorithms(
-    entries: list[Entry], manifests: list[Path], source: Source, notes: Notes
+    entries: list[Entry], manifests: list[Path], source: DataSource, notes: Notes
 ) -> Iterator[tuple[str, list[Entry]]]:
     """The name and the entries of each algorithm. `manifests` are those of experiments nearby."""
     if source.kind == "archive":  # One algorithm, however its author arranged it.

@@ -10,9 +10,12 @@ from collections.abc import Iterator, Mapping
 from itertools import zip_longest
 from pathlib import Path
 
-from ..model import NO_LINES, Ending, Log, Problem, RunFacts, Trial
-from .bbob import TARGETS
+import numpy as np
+
+from ...experiments.vocabulary.suite_description import SuiteDescription
+from ..model import NO_LINES, Ending, Log, ProblemKey, RunFacts, Trial
 from .files import DamagedFile, Notes, read_text
+from .fixed_targets import targets_of
 from .logs import Entry, Listed, find_data_file, miscount, read_table
 
 _FIELD = re.compile(r"""(\w+)\s*=\s*(?:'(.*?)'|"(.*?)"|([^,]*?))\s*(?=,|$)""")
@@ -22,7 +25,8 @@ _HEADER = re.compile(r"\w+\s*=(?![^,]*dat\s*(,|$))")
 _GLUED_HEADER = re.compile(r"(?<=[\dt])\ufeff?(?=(?:suite|funcId|function)\s*=.*(?:DIM|dim)\s*=)")
 _DATA_LINE = re.compile(r"[^,]*\.[trm]?dat\s*(,|$)")
 _RUN = re.compile(r"(\d+)(?::(\d+)\|\S+)?")
-_COLUMNS = (0, 2)
+# The columns of a data file: the objective's evaluations, the constraints', and the best error.
+_EVALUATIONS, _CONSTRAINT_EVALUATIONS, _ERROR = range(3)
 _INSTANCES_2009 = Counter(dict.fromkeys(range(1, 6), 3))
 
 
@@ -59,10 +63,10 @@ def _section(file: Path, lines: list[tuple[int, str]], notes: Notes) -> Iterator
     if "indicator" in fields or "maximization" in fields:
         # These have other layouts, and are refused by their suite.
         suite = "bbob-biobj" if "indicator" in fields else "IOHprofiler before ioh 0.3.3"
-        yield Entry(file, suite, name, "", Problem(0, 0), file, [])
+        yield Entry(file, suite, name, "", ProblemKey(0, 0), file, [])
         return
     try:
-        problem = Problem(int(fields["funcId"]), int(fields["DIM"]))
+        problem = ProblemKey(int(fields["funcId"]), int(fields["DIM"]))
     except (KeyError, ValueError):
         for number, line in lines:
             notes.warn(
@@ -104,11 +108,16 @@ def _runs_by_file(line: str, file: Path, number: int) -> list[tuple[str, list[Li
 
 
 def read_trials(
-    dat: Path, runs: list[Listed], index: str, notes: Notes, facts: RunFacts | None = None
+    dat: Path,
+    runs: list[Listed],
+    index: str,
+    suite: SuiteDescription,
+    notes: Notes,
+    facts: RunFacts | None = None,
 ) -> list[Trial]:
     """`index` is the name of the file that lists the `runs`."""
     cut_off = runs[-1].evaluations is None
-    hits = _read_tables(dat, cut_off, notes)
+    hits = _read_tables(dat, cut_off, suite, notes)
     # A run that was cut off may not have reached the disk at all.
     if len(hits) < len(runs) - cut_off:
         raise DamagedFile(dat, miscount(hits, len(runs), index))
@@ -116,7 +125,7 @@ def read_trials(
 
     tdat = dat.with_suffix(".tdat")
     try:
-        samples = _read_tables(tdat, cut_off, notes)
+        samples = _read_tables(tdat, cut_off, suite, notes)
     except DamagedFile:
         if tdat.exists():
             raise
@@ -140,7 +149,7 @@ def read_trials(
             )
         # The margin is for errors that round to a target.
         lower, higher = samples[-1][-1, 1], hits[-1][-1, 1]
-        if lower < higher and ((lower < TARGETS * (1 - 1e-6)) & (higher > TARGETS)).any():
+        if lower < higher and any(lower < t * (1 - 1e-6) and t < higher for t in targets_of(suite)):
             notes.warn(
                 dat, f"its last run lacks targets that {tdat.name} shows; they count as missed"
             )
@@ -154,20 +163,26 @@ def _drop_unlisted(tables: list[Log], listed: int, file: Path, index: str, notes
         del tables[listed:]
 
 
-def _read_tables(file: Path, cut_off: bool, notes: Notes) -> list[Log]:
+def _read_tables(file: Path, cut_off: bool, suite: SuiteDescription, notes: Notes) -> list[Log]:
     """One table for each run in the file. A comment line starts the next."""
     text = read_text(file)
     if cut_off:
         text = text[: text.rfind("\n") + 1]
     head, *commented = f"\n{text}".split("\n%")
     blocks = [head, *(block.partition("\n")[2] for block in commented)]
-    return [
-        read_table(block.split("\n"), _COLUMNS, file, run, notes)
-        for run, block in enumerate(filter(None, map(str.strip, blocks)), start=1)
-    ]
+    tables = []
+    for run, block in enumerate(filter(None, map(str.strip, blocks)), start=1):
+        lines = block.split("\n")
+        if suite.coco_logs and suite.coco_logs.counts_constraints:
+            columns = _EVALUATIONS, _CONSTRAINT_EVALUATIONS, _ERROR
+            table = read_table(lines, columns, file, run, notes)
+            tables.append(np.column_stack([table[:, :2].sum(axis=1), table[:, 2]]))
+        else:
+            tables.append(read_table(lines, (_EVALUATIONS, _ERROR), file, run, notes))
+    return tables
 
 
-def restarts_are_trials(trials: Mapping[Problem, list[Trial]]) -> bool:
+def restarts_are_trials(trials: Mapping[ProblemKey, list[Trial]]) -> bool:
     """COCO's example script logs each restart as another trial of the instance. Only in 2009 were
     repeats independent: instances 1-5, three times, with a slip here and there."""
     counts = [Counter(trial.instance for trial in group) for group in trials.values()]

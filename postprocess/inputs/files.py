@@ -7,8 +7,8 @@ from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path, PureWindowsPath
 
-from ...experiments.storage.records import FAILURES_FOLDER
-from ...experiments.storage.store import read_file
+from ...experiments.vocabulary.files import read_file
+from ...experiments.vocabulary.records import FAILURES_FOLDER
 
 _MOST_PER_FILE = 20
 _DATA_FILE = re.compile(rf"\.(info|[trm]?dat|jsonl?)$|(^|[/\\]){FAILURES_FOLDER}[/\\][^/\\]+\.txt$")

@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 
-from ..model import NO_LINES, Log, Problem, Trial, best_so_far
+from ..model import NO_LINES, Log, ProblemKey, Trial, best_so_far
 from .files import DamagedFile, Notes, read_text
 from .logs import Entry, Listed, find_data_file, miscount, read_table
 
@@ -94,7 +94,7 @@ def _entries(file: Path, index: dict[str, Any], notes: Notes) -> list[Entry]:
     name, comment = str(index["algorithm"]["name"]), str(index["algorithm"].get("info", ""))
     entries = []
     for scenario in index["scenarios"]:
-        problem = Problem(function, int(scenario["dimension"]))
+        problem = ProblemKey(function, int(scenario["dimension"]))
         runs = list(map(_listed, scenario["runs"]))
         if (lowest := min((run.best[0, 1] for run in runs), default=0)) < -_PRECISION:
             raise DamagedFile(

@@ -9,11 +9,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...experiments.problems.coco_suites import COCO_SUITES
-from ..model import Floats, Problem, Trial
+from ...experiments.problems.catalogue import coco_suites
+from ..model import Floats, ProblemKey, Trial
 from ..wording import count, ranges
 from .batches import group
-from .bbob import TARGETS
 from .files import DamagedFile, Notes, read_text
 from .logs import Entry, Listed
 
@@ -85,14 +84,14 @@ def _is_safe(entry: Entry, suite: str, run: Listed) -> bool:
     function, dimension = entry.problem
     return (
         2 <= dimension == len(run.best_x) <= _LARGEST_DIMENSION[function]
-        and (suite == "bbob" or dimension in COCO_SUITES[suite].dimensions[function])
+        and (suite == "bbob" or dimension in coco_suites()[suite].dimensions[function])
         and (0 if suite == "bbob" else 1) <= run.instance <= _LARGEST_INSTANCE
     )
 
 
 @contextmanager
 def _error_function(
-    suite: str, problem: Problem, instance: int
+    suite: str, problem: ProblemKey, instance: int
 ) -> Iterator[Callable[[Floats], float]]:
     import cocoex  # Other data have no use for it.
 
@@ -131,13 +130,13 @@ def warn_of_penalties(name: str, entries: list[Entry], notes: Notes) -> str:
     return assumed if unknown else ""
 
 
-def warn_of_rounding(name: str, trials: Mapping[Problem, list[Trial]], notes: Notes) -> None:
+def warn_of_rounding(name: str, trials: Mapping[ProblemKey, list[Trial]], notes: Notes) -> None:
     """Warn of lines that show the final target itself, for they may have just missed it."""
     if unsure := [
         problem.function
         for problem, own in trials.items()
         for trial in own
-        if np.isclose(trial.hits[:, 1], TARGETS[-1], rtol=1e-12, atol=0).any()
+        if np.isclose(trial.hits[:, 1], 1e-8, rtol=1e-12, atol=0).any()
     ]:
         notes.append(
             f"In {count(len(unsure), 'run')} of {name}, on {ranges(set(unsure), 'f')}, ioh rounded "
@@ -145,7 +144,7 @@ def warn_of_rounding(name: str, trials: Mapping[Problem, list[Trial]], notes: No
         )
 
 
-def _has_penalty(suite: str, problem: Problem) -> bool:
+def _has_penalty(suite: str, problem: ProblemKey) -> bool:
     return suite == "bbob-boxed" or problem.function in _PENALISED
 
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..model import NO_LINES, Log, Problem
+from ..model import NO_LINES, Log, ProblemKey
 from ..wording import count
 from .files import DamagedFile, Notes, named_file
 
@@ -36,12 +36,12 @@ class Entry:
     suite: str
     algorithm: str
     comment: str
-    problem: Problem
+    problem: ProblemKey
     data_file: Path
     runs: list[Listed]
 
 
-def find_data_file(index_file: Path, text: str, problem: Problem, notes: Notes) -> Path | None:
+def find_data_file(index_file: Path, text: str, problem: ProblemKey, notes: Notes) -> Path | None:
     """The file that an index lists under `problem`. One that is left out gets a warning."""
     if (file := named_file(index_file, text, notes.root)) is None:
         notes.warn(index_file, f"{text} lies outside the data that were named, so it was left out")
@@ -60,7 +60,7 @@ def find_data_file(index_file: Path, text: str, problem: Problem, notes: Notes) 
 
 
 def read_table(lines: list[str], columns: Sequence[int], file: Path, run: int, notes: Notes) -> Log:
-    """The two `columns` of a run's lines. A line without a number in both is skipped."""
+    """Return some `columns` of a run's lines, evaluations first. Unreadable lines are skipped."""
     if len(lines[-1].split()) < max(len(lines[0].split()), max(columns) + 1):
         raise DamagedFile(file, f"in run {run}, a line is cut short")
     try:
@@ -72,11 +72,11 @@ def read_table(lines: list[str], columns: Sequence[int], file: Path, run: int, n
     rows = []
     for line in filter(str.strip, lines):
         try:
-            evaluations, error = (float(line.split()[column]) for column in columns)
+            row = [float(line.split()[column]) for column in columns]
         except (ValueError, IndexError):
-            evaluations = error = math.nan
-        if 1 <= evaluations < math.inf:
-            rows.append((evaluations, error))
+            row = [math.nan]
+        if 1 <= row[0] < math.inf:
+            rows.append(row)
         else:
             notes.warn(file, f"in run {run}, the line {line.strip()[:40]!r} was skipped")
     if not rows:

@@ -11,8 +11,8 @@ from pathlib import Path, PurePosixPath
 
 from platformdirs import user_cache_path
 
-from ...experiments.problems.coco_suites import COCO_SUITES
-from ...experiments.storage.renaming import rename
+from ...experiments.problems.catalogue import coco_suites
+from ...experiments.vocabulary.files import rename
 from ...solvers.core.errors import InputError
 from ..results import ReportError
 from .files import DamagedFile, read_text
@@ -61,7 +61,7 @@ def _read_index(file: Path) -> dict[str, str]:
     except (DamagedFile, ValueError, SyntaxError, TypeError, LookupError):
         return {}
     # The mirror of a single suite has no folders of suites.
-    readable = {entry: entries[entry] for entry in entries if entry.split("/")[0] in COCO_SUITES}
+    readable = {entry: entries[entry] for entry in entries if entry.split("/")[0] in coco_suites()}
     return readable or entries
 
 
@@ -77,7 +77,7 @@ def _matches(name: str, entries: dict[str, str]) -> list[str]:
 
 def _only_match(name: str, matches: list[str]) -> str:
     if not matches:
-        suites = ", ".join(COCO_SUITES)
+        suites = ", ".join(coco_suites())
         raise InputError(f"COCO's archive has no data set named {name!r} on the suites {suites}")
     if len(matches) > 1:
         more = ", ..." if len(matches) > MAX_LISTED else ""

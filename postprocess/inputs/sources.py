@@ -7,9 +7,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal
 
-from ...experiments.planning.settings import RunKey
-from ...experiments.storage.records import FAILURES_FOLDER, RECORD_FILE
 from ...experiments.storage.store import Experiment, find_experiments, is_experiment
+from ...experiments.vocabulary.records import FAILURES_FOLDER, RECORD_FILE
+from ...experiments.vocabulary.settings import RunKey
 from ...solvers.core.errors import InputError
 from . import coco, ioh, online
 from .files import walk_files
@@ -21,7 +21,7 @@ HOW_TO_MAKE_DATA = "make some with `bbobkit run shade-lm` or `make bbob ALG=shad
 
 
 @dataclass(frozen=True)
-class Source:
+class DataSource:
     kind: Literal["experiment", "folder", "packed", "archive"]
     path: Path
     name: str
@@ -30,7 +30,7 @@ class Source:
     experiment: Experiment | None = field(default=None, repr=False)
 
 
-def find_sources(arguments: Sequence[str]) -> tuple[list[Source], list[str]]:
+def find_sources(arguments: Sequence[str]) -> tuple[list[DataSource], list[str]]:
     """Return the sources, each once and in the order given, and notes on what was left out."""
     if not arguments and not os.path.isdir(DEFAULT_FOLDER):
         raise InputError(f"there is no data in {DEFAULT_FOLDER}; {HOW_TO_MAKE_DATA}")
@@ -40,7 +40,7 @@ def find_sources(arguments: Sequence[str]) -> tuple[list[Source], list[str]]:
         argument: list(_expand(argument, notes))
         for argument in sorted(arguments or [DEFAULT_FOLDER], key=_is_archive_name)
     }
-    sources: dict[Path, Source] = {}
+    sources: dict[Path, DataSource] = {}
     for argument in arguments or [DEFAULT_FOLDER]:
         for source in found[argument]:
             sources.setdefault(source.path, source)
@@ -53,10 +53,10 @@ def _is_archive_name(argument: str) -> bool:
     return argument.startswith(ARCHIVE_PREFIX) and not os.path.exists(argument)
 
 
-def _expand(argument: str, notes: list[str]) -> Iterator[Source]:
+def _expand(argument: str, notes: list[str]) -> Iterator[DataSource]:
     if _is_archive_name(argument):
         path = online.fetch(argument.removeprefix(ARCHIVE_PREFIX))
-        yield Source("archive", path, stem(path), argument)
+        yield DataSource("archive", path, stem(path), argument)
         return
     path = Path(argument).expanduser()
     if not argument or not os.path.exists(path):
@@ -75,7 +75,7 @@ def _expand(argument: str, notes: list[str]) -> Iterator[Source]:
             if is_packed(other) or (not is_experiment(other) and _holds_data(other))
         )
     elif _holds_data(path):
-        yield Source("folder", path.resolve(), Path(os.path.abspath(path)).name, str(path))
+        yield DataSource("folder", path.resolve(), Path(os.path.abspath(path)).name, str(path))
     elif packed := [file for file in _visible(path) if is_packed(file)]:
         yield from map(_packed, packed)
     else:
@@ -105,12 +105,12 @@ def _visible(folder: Path) -> list[Path]:
     return sorted(path for path in folder.iterdir() if not path.name.startswith("."))
 
 
-def _packed(path: Path) -> Source:
+def _packed(path: Path) -> DataSource:
     if not is_packed(path):
         raise InputError(f"{path} is not a folder, nor a {', '.join(PACKED_SUFFIXES)} file")
-    return Source("packed", path.resolve(), stem(path), str(path))
+    return DataSource("packed", path.resolve(), stem(path), str(path))
 
 
-def _source(experiment: Experiment) -> Source:
+def _source(experiment: Experiment) -> DataSource:
     path = Path(experiment.path)
-    return Source("experiment", path.resolve(), experiment.name, str(path), experiment)
+    return DataSource("experiment", path.resolve(), experiment.name, str(path), experiment)

@@ -1,30 +1,24 @@
-"""Any suite as the model describes it."""
+"""Putting the algorithms of a report on their suites, and giving each suite its targets."""
 
-from dataclasses import replace
-
-from ...experiments.problems.catalogue import BEDS, load_bed
-from ...experiments.problems.coco_suites import COCO_SUITES
-from ..model import Algorithm, Suite
-from .bbob import coco_suite, conventional_suite
-from .stored.own_suite import own_suite
+from ...experiments.problems.catalogue import describe_suite, suite_names
+from ..model import Algorithm, ScoredSuite
+from .fixed_targets import with_fixed_targets
+from .stored.own_suite import with_own_targets
 
 
 def in_order(algorithms: list[Algorithm]) -> list[str]:
-    """Their suites: COCO's, the test beds, then users' own with the latest first."""
+    """Return their suites: the built-in ones, then users' own with the latest first."""
     latest = sorted(algorithms, key=lambda a: a.provenance.last_asked if a.provenance else "")[::-1]
     present = [algorithm.suite for algorithm in latest]
-    return [suite for suite in dict.fromkeys([*COCO_SUITES, *BEDS, *present]) if suite in present]
+    return [suite for suite in dict.fromkeys([*suite_names(), *present]) if suite in present]
 
 
-def describe_suite(algorithms: list[Algorithm], notes: list[str]) -> tuple[Suite, list[Algorithm]]:
-    """The suite that they share, and the algorithms with their errors on its scale."""
-    name = algorithms[0].suite
-    if name in COCO_SUITES:
-        return coco_suite(name), algorithms
-    if name in BEDS:
-        bed = load_bed(name)
-        names = {function: bed.names.get(function, "") for function in bed.dimensions}
-        is_whole = all(len(dimensions) == 1 for dimensions in bed.dimensions.values())
-        suite = conventional_suite(name, names, bed.easiest_exponent)
-        return replace(suite, is_whole=is_whole), algorithms
-    return own_suite(algorithms, notes)
+def scored_suite(
+    algorithms: list[Algorithm], notes: list[str]
+) -> tuple[ScoredSuite, list[Algorithm]]:
+    """Return the suite that the algorithms share, and the algorithms with their errors on it."""
+    first = algorithms[0]
+    suite = describe_suite(first.suite, first.provenance.problems if first.provenance else ())
+    if suite.target_exponents:
+        return with_fixed_targets(suite), algorithms
+    return with_own_targets(suite, algorithms, notes)

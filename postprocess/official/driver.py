@@ -15,11 +15,10 @@ from unittest.mock import patch
 import numpy as np
 import platformdirs
 
-from ..inputs.bbob import GROUPS
 from ..inputs.online import DEFAULT_URL, INDEX
 from ..model import Floats
 from ..results import ReportError
-from .job import FOLDER, Job
+from .job import FOLDER, DrawingJob
 from .labels import MAX_LENGTH
 from .shortcuts import cache_text_sizes, copies, plain_minor_ticks, restarted_runtimes
 
@@ -54,13 +53,13 @@ def _start(home: Path) -> None:
     gc.set_threshold(100_000)
     load_reference = cocopp.bestalg.load_reference_algorithm
 
-    def load_reference_from_copy(name: str) -> Any:
+    def load_reference_from_copy(name: str | None) -> Any:
         # cocopp extracts the file where it lies, and site-packages may be read-only.
-        copy = home / Path(name).name
+        copy = home / Path(name or "").name
         if name and not copy.exists():
             shutil.copyfile(cocopp.toolsdivers.path_in_package(name), copy)
         with _keeping_random_state():
-            return load_reference(name and str(copy), relative_load=False)
+            return load_reference(str(copy) if name else "", relative_load=False)
 
     cocopp.bestalg.load_reference_algorithm = load_reference_from_copy
 
@@ -78,7 +77,7 @@ def keep_offline(cache: Path) -> None:
         (folder / INDEX).write_text(repr([("_url_", url)]))
 
 
-def draw(job: Job, share: int) -> None:
+def draw(job: DrawingJob, share: int) -> None:
     """Run all of cocopp, but draw only the figures that no other worker has claimed.
 
     Share 0 also makes the tables, so its pages are the complete ones.
@@ -153,7 +152,7 @@ def write_index(page: Path, suite: str) -> None:
 class _Figures:
     """Shares the figures among the workers; a figure looks the same whoever draws it."""
 
-    def __init__(self, job: Job) -> None:
+    def __init__(self, job: DrawingJob) -> None:
         self._job = job
         self._in_ecdf = False
 
@@ -201,7 +200,7 @@ def _comparing_common_functions(compare: Callable[..., None]) -> Callable[..., N
     return compare_two
 
 
-def _listing_everything(job: Job) -> Callable[..., None]:
+def _listing_everything(job: DrawingJob) -> Callable[..., None]:
     """cocopp lists the dimensions of its last function and the groups of its first algorithm."""
     write_page = cocopp.ppfig.save_single_functions_html
 
@@ -209,7 +208,7 @@ def _listing_everything(job: Job) -> Callable[..., None]:
         if options.get("dimensions"):
             options["dimensions"] = job.dimensions
         if options.get("htmlPage") == cocopp.ppfig.HtmlPage.PPRLDMANY_BY_GROUP_MANY:
-            options["function_groups"] = {group: "" for group in GROUPS if group != "all"}
+            options["function_groups"] = dict.fromkeys(job.groups, "")
         write_page(*arguments, **options)
 
     return write

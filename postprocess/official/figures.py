@@ -2,26 +2,31 @@
 
 import os
 from collections.abc import Callable, Collection
-from concurrent.futures import FIRST_EXCEPTION, wait
+from concurrent.futures import FIRST_EXCEPTION, Future, wait
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
-from ...experiments.problems.coco_suites import COCO_SUITES
-from ...experiments.storage.renaming import rename
-from ..inputs.bbob import GROUPS
-from ..model import Algorithm, Problem, Scope
-from ..overview.palette import style
+from ...experiments.processes.pool import WorkerPool
+from ...experiments.processes.worker import Reply, WorkerProcess
+from ...experiments.processes.worker_main import Failure
+from ...experiments.vocabulary.files import rename
+from ..model import Algorithm, ProblemKey, Scope, ScoredSuite
+from ..palette import style
 from ..results import ReportError
 from ..wording import listing
 from . import driver
-from .job import FOLDER, Job
+from .job import FOLDER, DrawingJob
 from .labels import make_labels
 from .repair import repair_latex, repair_pages
 from .staging import ceilings, stage
-from .workers import Workers
 
 # Every share loads all the data, which pays only if it then has enough to draw.
 _FIGURES_PER_SHARE = 8
+# Further workers start only if there is enough to draw.
+_EARLY_WORKERS = 2
+
+Workers = WorkerPool[WorkerProcess]
 
 
 @dataclass(frozen=True)
@@ -29,24 +34,47 @@ class Pages:
     """Where the overview finds cocopp's pages."""
 
     entry: str
-    figures: dict[Problem, str]
+    figures: dict[ProblemKey, str]
     """The ECDF on each problem."""
     labels: dict[str, str]
     """By name."""
     latex: bool
 
 
-def drawable(algorithm: Algorithm, left_out: Collection[Scope]) -> Algorithm:
+def warm_up(workers: Workers, scratch: Path) -> None:
+    """Have the first workers import cocopp now, while this process reads the data."""
+    for _ in range(min(_EARLY_WORKERS, workers.size)):
+        submit_to_driver(workers, scratch, driver.warm_up)
+
+
+def submit_to_driver(
+    workers: Workers, scratch: Path, function: Callable[..., Reply], *arguments: object
+) -> Future[Reply]:
+    """Call a function of the driver in a worker that has cocopp loaded."""
+
+    def job(worker: WorkerProcess) -> Reply:
+        reply: Reply | Failure = worker.call(driver.call, scratch, function, *arguments)
+        if isinstance(reply, Failure):
+            error = ReportError(f"a worker of the report failed: {reply.summary}")
+            error.add_note(reply.details)
+            raise error
+        return reply
+
+    return workers.submit(job)
+
+
+def drawable(algorithm: Algorithm, suite: ScoredSuite, left_out: Collection[Scope]) -> Algorithm:
     """Without the dimensions `left_out`, and those that cocopp does not know for the suite."""
-    dimensions = set(COCO_SUITES[algorithm.suite].all_dimensions).difference(left_out)
+    dimensions = set(suite.description.all_dimensions).difference(left_out)
     trials = {p: trials for p, trials in algorithm.trials.items() if p.dimension in dimensions}
     return replace(algorithm, trials=trials)
 
 
-def undrawn_dimensions(algorithms: list[Algorithm]) -> list[str]:
+def undrawn_dimensions(algorithms: list[Algorithm], suite: ScoredSuite) -> list[str]:
     """A warning, if there are dimensions that cocopp does not know for the suite."""
-    suite = COCO_SUITES[algorithms[0].suite]
-    odd = sorted({d for a in algorithms for d in a.dimensions}.difference(suite.all_dimensions))
+    odd = sorted(
+        {d for a in algorithms for d in a.dimensions}.difference(suite.description.all_dimensions)
+    )
     if not odd:
         return []
     return [
@@ -58,27 +86,33 @@ class Drawing:
     """cocopp's pages for one suite. The workers start at once, and `finish` waits for them."""
 
     def __init__(
-        self, everyone: list[Algorithm], scratch: Path, workers: Workers, pdf: bool
+        self,
+        everyone: list[Algorithm],
+        suite: ScoredSuite,
+        scratch: Path,
+        workers: Workers,
+        pdf: bool,
     ) -> None:
         algorithms = [algorithm for algorithm in everyone if algorithm.trials]
         names = [algorithm.name for algorithm in algorithms]
         labels = dict(zip(names, make_labels([a.title for a in algorithms]), strict=True))
         problems = {problem for algorithm in algorithms for problem in algorithm.trials}
-        self._suite, self._workers = algorithms[0].suite, workers
-        self._job = job = Job(
-            scratch,
+        self._suite, self._submit = suite.name, partial(submit_to_driver, workers, scratch)
+        self._job = job = DrawingJob(
+            scratch / suite.name,
             styles={labels[a.name]: style(index) for index, a in enumerate(everyone) if a.trials},
             functions=sorted({problem.function for problem in problems}),
             dimensions=sorted({problem.dimension for problem in problems}),
+            groups=list(suite.description.groups),
             pdf=pdf,
         )
         ceiling = ceilings(algorithms)
         for algorithm in algorithms:
             stage(algorithm, job.data / labels[algorithm.name], ceiling)
         job.claims.mkdir()
-        self._total = _estimate(problems, len(algorithms))
-        shares = max(1, min(workers.jobs, self._total // _FIGURES_PER_SHARE))
-        self._shares = [workers.submit(driver.draw, job, share) for share in range(shares)]
+        self._total = _estimate(problems, len(algorithms), suite)
+        shares = max(1, min(workers.size, self._total // _FIGURES_PER_SHARE))
+        self._shares = [self._submit(driver.draw, job, share) for share in range(shares)]
         self.pages = _pages(problems, labels, pdf)
 
     def finish(self, folder: Path, show: Callable[[int, int], None]) -> None:
@@ -97,7 +131,7 @@ class Drawing:
         for name in [self.pages.entry, *self.pages.figures.values()]:
             if not (pages / name).is_file():
                 raise ReportError(f"cocopp did not write {name}")
-        self._workers.submit(driver.write_index, pages / self.pages.entry, self._suite).result()
+        self._submit(driver.write_index, pages / self.pages.entry, self._suite).result()
         repair_pages(pages / FOLDER, job.dimensions)
         repair_latex(pages / FOLDER)
         # The overview takes the place of cocopp's home page, so the links "Home" lead to it.
@@ -106,7 +140,7 @@ class Drawing:
             rename(part, folder / part.name)
 
 
-def _pages(problems: set[Problem], labels: dict[str, str], pdf: bool) -> Pages:
+def _pages(problems: set[ProblemKey], labels: dict[str, str], pdf: bool) -> Pages:
     """A single algorithm has its own entry page, and one figure for all dimensions."""
     several = len(labels) > 1
     stem = f"{FOLDER}/pprldmany-single-functions/pprldmany"
@@ -123,13 +157,13 @@ def _merge(share: Path, folder: Path, pdf: bool) -> None:
             rename(file, target)
 
 
-def _estimate(problems: set[Problem], algorithms: int) -> int:
+def _estimate(problems: set[ProblemKey], algorithms: int, suite: ScoredSuite) -> int:
     """About how many figures cocopp will draw."""
     functions = len({problem.function for problem in problems})
     groups = {
         (group, problem.dimension)
         for problem in problems
-        for group, (_, members) in GROUPS.items()
+        for group, (_, members) in suite.groups.items()
         if problem.function in members
     }
     # Some kinds of figure come in two dimensions only.

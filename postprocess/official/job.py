@@ -3,18 +3,19 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from ..overview.palette import Style
+from ..palette import Style
 
 FOLDER = "cocopp"
 
 
 @dataclass(frozen=True)
-class Job:
+class DrawingJob:
     scratch: Path
     styles: dict[str, Style]
     """By label."""
     functions: list[int]
     dimensions: list[int]
+    groups: list[str]
     pdf: bool
 
     @property

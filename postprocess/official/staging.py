@@ -5,16 +5,16 @@ from pathlib import Path
 
 import numpy as np
 
-from ..model import NO_LINES, Algorithm, Floats, Log, Problem, Trial, best_so_far
+from ..model import NO_LINES, Algorithm, Floats, Log, ProblemKey, Trial, best_so_far
 
 # cocopp takes no infinite error. This one is above every target of its pages.
 _NO_TARGET = 1e99
 _LEAST_CEILING = 1e3
 
 
-def ceilings(algorithms: list[Algorithm]) -> dict[Problem, float]:
+def ceilings(algorithms: list[Algorithm]) -> dict[ProblemKey, float]:
     """On each problem, an error worse than any run's that is still fit to be plotted."""
-    found: dict[Problem, float] = {}
+    found: dict[ProblemKey, float] = {}
     for algorithm in algorithms:
         for problem, trials in algorithm.trials.items():
             errors = np.concatenate([trial.hits[:, 1] for trial in trials])
@@ -23,7 +23,7 @@ def ceilings(algorithms: list[Algorithm]) -> dict[Problem, float]:
     return found
 
 
-def stage(algorithm: Algorithm, folder: Path, ceiling: Mapping[Problem, float]) -> None:
+def stage(algorithm: Algorithm, folder: Path, ceiling: Mapping[ProblemKey, float]) -> None:
     folder.mkdir(parents=True)
     info = []
     for problem, trials in sorted(algorithm.trials.items()):

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from ..analysis.study import Study
-from ..model import Ending, Suite
+from ..model import Ending, ScoredSuite
 from .places import Places
 
 Row = tuple[object, ...]
@@ -46,7 +46,7 @@ def _ert(study: Study) -> Iterator[Row]:
                 yield *where, target, f"{ert:.10g}", count, len(outcome.trials), *error
 
 
-def _targets(suite: Suite, function: int) -> list[tuple[str, ...]]:
+def _targets(suite: ScoredSuite, function: int) -> list[tuple[str, ...]]:
     """Return each target as text. A user's problem has it both relative and as an error."""
     errors, scale = suite.targets[function], suite.scales.get(function)
     if not scale:

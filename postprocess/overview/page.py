@@ -15,8 +15,8 @@ from ..analysis.best_points import best_points
 from ..analysis.study import Study
 from ..model import Scope
 from ..official.figures import Pages
+from ..palette import style
 from .page_data import page_data, scope_key
-from .palette import style
 from .places import Places, archive_verdict, headline_places, papers_verdict
 
 ASSETS = "assets"
@@ -100,8 +100,8 @@ def _first_scope(study: Study) -> Scope:
     """The page opens on the largest dimension among those that compare the most."""
 
     def breadth(scope: Scope) -> tuple[int, int]:
-        ground = study.scopes[scope].ground
-        return len(ground.names) * len(ground.functions), scope or 0
+        common = study.scopes[scope].common
+        return len(common.names) * len(common.functions), scope or 0
 
     return max(study.scopes, key=breadth)
 

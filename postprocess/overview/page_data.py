@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
+from ..analysis.common_subset import CommonSubset
 from ..analysis.errors import convergence, plot_floor
 from ..analysis.fixed_budget import STATISTICS, FixedBudget
-from ..analysis.ground import Ground
 from ..analysis.study import Findings, Study
-from ..model import Problem, Scope
+from ..model import ProblemKey, Scope
+from ..palette import style
 from ..wording import within
-from .palette import style
 from .places import Place, Places, places_among
 from .published import ARCHIVE_BUDGETS, archived, published_ert
 from .references import papers_beside, references
@@ -21,7 +21,7 @@ def scope_key(scope: Scope) -> str:
     return "all" if scope is None else str(scope)
 
 
-def page_data(study: Study, places: Places, figures: dict[Problem, str]) -> dict[str, Any]:
+def page_data(study: Study, places: Places, figures: dict[ProblemKey, str]) -> dict[str, Any]:
     """Algorithms are referred to by their place in `algorithms`, never by name."""
     suite = study.suite
     return {
@@ -94,21 +94,21 @@ def _triples(places: list[Place]) -> list[tuple[float, int, int]]:
     return [(place.percent, place.place, place.ties) for place in places]
 
 
-def _scope(study: Study, findings: Findings, figures: dict[Problem, str]) -> dict[str, Any]:
-    ground = findings.ground
+def _scope(study: Study, findings: Findings, figures: dict[ProblemKey, str]) -> dict[str, Any]:
+    common = findings.common
     indexes = {algorithm.name: index for index, algorithm in enumerate(study.algorithms)}
-    tables = published_ert() if study.suite.name == "bbob" else {}
+    tables = published_ert(study.suite.name)
     targets = _table_targets(study)
-    problems = sorted({p for c in ground.competitors for p in c.algorithm.problems(ground.scope)})
+    problems = sorted({p for c in common.competitors for p in c.algorithm.problems(common.scope)})
     return {
-        "where": within(ground.scope),
+        "where": within(common.scope),
         "wholeGroups": [
             key
             for key, group in study.suite.groups.items()
-            if {*group.functions} <= {*ground.functions}
+            if {*group.functions} <= {*common.functions}
         ],
-        "members": [indexes[name] for name in ground.names],
-        "common": ground.functions,
+        "members": [indexes[name] for name in common.names],
+        "common": common.functions,
         "ecdf": [
             {
                 "algorithm": indexes[name],
@@ -130,18 +130,18 @@ def _scope(study: Study, findings: Findings, figures: dict[Problem, str]) -> dic
             for name, table in tables.items()
             if all(problem in table for problem in problems)
         ],
-        "functions": [_function(ground, p, indexes, figures.get(p)) for p in problems],
+        "functions": [_function(common, p, indexes, figures.get(p)) for p in problems],
         "fixed": [_fixed_budget(result) for result in findings.fixed_budgets],
     }
 
 
 def _function(
-    ground: Ground, problem: Problem, indexes: dict[str, int], figure: str | None
+    common: CommonSubset, problem: ProblemKey, indexes: dict[str, int], figure: str | None
 ) -> dict[str, Any]:
-    suite, function = ground.suite, problem.function
+    suite, function = common.suite, problem.function
     columns, reference = suite.table_targets[function], suite.reference_ert.get(problem)
     results, curves = {}, []
-    for competitor in ground.competitors:
+    for competitor in common.competitors:
         if outcome := competitor.outcomes.get(problem):
             curves.append(curve := convergence(competitor.runs[problem], problem, suite))
             results[indexes[competitor.name]] = {

@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from ..analysis.common_subset import common_subset
 from ..analysis.competitor import Competitor
 from ..analysis.ecdf import curves
-from ..analysis.ground import common_ground
 from ..analysis.study import Findings, Study
 from ..model import Scope
 from ..wording import count, listing, number, ordinal
@@ -33,7 +33,7 @@ Places = dict[Scope, ScopePlaces]
 def places_in_archive(study: Study) -> Places:
     """An algorithm has places in each group of which it ran all functions."""
     return {
-        scope: {c.name: own for c in found.ground.competitors if (own := dict(_places(found, c)))}
+        scope: {c.name: own for c in found.common.competitors if (own := dict(_places(found, c)))}
         for scope, found in study.scopes.items()
         if archived(study.suite.name, scope)
     }
@@ -41,13 +41,13 @@ def places_in_archive(study: Study) -> Places:
 
 def _places(findings: Findings, competitor: Competitor) -> Iterator[tuple[str, list[Place]]]:
     """From all its runs, so that a place does not depend on the others in the report."""
-    ground, own = findings.ground, findings.curves[competitor.name]
-    alone = common_ground([competitor], ground.scope, ground.suite)
-    if alone.instances != ground.instances:
+    common, own = findings.common, findings.curves[competitor.name]
+    alone = common_subset([competitor], common.scope, common.suite)
+    if alone.instances != common.instances:
         own = curves(alone, competitor)
-    budgets = ARCHIVE_BUDGETS[ground.ends[competitor.name] >= ARCHIVE_BUDGETS].tolist()
-    for group, entries in archived(ground.suite.name, ground.scope).items():
-        if budgets and set(ground.suite.groups[group].functions) <= set(alone.functions):
+    budgets = ARCHIVE_BUDGETS[common.ends[competitor.name] >= ARCHIVE_BUDGETS].tolist()
+    for group, entries in archived(common.suite.name, common.scope).items():
+        if budgets and set(common.suite.groups[group].functions) <= set(alone.functions):
             yield group, places_among(entries, (100 * own[group].at(budgets)).round(4).tolist())
 
 
@@ -61,13 +61,13 @@ def places_among(entries: Archived, percents: Sequence[float]) -> list[Place]:
 
 def headline_places(findings: Findings, places: ScopePlaces) -> dict[str, Place]:
     """By algorithm, over all functions, at the archive's last budget within the common one."""
-    last = int((findings.ground.budget >= ARCHIVE_BUDGETS).sum()) - 1
+    last = int((findings.common.budget >= ARCHIVE_BUDGETS).sum()) - 1
     return {name: own["all"][last] for name, own in places.items() if "all" in own and last >= 0}
 
 
 def archive_verdict(findings: Findings, places: ScopePlaces) -> str:
     """Empty if no algorithm has run all functions."""
-    titles, headline = findings.ground.mentions, headline_places(findings, places)
+    titles, headline = findings.common.mentions, headline_places(findings, places)
     if not headline:
         return ""
     first, *others = sorted(headline, key=lambda name: -headline[name].percent)
@@ -90,15 +90,15 @@ def archive_verdict(findings: Findings, places: ScopePlaces) -> str:
 
 def papers_verdict(findings: Findings, places: ScopePlaces) -> str:
     """The best algorithm beside our runs of those papers' methods that the report lacks."""
-    ground, headline = findings.ground, headline_places(findings, places)
+    common, headline = findings.common, headline_places(findings, places)
     if not headline:
         return ""
     name, top = max(headline.items(), key=lambda item: item[1].percent)
     at = ARCHIVE_BUDGETS.tolist().index(top.budget)
-    absent = papers_beside(competitor.algorithm for competitor in ground.competitors)
+    absent = papers_beside(competitor.algorithm for competitor in common.competitors)
     others = {
         own.solver: own.groups["all"][at]
-        for own in references(ground.suite.name, ground.scope)
+        for own in references(common.suite.name, common.scope)
         if own.solver in absent and at < len(own.groups["all"])
     }
     sides: dict[str, list[str]] = {}
@@ -110,6 +110,6 @@ def papers_verdict(findings: Findings, places: ScopePlaces) -> str:
         return ""
     return (
         f"Beside bbobkit’s own runs of the papers’ methods, at {number(top.budget)}·D, "
-        f"{ground.mentions[name]} ({top.percent:.1f}) is "
+        f"{common.mentions[name]} ({top.percent:.1f}) is "
         f"{'; '.join(f'{side} {listing(solvers)}' for side, solvers in sides.items())}."
     )

@@ -9,12 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..model import Floats, Problem
+from ..model import Floats, ProblemKey
 
 # Evaluations per dimension.
 ARCHIVE_BUDGETS: Floats = 10 ** (np.arange(13) / 2)
 # The figures were read from plots of simulated restarts. Gaps below this are ties, in percent.
 TIE = 1.0
+_ERT_FILES = {"bbob": "published_ert.csv"}
 
 
 class Archived(NamedTuple):
@@ -41,11 +42,12 @@ def archived(suite: str, dimension: int | None) -> dict[str, Archived]:
 
 
 @cache
-def published_ert() -> dict[str, dict[Problem, dict[float, float]]]:
+def published_ert(suite: str) -> dict[str, dict[ProblemKey, dict[float, float]]]:
     """The ERT in evaluations, by algorithm, problem and target."""
-    table: dict[str, dict[Problem, dict[float, float]]] = defaultdict(lambda: defaultdict(dict))
-    for row in csv.DictReader(shipped("published_ert.csv").decode().splitlines()):
-        problem = Problem(int(row["function"]), int(row["dimension"]))
+    table: dict[str, dict[ProblemKey, dict[float, float]]] = defaultdict(lambda: defaultdict(dict))
+    lines = shipped(_ERT_FILES[suite]).decode().splitlines() if suite in _ERT_FILES else []
+    for row in csv.DictReader(lines):
+        problem = ProblemKey(int(row["function"]), int(row["dimension"]))
         table[row["algorithm"]][problem][float(row["target"])] = float(row["ert"])
     return {name: dict(problems) for name, problems in table.items()}
 

@@ -7,12 +7,12 @@ from importlib.metadata import version
 from pathlib import Path
 
 from ..inputs.files import is_data_file, walk_files
-from ..inputs.sources import Source
+from ..inputs.sources import DataSource
 
 _PACKAGES = ("bbobkit", "cocopp", "jinja2", "matplotlib", "numpy", "plotly", "scipy")
 
 
-def fingerprint(sources: list[Source], notes: list[str], named: bool) -> str:
+def fingerprint(sources: list[DataSource], notes: list[str], named: bool) -> str:
     """A hash of the data's sizes and times, the report's own code and the libraries."""
     request = sources, notes, named, list(map(version, _PACKAGES))
     digest = hashlib.sha256(repr(request).encode())
@@ -32,7 +32,7 @@ def fingerprint(sources: list[Source], notes: list[str], named: bool) -> str:
     return digest.hexdigest()
 
 
-def _files(source: Source) -> Iterable[str]:
+def _files(source: DataSource) -> Iterable[str]:
     if source.kind == "experiment":
         return walk_files(source.path)
     if source.kind == "folder":

@@ -54,16 +54,15 @@ def _differences(algorithms: list[Algorithm]) -> tuple[dict[str, str], list[str]
 
 def _stems(algorithms: list[Algorithm]) -> list[str]:
     """A solver's hash stays only where it tells two versions apart."""
-    settings = [a.provenance.settings if a.provenance else {} for a in algorithms]
-    pairs = list(zip(algorithms, settings, strict=True))
-    versions = {(algorithm.solver, own.get("source hash")) for algorithm, own in pairs}
+    versions = {(own.solver, own.source_hash) for a in algorithms if (own := a.provenance)}
     edits = Counter(solver for solver, _ in versions)
     stems = []
-    for algorithm, own in pairs:
-        stem = algorithm.provenance.stem if algorithm.provenance else algorithm.name
-        if "source hash" in own and edits[algorithm.solver] == 1:
-            stem = stem.removesuffix(f"-{own['source hash'][:6]}")
-        stems.append(stem)
+    for algorithm in algorithms:
+        own = algorithm.provenance
+        if own and own.source_hash and edits[own.solver] == 1:
+            stems.append(own.stem.removesuffix(f"-{own.source_hash[:6]}"))
+        else:
+            stems.append(own.stem if own else algorithm.name)
     return stems
 
 
@@ -80,7 +79,7 @@ def _traits(algorithms: list[Algorithm], stems: list[str]) -> tuple[list[list[st
         for key, trait in tables[0].items()
         if trait.in_name and all(table.get(key) == trait for table in tables)
         # A solver alone in a report must not pass for its default.
-        if len(tables) > 1 or not key.endswith("=")
+        if len(tables) > 1 or not trait.is_option
     }
     shown = []
     for stem, table in zip(stems, tables, strict=True):

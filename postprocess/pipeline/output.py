@@ -10,7 +10,7 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 
 from ...experiments.storage.locking import locked
-from ...experiments.storage.renaming import rename
+from ...experiments.vocabulary.files import rename
 from ...solvers.core.errors import InputError
 from ..inputs.files import relative_path
 from ..results import Standing

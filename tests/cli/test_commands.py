@@ -17,7 +17,7 @@ def test_help_loads_nothing_heavy():
 
 
 def test_the_report_does_not_import_numba():
-    program = "import sys, bbobkit.postprocess.pipeline.making; print('numba' in sys.modules)"
+    program = "import sys, bbobkit.postprocess.pipeline.command; print('numba' in sys.modules)"
     assert subprocess.check_output([sys.executable, "-P", "-c", program], text=True) == "False\n"
 
 

@@ -15,7 +15,7 @@ def test_run_status_and_report_need_no_folder_for_caches(
     terminal, repository, tmp_path, obey_permissions
 ):
     locked = tmp_path / "locked"
-    for package in ("cli", "experiments", "postprocess", "solvers"):
+    for package in ("cli", "experiments", "postprocess", "solvers", "studies"):
         ignored = shutil.ignore_patterns("__pycache__")
         shutil.copytree(repository / package, locked / "bbobkit" / package, ignore=ignored)
     subprocess.run(["chmod", "-R", "a-w", locked], check=True)

@@ -5,70 +5,62 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ....experiments.planning.settings import RunKey
-from ....experiments.problems.catalogue import BEDS, load_bed
 from ....experiments.storage.manifest import MANIFEST_FILE
-from ....experiments.storage.records import (
-    BED_DIGITS,
+from ....experiments.storage.store import Experiment, Survey
+from ....experiments.vocabulary.records import (
     FAILURES_FOLDER,
-    OWN_DIGITS,
     RECORD_FILE,
     RunRecord,
 )
-from ....experiments.storage.store import Experiment, Survey
-from ...model import Algorithm, Problem, Trial
+from ....experiments.vocabulary.settings import RunKey
+from ....experiments.vocabulary.suite_description import SuiteDescription, Trace
+from ...model import Algorithm, ProblemKey, Trial
 from ...wording import count
 from .. import coco
 from ..files import DamagedFile, Notes
 from ..logs import Listed
-from .provenance import doubts, facts_of, provenance_of
+from .provenance import facts_of, provenance_of, reproducibility_warnings
 
 
 def read_experiment(experiment: Experiment, name: str, notes: Notes) -> Algorithm:
-    survey, manifest = experiment.survey(), experiment.manifest
+    survey, manifest, suite = experiment.survey(), experiment.manifest.named(name), experiment.suite
     # Checksums that all fail say more of the way that the files came than of their content.
-    unverified = experiment.has_coco_data and bool(survey.damaged) and not survey.records
-    trials: dict[Problem, list[Trial]] = defaultdict(list)
+    unverified = bool(suite.coco_logs and survey.damaged and not survey.records)
+    trials: dict[ProblemKey, list[Trial]] = defaultdict(list)
     for key in sorted([*(survey.damaged if unverified else survey.records), *survey.failed]):
         if key in survey.failed:
             found = [Trial.failed(key.instance, experiment.settings.evaluations(key.dimension))]
         elif record := survey.records.get(key):
-            found = _read_verified(experiment, record, notes)
+            found = _read_verified(experiment, suite, record, notes)
         else:
             found = list(_read_unverified(experiment, key, notes))
         if found:
-            trials[Problem(key.function, key.dimension)] += found
-    if not experiment.has_coco_data:
-        _check_problems(experiment, list(trials))
-    notes += [*_shortfalls(name, survey, unverified), *doubts(manifest, name)]
+            trials[ProblemKey(key.function, key.dimension)] += found
+    for function, dimension in trials:
+        if dimension not in suite.dimensions.get(function, ()):
+            reason = f"its suite {suite.name!r} has no f{function} in {dimension}-D"
+            raise DamagedFile(experiment.path / MANIFEST_FILE, reason)
+    notes += [*_shortfalls(name, survey, unverified), *reproducibility_warnings(manifest, name)]
     return Algorithm(
         name,
         experiment.settings.suite,
         notes.origin,
         dict(trials),
-        provenance=provenance_of(manifest, name, {problem.dimension for problem in trials}),
+        provenance=provenance_of(manifest, {problem.dimension for problem in trials}),
         label=manifest.label or "",
     )
 
 
-def _check_problems(experiment: Experiment, problems: list[Problem]) -> None:
-    suite = experiment.settings.suite
-    own = {f: [len(facts.bounds)] for f, facts in enumerate(experiment.manifest.problems, start=1)}
-    known = load_bed(suite).dimensions if suite in BEDS else own
-    for function, dimension in problems:
-        if dimension not in known.get(function, ()):
-            reason = f"its suite {suite!r} has no f{function} in {dimension}-D"
-            raise DamagedFile(experiment.path / MANIFEST_FILE, reason)
-
-
-def _read_verified(experiment: Experiment, record: RunRecord, notes: Notes) -> list[Trial]:
+def _read_verified(
+    experiment: Experiment, suite: SuiteDescription, record: RunRecord, notes: Notes
+) -> list[Trial]:
     """The record knows all that the `.info` file does."""
-    if not record.checksums:
-        return [_traced(record, OWN_DIGITS if experiment.manifest.problems else BED_DIGITS)]
+    if isinstance(suite.logs, Trace):
+        return [_traced(record, suite.logs.significant_digits)]
     name = next(name for name in record.checksums if name.endswith(".dat"))
     dat = experiment.path / f"{record.key}/{name}"
     listed = Listed(record.instance, record.evaluations)
-    return coco.read_trials(dat, [listed], RECORD_FILE, notes, facts_of(record))
+    return coco.read_trials(dat, [listed], RECORD_FILE, suite, notes, facts_of(record))
 
 
 def _traced(record: RunRecord, digits: int) -> Trial:
@@ -87,7 +79,9 @@ def _read_unverified(experiment: Experiment, key: RunKey, notes: Notes) -> Itera
                 entry.index_file, "it is of another problem than its folder, so it was skipped"
             )
         elif entry.runs:
-            yield from coco.read_trials(entry.data_file, entry.runs, entry.index_file.name, notes)
+            yield from coco.read_trials(
+                entry.data_file, entry.runs, entry.index_file.name, experiment.suite, notes
+            )
 
 
 def _shortfalls(name: str, survey: Survey, unverified: bool) -> Iterator[str]:

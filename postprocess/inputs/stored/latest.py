@@ -5,10 +5,10 @@ from collections import defaultdict
 from ....experiments.storage.manifest import MANIFEST_FILE
 from ....experiments.storage.store import Experiment
 from ...wording import listing
-from ..sources import Source
+from ..sources import DataSource
 
 
-def without_older_versions(sources: list[Source], notes: list[str]) -> list[Source]:
+def without_older_versions(sources: list[DataSource], notes: list[str]) -> list[DataSource]:
     """On each suite, keep the latest source of a user's solver, and our highest revision."""
     families = defaultdict(list)
     for source in sources:

@@ -9,10 +9,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from ....experiments.problems.probing import contradiction
 from ....experiments.problems.tolerance import default_tolerance, rounding_of
-from ....experiments.storage.manifest import ProblemFacts, noise_warnings
-from ...model import Algorithm, Group, Problem, Scale, Suite, Trial
+from ....experiments.vocabulary.suite_description import SuiteDescription
+from ....experiments.vocabulary.user_code_facts import ProblemFacts, contradiction, noise_warnings
+from ...model import Algorithm, ProblemKey, Scale, ScoredSuite, Trial
 from ...wording import count
 from .own_targets import target_distances
 
@@ -41,10 +41,11 @@ def with_versions_apart(algorithms: list[Algorithm], notes: list[str]) -> list[A
     return renamed
 
 
-def own_suite(algorithms: list[Algorithm], notes: list[str]) -> tuple[Suite, list[Algorithm]]:
+def with_own_targets(
+    suite: SuiteDescription, algorithms: list[Algorithm], notes: list[str]
+) -> tuple[ScoredSuite, list[Algorithm]]:
     """Return the suite, and the algorithms with errors where their runs had only values."""
     declared = list(zip(*map(_problems_of, algorithms), strict=True))
-    names = {function: versions[0].name for function, versions in enumerate(declared, start=1)}
     scales = {}
     for problem in sorted({problem for algorithm in algorithms for problem in algorithm.trials}):
         facts = max(declared[problem.function - 1], key=lambda own: own.tolerance is not None)
@@ -58,9 +59,7 @@ def own_suite(algorithms: list[Algorithm], notes: list[str]) -> tuple[Suite, lis
 
     targets = {function: scale.lowest + scale.distances for function, scale in scales.items()}
     offered = {function: _evenly_spaced(len(own)) for function, own in targets.items()}
-    groups = {"all": Group("All functions", list(names))}
-    suite = Suite(algorithms[0].suite, names, groups, targets, offered, None)
-    return replace(suite, is_whole=True, scales=scales), [
+    return ScoredSuite(suite, suite.function_names, targets, offered, scales=scales), [
         replace(
             algorithm,
             trials={
@@ -104,7 +103,7 @@ def _scale(facts: ProblemFacts, trials: list[list[Trial]]) -> Scale:
 
 
 def _warnings(
-    name: str, scale: Scale, problem: Problem, algorithms: list[Algorithm]
+    name: str, scale: Scale, problem: ProblemKey, algorithms: list[Algorithm]
 ) -> Iterator[str]:
     if scale.is_refuted:
         yield (

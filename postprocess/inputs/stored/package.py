@@ -4,11 +4,11 @@ from dataclasses import replace
 
 from ....experiments.storage.manifest import Manifest
 from ....experiments.storage.packing import RECORDS_FILE, SETTINGS_FILE
-from ....experiments.storage.records import RunRecord
+from ....experiments.vocabulary.records import RunRecord
 from ...model import Algorithm
 from ..files import DamagedFile, Notes, read_text
 from ..logs import Entry
-from .provenance import doubts, facts_of, provenance_of
+from .provenance import facts_of, provenance_of, reproducibility_warnings
 
 
 def with_records(algorithm: Algorithm, entries: list[Entry], notes: Notes) -> Algorithm:
@@ -17,7 +17,9 @@ def with_records(algorithm: Algorithm, entries: list[Entry], notes: Notes) -> Al
     if others or not all((folder / name).is_file() for name in (SETTINGS_FILE, RECORDS_FILE)):
         return algorithm
     try:
-        manifest = Manifest.from_json(read_text(file := folder / SETTINGS_FILE).encode())
+        manifest = Manifest.from_json(
+            read_text(file := folder / SETTINGS_FILE).encode(), algorithm.name
+        )
         lines = read_text(file := folder / RECORDS_FILE).splitlines()
         records = [RunRecord.from_json(line.encode()) for line in lines if line]
     except (DamagedFile, ValueError, LookupError, TypeError, AttributeError):
@@ -28,13 +30,13 @@ def with_records(algorithm: Algorithm, entries: list[Entry], notes: Notes) -> Al
     if len(set(runs)) < len(runs) or not facts.keys() >= set(runs):
         notes.warn(file, "it is of other runs, so the logs count as plain COCO data")
         return algorithm
-    notes += doubts(manifest, algorithm.name)
+    notes += reproducibility_warnings(manifest, algorithm.name)
     return replace(
         algorithm,
         trials={
             problem: [replace(trial, facts=facts[*problem, trial.instance]) for trial in own]
             for problem, own in algorithm.trials.items()
         },
-        provenance=provenance_of(manifest, algorithm.name, algorithm.dimensions),
+        provenance=provenance_of(manifest, algorithm.dimensions),
         label=manifest.label or "",
     )

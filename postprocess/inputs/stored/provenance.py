@@ -1,14 +1,12 @@
 """What the manifest and the records of one of bbobkit's experiments add to its logs."""
 
-import re
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 
-from ....experiments.planning.naming import named_traits
-from ....experiments.planning.parsing import format_value
-from ....experiments.planning.settings import Settings
 from ....experiments.storage.manifest import Manifest
-from ....experiments.storage.records import RunRecord
+from ....experiments.vocabulary.parsing import format_value
+from ....experiments.vocabulary.records import RunRecord
+from ....experiments.vocabulary.settings import Settings
 from ...model import Provenance, RunFacts, Trait
 from ...wording import number
 
@@ -19,7 +17,7 @@ def facts_of(record: RunRecord) -> RunFacts:
     )
 
 
-def provenance_of(manifest: Manifest, name: str, dimensions: Iterable[int]) -> Provenance:
+def provenance_of(manifest: Manifest, dimensions: Iterable[int]) -> Provenance:
     settings = manifest.settings
     shown = {
         "solver": settings.solver,
@@ -35,22 +33,24 @@ def provenance_of(manifest: Manifest, name: str, dimensions: Iterable[int]) -> P
             versions[package][version] = None
     for package, used in manifest.imports.items():
         versions[package].update(dict.fromkeys(used))
-    stem, traits = _stem_and_traits(name, settings)
+    assert manifest.name_parts
     return Provenance(
         budgets={d: settings.budget / (d if settings.budget_is_total else 1) for d in dimensions},
+        solver=settings.solver,
+        source_hash=settings.source_hash,
         command="\n".join(dict.fromkeys(entry.command for entry in manifest.invocations)),
         settings=shown,
         options={option: format_value(value) for option, value in settings.options.items()},
         versions={package: " and ".join(used) for package, used in versions.items()},
         processors=manifest.processors,
         last_asked=manifest.last_asked,
-        stem=stem,
-        traits=traits,
+        stem=manifest.name_parts.stem,
+        traits=_traits(settings, manifest.name_parts.traits),
         problems=manifest.problems,
     )
 
 
-def doubts(manifest: Manifest, name: str) -> Iterator[str]:
+def reproducibility_warnings(manifest: Manifest, name: str) -> Iterator[str]:
     if manifest.reproducible is False:
         yield (
             f"{name} is not reproducible: a run did not repeat from its seed, so the same command "
@@ -62,20 +62,14 @@ def _budget(settings: Settings) -> str:
     return number(settings.budget) + (" evaluations" if settings.budget_is_total else "·D")
 
 
-def _stem_and_traits(name: str, settings: Settings) -> tuple[str, dict[str, Trait]]:
-    parts = named_traits(settings, defaults={})
-    stem, named = name, set()
-    for key, part in reversed(parts.items()):
-        if key != "solver" and stem.endswith(f"_{part}") and len(stem) > len(part) + 1:
-            stem = stem.removesuffix(f"_{part}")
-            named.add(key)
-    # A long name was cut, and ends in a hash.
-    if re.fullmatch(f"{re.escape(parts['solver'])}_.*-[0-9a-f]{{8}}", stem):
-        stem, named = parts["solver"], {key for key, part in parts.items() if f"_{part}" in name}
+def _traits(settings: Settings, in_name: Collection[str]) -> dict[str, Trait]:
+    """Return the settings that may tell an experiment from its siblings, keyed as in its name."""
     texts = {
         "revision": f"revision {settings.revision}",
         "budget": _budget(settings),
         "seed": f"seed {settings.seed}",
-        **{key: part for key, part in parts.items() if "=" in key},
     }
-    return stem, {key: Trait(text, key in named) for key, text in texts.items()}
+    return {key: Trait(text, key in in_name) for key, text in texts.items()} | {
+        f"{option}=": Trait(f"{option}={format_value(value)}", f"{option}=" in in_name, True)
+        for option, value in settings.options.items()
+    }

@@ -14,7 +14,7 @@ from matplotlib.font_manager import FontProperties
 from matplotlib.lines import Line2D
 from matplotlib.textpath import text_to_path
 
-from ..palette import style
+from ...palette import style
 
 # In inches, as in ACM's two-column format.
 WIDTH = 3.33

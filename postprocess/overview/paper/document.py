@@ -34,7 +34,7 @@ def write_paper(
         parts.append(_table(folder, "timing", timing))
     for done, (scope, findings) in enumerate(study.scopes.items()):
         show(done, len(study.scopes))
-        if findings.ground.functions:
+        if findings.common.functions:
             parts += _scope(findings, places.get(scope, {}), indexes, folder)
     parts += official_parts(report)
     preamble = files("bbobkit.postprocess.overview").joinpath("templates", "preamble.tex")
@@ -46,19 +46,19 @@ def write_paper(
 def _scope(
     findings: Findings, places: ScopePlaces, indexes: figures.Indexes, folder: Path
 ) -> Iterator[str]:
-    ground = findings.ground
-    where, suffix = within(ground.scope), f"-{ground.scope}D" if ground.scope else ""
-    yield rf"\subsection*{{{ground.scope}-D}}" if ground.scope else ""
+    common = findings.common
+    where, suffix = within(common.scope), f"-{common.scope}D" if common.scope else ""
+    yield rf"\subsection*{{{common.scope}-D}}" if common.scope else ""
     yield breakable(f"{findings.verdict} {archive_verdict(findings, places)}")
     ranking = tables.ranking(findings, headline_places(findings, places))
     yield _table(folder, f"ranking{suffix}", ranking)
 
-    whole = ground.functions == list(ground.suite.function_names)
-    band = archived(ground.suite.name, ground.scope).get("all") if whole else None
+    whole = common.functions == list(common.suite.function_names)
+    band = archived(common.suite.name, common.scope).get("all") if whole else None
     with saved_as(file := folder / f"ecdf{suffix}.pdf") as figure:
         figures.draw_ecdf(figure, findings, indexes, band)
-    functions = ranges(ground.functions, "f")
-    amount = "the" if ground.suite.scales else len(ground.suite.shared_targets)
+    functions = ranges(common.functions, "f")
+    amount = "the" if common.suite.scales else len(common.suite.shared_targets)
     caption = f"Share of {amount} targets reached{where} on {functions}."
     if band:
         caption += (
@@ -71,7 +71,7 @@ def _scope(
     if result.comparison and result.comparison.pairwise is not None:
         with saved_as(file := folder / f"critical-difference{suffix}.pdf") as figure:
             figures.draw_critical_differences(
-                figure, list(ground.titles.values()), result.comparison
+                figure, list(common.titles.values()), result.comparison
             )
         yield _figure(
             file,
@@ -79,13 +79,13 @@ def _scope(
             "algorithms that do not differ at 5%, with Holm’s correction.",
         )
 
-    problems, step = list(ground.instances), figures.MOST_PANELS
+    problems, step = list(common.instances), figures.MOST_PANELS
     for part, first in enumerate(range(0, len(problems), step), start=1):
         with saved_as(file := folder / f"convergence{suffix}-{part}.pdf") as figure:
-            figures.draw_convergence(figure, ground, problems[first : first + step], indexes)
+            figures.draw_convergence(figure, common, problems[first : first + step], indexes)
         caption = f"The median error over all runs{where}. A dotted line is a floor: it stands "
-        caption += f"for errors of {ground.suite.floor or 0:g} or less."
-        scales = ground.suite.scales
+        caption += f"for errors of {common.suite.floor or 0:g} or less."
+        scales = common.suite.scales
         if refuted := [f for f, scale in scales.items() if scale.is_refuted]:
             caption += f" On {ranges(refuted, 'f')}, it is the distance from the best value found."
         yield _figure(file, caption)
@@ -97,6 +97,6 @@ def _figure(file: Path, caption: str) -> str:
     return rf"\columnfigure{{{file.name}}}{{{text(caption)}}}"
 
 
-def _table(folder: Path, name: str, table: tables.Table) -> str:
+def _table(folder: Path, name: str, table: tables.LatexTable) -> str:
     (folder / f"{name}.tex").write_text(table.latex, encoding="ascii")
     return rf"\widetable{{\input{{{name}.tex}}}}{{{text(table.caption)}}}"

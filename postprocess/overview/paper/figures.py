@@ -10,12 +10,12 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 
+from ...analysis.common_subset import CommonSubset
 from ...analysis.errors import convergence, plot_floor
-from ...analysis.fixed_budget import Comparison
-from ...analysis.ground import Ground
+from ...analysis.fixed_budget import RankComparison
 from ...analysis.significance import LEVEL
 from ...analysis.study import Findings
-from ...model import Floats, Problem
+from ...model import Floats, ProblemKey
 from ..published import ARCHIVE_BUDGETS, Archived
 from .canvas import WIDTH, draw_legend, draw_line, height_of, inches, line_style, wrapped, write
 
@@ -31,13 +31,13 @@ Indexes = Mapping[str, int]
 
 def draw_ecdf(figure: Figure, findings: Findings, indexes: Indexes, band: Archived | None) -> None:
     """Only what was measured."""
-    entries = _legend_entries(findings.ground, indexes)
+    entries = _legend_entries(findings.common, indexes)
     if band:
         entries |= {"archive: best": _ARCHIVE_BEST, "archive: quartiles": _ARCHIVE_BAND}
     bottom = draw_legend(figure, entries) + 0.34
     figure.set_size_inches(WIDTH, bottom + 1.9)
     axes = _panel(figure, 0.42, bottom, WIDTH - 0.54, 1.82)
-    right = max(0.5, math.log10(max(findings.ground.ends.values())))
+    right = max(0.5, math.log10(max(findings.common.ends.values())))
     highest = 0.0
     for name, curves in findings.curves.items():
         curve = curves["all"]
@@ -56,18 +56,18 @@ def draw_ecdf(figure: Figure, findings: Findings, indexes: Indexes, band: Archiv
 
 
 def draw_convergence(
-    figure: Figure, ground: Ground, problems: Sequence[Problem], indexes: Indexes
+    figure: Figure, common: CommonSubset, problems: Sequence[ProblemKey], indexes: Indexes
 ) -> None:
     """A panel for each problem, with the median error."""
     columns = 1 if len(problems) == 1 else 2 if len(problems) <= 4 else 3
     left, ticks = 0.14, 0.33
     width = (WIDTH - left - 0.08) / columns
     height = min(1.6, 0.85 * width - 0.15)
-    names = ground.suite.function_names
+    names = common.suite.function_names
     titles = [wrapped(f"f{p.function} {names[p.function]}".strip(), width - 0.1) for p in problems]
     rows = [range(at, min(at + columns, len(problems))) for at in range(0, len(problems), columns)]
     steps = [height + 0.26 + max(height_of(titles[at]) for at in row) for row in rows]
-    bottom = draw_legend(figure, _legend_entries(ground, indexes)) + 0.14
+    bottom = draw_legend(figure, _legend_entries(common, indexes)) + 0.14
     figure.set_size_inches(WIDTH, bottom + sum(steps))
     write(figure, WIDTH / 2, bottom - 0.05, _X_TITLE, "center")
     middle = (bottom + sum(steps) / 2) / figure.get_figheight()
@@ -77,7 +77,7 @@ def draw_convergence(
         for column, at in enumerate(row):
             x = left + column * width
             _medians(
-                _panel(figure, x + ticks, y, width - ticks, height), ground, problems[at], indexes
+                _panel(figure, x + ticks, y, width - ticks, height), common, problems[at], indexes
             )
             write(
                 figure,
@@ -88,11 +88,11 @@ def draw_convergence(
             )
 
 
-def _medians(axes: Axes, ground: Ground, problem: Problem, indexes: Indexes) -> None:
+def _medians(axes: Axes, common: CommonSubset, problem: ProblemKey, indexes: Indexes) -> None:
     curves = {
-        c.name: convergence(c.runs[problem], problem, ground.suite) for c in ground.competitors
+        c.name: convergence(c.runs[problem], problem, common.suite) for c in common.competitors
     }
-    floor = plot_floor(curves.values(), ground.suite)
+    floor = plot_floor(curves.values(), common.suite)
     for name, curve in curves.items():
         errors = np.log10(np.maximum(curve.quartiles[1], floor))
         _curve(axes, np.log10(curve.budgets), errors, indexes[name], markers=3, size=2.6)
@@ -105,7 +105,9 @@ def _medians(axes: Axes, ground: Ground, problem: Problem, indexes: Indexes) -> 
     _decades(axes.yaxis, most=4)
 
 
-def draw_critical_differences(figure: Figure, titles: list[str], comparison: Comparison) -> None:
+def draw_critical_differences(
+    figure: Figure, titles: list[str], comparison: RankComparison
+) -> None:
     """After Demšar (2006), with Holm's tests in place of Nemenyi's."""
     order = comparison.mean_ranks.argsort(kind="stable").tolist()
     ranks, count = comparison.mean_ranks[order], len(order)
@@ -140,7 +142,7 @@ def draw_critical_differences(figure: Figure, titles: list[str], comparison: Com
         draw_line(figure, ends, [y, y], color="black", linewidth=2, solid_capstyle="butt")
 
 
-def _alike(order: list[int], comparison: Comparison) -> list[tuple[int, int]]:
+def _alike(order: list[int], comparison: RankComparison) -> list[tuple[int, int]]:
     """The longest stretches of `order` in which no pair differs. A p-value falls with the gap."""
     assert comparison.pairwise is not None
     groups: list[tuple[int, int]] = []
@@ -151,8 +153,8 @@ def _alike(order: list[int], comparison: Comparison) -> list[tuple[int, int]]:
     return groups
 
 
-def _legend_entries(ground: Ground, indexes: Indexes) -> dict[str, Mapping[str, Any]]:
-    return {title: line_style(indexes[name]) for name, title in ground.titles.items()}
+def _legend_entries(common: CommonSubset, indexes: Indexes) -> dict[str, Mapping[str, Any]]:
+    return {title: line_style(indexes[name]) for name, title in common.titles.items()}
 
 
 def _panel(figure: Figure, x: float, y: float, width: float, height: float) -> Axes:

@@ -14,17 +14,17 @@ _NAME_WIDTH, _COLUMN_WIDTH = "12em", "9em"
 _MOST_COLUMNS, _MOST_ROWS = 4, 40
 
 
-class Table(NamedTuple):
+class LatexTable(NamedTuple):
     latex: str
     caption: str
     """Plain text."""
 
 
-def ranking(findings: Findings, places: Mapping[str, Place]) -> Table:
-    ground, found = findings.ground, findings.ranking
+def ranking(findings: Findings, places: Mapping[str, Place]) -> LatexTable:
+    common, found = findings.common, findings.ranking
     several = len(found.standings) > 1
     head = ["", "Algorithm", "Area", r"95\% interval"]
-    head += [text(f"{number(budget)}·D") for budget in ground.checkpoints]
+    head += [text(f"{number(budget)}·D") for budget in common.checkpoints]
     rows = []
     for standing in found.standings:
         name = standing.algorithm
@@ -39,8 +39,8 @@ def ranking(findings: Findings, places: Mapping[str, Place]) -> Table:
             [str(standing.rank), cell(standing.label, _NAME_WIDTH), area, ends, *shares, *place]
         )
     caption = (
-        f"Ranking{within(ground.scope)} on {ranges(ground.functions, 'f')}, by the area under the "
-        f"ECDF from D to {number(ground.budget)}·D evaluations, and the targets reached at each "
+        f"Ranking{within(common.scope)} on {ranges(common.functions, 'f')}, by the area under the "
+        f"ECDF from D to {number(common.budget)}·D evaluations, and the targets reached at each "
         "budget, all in percent."
     )
     caption += " Bold: the best, and those that a permutation test cannot put behind it." * several
@@ -50,17 +50,17 @@ def ranking(findings: Findings, places: Mapping[str, Place]) -> Table:
             f" The last column is the place among {place_of.of - 1} algorithms of COCO’s archive "
             f"at {number(place_of.budget)}·D."
         )
-    return Table(tabular("rl" + "r" * (len(head) - 2), [head], rows), caption)
+    return LatexTable(tabular("rl" + "r" * (len(head) - 2), [head], rows), caption)
 
 
-def errors(findings: Findings) -> Iterator[Table]:
+def errors(findings: Findings) -> Iterator[LatexTable]:
     """At the common budget, in as many parts as a page's size demands."""
-    ground, result = findings.ground, findings.fixed_budgets[-1]
-    suite, titles, comparison = ground.suite, list(ground.titles.values()), result.comparison
+    common, result = findings.common, findings.fixed_budgets[-1]
+    suite, titles, comparison = common.suite, list(common.titles.values()), result.comparison
     mean, deviation = STATISTICS.index("mean"), STATISTICS.index("deviation")
     caption = (
-        f"Mean error ± standard deviation{within(ground.scope)} after {number(result.budget)}·D "
-        f"evaluations{', or the whole budget if that is less' * ground.is_uneven}."
+        f"Mean error ± standard deviation{within(common.scope)} after {number(result.budget)}·D "
+        f"evaluations{', or the whole budget if that is less' * common.is_uneven}."
     )
     if suite.floor is not None:
         caption += f" Errors up to {suite.floor:g} count as 0."
@@ -84,7 +84,7 @@ def errors(findings: Findings) -> Iterator[Table]:
         tests.append(["$p$ against the best", *against])
         caption += (
             f" {'The sign test' if len(titles) == 2 else 'Friedman’s test'} over "
-            f"{count(len(ground.functions), 'function')} gives p = {comparison.p_value:.2g}; the "
+            f"{count(len(common.functions), 'function')} gives p = {comparison.p_value:.2g}; the "
             "pairwise p-values have Holm’s correction."
         )
 
@@ -93,7 +93,7 @@ def errors(findings: Findings) -> Iterator[Table]:
         lowest = bool(comparison and result.lowest[row, column])
         return rf"{bold(scientific(values[mean]), lowest)} $\pm$ {scientific(values[deviation])}"
 
-    names = [f"f{function} {suite.function_names[function]}" for function in ground.functions]
+    names = [f"f{function} {suite.function_names[function]}" for function in common.functions]
     for columns in _parts(len(titles), _MOST_COLUMNS):
         head = ["Function", *(cell(titles[column], _COLUMN_WIDTH) for column in columns)]
         for rows in _parts(len(names), _MOST_ROWS):
@@ -101,10 +101,10 @@ def errors(findings: Findings) -> Iterator[Table]:
             foot = [
                 [row[0], *(row[1 + c] for c in columns)] for row in tests if rows.stop == len(names)
             ]
-            yield Table(tabular("l" * len(head), [head], body, foot), caption)
+            yield LatexTable(tabular("l" * len(head), [head], body, foot), caption)
 
 
-def timing(study: Study) -> Table | None:
+def timing(study: Study) -> LatexTable | None:
     """None if no algorithm has a record of its time."""
     rows, processors = [], set[str]()
     for algorithm in study.algorithms:
@@ -118,7 +118,9 @@ def timing(study: Study) -> Table | None:
         "CPU timing: microseconds of wall time per evaluation, for solver, function and logging "
         f"together, over all runs. Each run had one core of {listing(sorted(processors) or [''])}."
     )
-    return Table(tabular("l" + "r" * len(study.scopes), [head], rows), caption) if rows else None
+    return (
+        LatexTable(tabular("l" + "r" * len(study.scopes), [head], rows), caption) if rows else None
+    )
 
 
 def _p_value(p: float) -> str:

@@ -1,9 +1,9 @@
 """The order in which the runner starts runs."""
 
 from bbobkit.experiments.execution.job import PROBES
-from bbobkit.experiments.execution.run_progress import Progress
 from bbobkit.experiments.execution.runner import execute
 from bbobkit.experiments.planning.plan import plan_experiments
+from bbobkit.experiments.processes.progress import Progress
 
 
 def test_after_the_probes_the_longest_runs_start_first(tmp_path):

@@ -4,7 +4,8 @@ from types import SimpleNamespace
 
 import pytest
 
-from bbobkit.experiments.execution import run_progress
+from bbobkit.experiments.execution import run_counter
+from bbobkit.experiments.processes import progress
 
 
 @pytest.fixture
@@ -13,11 +14,11 @@ def lines(monkeypatch, capsys):
 
     def log(results, workers):
         now = 0
-        monkeypatch.setattr(run_progress, "time", SimpleNamespace(monotonic=lambda: now))
-        progress = run_progress.Progress()
-        with progress.counting(100, 700, workers):
-            for now, experiment in results:  # noqa: B007
-                progress.advance(experiment, 7)
+        for module in (progress, run_counter):
+            monkeypatch.setattr(module, "time", SimpleNamespace(monotonic=lambda: now))
+        counter = run_counter.RunCounter(progress.Progress(), 100, 700, workers)
+        for now, experiment in results:  # noqa: B007
+            counter.advance(experiment, 7)
         return capsys.readouterr().err.splitlines()
 
     return log

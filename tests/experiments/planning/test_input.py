@@ -7,9 +7,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from bbobkit.experiments.planning.parsing import format_ids, format_value, parse_ids, parse_value
 from bbobkit.experiments.planning.plan import plan_experiments
-from bbobkit.experiments.planning.settings import RunKey
+from bbobkit.experiments.vocabulary.parsing import format_ids, format_value, parse_ids, parse_value
+from bbobkit.experiments.vocabulary.settings import RunKey
 from bbobkit.solvers import InputError, solver_names
 from bbobkit.solvers.core.options import Rule
 

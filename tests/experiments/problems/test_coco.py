@@ -11,17 +11,17 @@ import pytest
 
 from bbobkit.experiments.execution.single_run import perform
 from bbobkit.experiments.planning.plan import plan_experiments
-from bbobkit.experiments.planning.settings import RunKey
 from bbobkit.experiments.problems import observer
-from bbobkit.experiments.problems.coco_suites import COCO_SUITES
-from bbobkit.experiments.storage.writer import StorageError
+from bbobkit.experiments.problems.catalogue import coco_suites
+from bbobkit.experiments.vocabulary.errors import StorageError
+from bbobkit.experiments.vocabulary.settings import RunKey
 from bbobkit.solvers import BbobkitError, Solver
 from bbobkit.solvers.core.driver import drive
 
 
 def runs(solver, scratch, label="label", **arguments):
     [plan] = plan_experiments(solver, **arguments)
-    return [perform(replace(plan, name=label).task(key), scratch) for key in plan.run_keys()]
+    return [perform(replace(plan.task(key), experiment=label), scratch) for key in plan.run_keys()]
 
 
 def rows(run, suffix):
@@ -61,9 +61,9 @@ def test_each_restart_reaches_the_observer(tmp_path):
     assert [row[0] for row in rows(run, ".rdat")] == ["41", "81", "121"]
 
 
-@pytest.mark.parametrize("suite", COCO_SUITES)
+@pytest.mark.parametrize("suite", coco_suites())
 def test_the_suites_dimensions_are_cocos_and_each_runs(suite, tmp_path):
-    dimensions = COCO_SUITES[suite].all_dimensions
+    dimensions = coco_suites()[suite].all_dimensions
     assert dimensions == cocoex.Suite(suite, "instances: 1", "function_indices: 1").dimensions
     arguments = {"suite": suite, "dimensions": dimensions, "functions": 2, "instances": 100_000}
     for run in runs("r-shade", tmp_path, budget=2, **arguments):
@@ -76,7 +76,7 @@ def test_the_suites_dimensions_are_cocos_and_each_runs(suite, tmp_path):
 def test_a_problem_that_cocoex_would_swap_for_another_is_refused(key, tmp_path):
     with (
         pytest.raises(BbobkitError, match="no problem"),
-        observer.observed_problem("bbob", key, "label", tmp_path),
+        observer.observed_problem(coco_suites()["bbob"], key, "label", tmp_path),
     ):
         pass
 
@@ -102,7 +102,9 @@ def test_a_solver_keeps_its_working_folder_wherever_the_scratch_folder_is(name, 
 
     def logs(scratch):
         scratch.mkdir()
-        with observer.observed_problem("bbob", RunKey(3, 2, 1), "label", scratch) as problem:
+        with observer.observed_problem(
+            coco_suites()["bbob"], RunKey(3, 2, 1), "label", scratch
+        ) as problem:
             solver = Looking(problem.lower, problem.upper, 20, seed=1)
             drive(solver, problem.objective, problem.reached, problem.on_restart)
         return problem.log(20, solver.best_f).files
@@ -114,7 +116,7 @@ def test_a_solver_keeps_its_working_folder_wherever_the_scratch_folder_is(name, 
 @pytest.mark.parametrize("suffix", ["info", "dat", "tdat", "rdat"])
 def test_a_log_that_was_cut_short_is_noticed(suffix, tmp_path):
     key = RunKey(1, 2, 1)
-    with observer.observed_problem("bbob", key, "label", tmp_path) as problem:
+    with observer.observed_problem(coco_suites()["bbob"], key, "label", tmp_path) as problem:
         problem.objective(np.zeros(2))
     assert len(problem.log(1, 0.0).files) == 5
     [file] = tmp_path.rglob(f"*.{suffix}")

@@ -9,10 +9,10 @@ import sys
 import pytest
 
 from bbobkit.experiments import run
-from bbobkit.experiments.planning.settings import RunKey
-from bbobkit.experiments.storage.records import RECORD_FILE, RunRecord
 from bbobkit.experiments.storage.status import status_of
 from bbobkit.experiments.storage.store import Experiment
+from bbobkit.experiments.vocabulary.records import RECORD_FILE, RunRecord
+from bbobkit.experiments.vocabulary.settings import RunKey
 from bbobkit.postprocess import report
 from bbobkit.solvers import InputError
 from bbobkit.solvers.shade.shade_lm import ShadeLm
@@ -126,6 +126,19 @@ def test_a_revision_with_the_same_points_on_coco_extends_only_those_experiments(
         stored_earlier(path, revision=1)
     assert run("slsqp", **SMALL) == [on_coco]
     assert run("slsqp", **bed)[0].name == "slsqp_r2_soco_b2"
+
+
+@pytest.mark.parametrize("stored_format", [2, 3])
+def test_setting_an_option_does_not_set_one_whose_name_it_ends_with(stored_format, folder):
+    command = {"name": "mine", "options": {"max_population_factor": 12}}
+    [path] = run("shade-lm", **SMALL | command | {"instances": 1})
+    stored_earlier(path, "population_factor", revision=2)
+    manifest = json.loads((path / "manifest.json").read_text())
+    if stored_format == 2:
+        del manifest["invocations"][0]["options_set"], manifest["name_parts"]
+    (path / "manifest.json").write_text(json.dumps(manifest | {"format": stored_format}))
+    assert run("shade-lm", **SMALL | command) == [path]
+    assert Experiment.open(path).manifest.invocations[0].options_set == ["max_population_factor"]
 
 
 def test_a_revision_may_change_defaults_but_not_what_a_command_has_set(folder):

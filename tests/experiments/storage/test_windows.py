@@ -6,9 +6,9 @@ from collections import Counter
 import pytest
 
 from bbobkit.experiments import run
-from bbobkit.experiments.planning.quoting import shell_line
-from bbobkit.experiments.storage import renaming
 from bbobkit.experiments.storage.status import status_of
+from bbobkit.experiments.vocabulary import files
+from bbobkit.experiments.vocabulary.quoting import shell_line
 from bbobkit.postprocess import report
 from bbobkit.solvers import BbobkitError
 
@@ -30,7 +30,7 @@ def scanner(monkeypatch):
 
         monkeypatch.setattr(os, "replace", blocked)
         monkeypatch.setattr(os, "rename", blocked)
-        monkeypatch.setattr(renaming.time, "sleep", lambda seconds: None)
+        monkeypatch.setattr(files.time, "sleep", lambda seconds: None)
 
     return block
 

@@ -7,17 +7,19 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from bbobkit.experiments.problems.catalogue import describe_suite
+from bbobkit.experiments.vocabulary.suite_description import SuiteDescription, Trace
 from bbobkit.postprocess.analysis.errors import convergence
 from bbobkit.postprocess.analysis.fixed_budget import compare, holm
 from bbobkit.postprocess.analysis.runtimes import measure
 from bbobkit.postprocess.analysis.study import analyse
-from bbobkit.postprocess.inputs.bbob import coco_suite
-from bbobkit.postprocess.model import NO_LINES, Algorithm, Ending, Group, Problem, Suite, Trial
+from bbobkit.postprocess.inputs.fixed_targets import with_fixed_targets
+from bbobkit.postprocess.model import NO_LINES, Algorithm, Ending, ProblemKey, ScoredSuite, Trial
 from bbobkit.postprocess.overview.exports import write_exports
 from bbobkit.postprocess.overview.page import Setting, write_page
 
 START = (1, 1e3)
-BBOB = coco_suite("bbob")
+BBOB = with_fixed_targets(describe_suite("bbob"))
 
 
 def trial(instance, *lines, ending=Ending.FINISHED):
@@ -34,7 +36,7 @@ def fails(instance, evaluations=2000):
 
 
 def algorithm(name, by_function, dimensions=(2,)):
-    trials = {Problem(f, d): own for f, own in by_function.items() for d in dimensions}
+    trials = {ProblemKey(f, d): own for f, own in by_function.items() for d in dimensions}
     return Algorithm(name, "bbob", name, trials)
 
 
@@ -103,8 +105,10 @@ def test_algorithms_that_share_no_function_are_not_ranked():
 def test_the_interval_has_the_width_that_the_binomial_law_gives():
     runs = [solves(i, 2) if i % 2 else fails(i) for i in range(400)]
     [standing] = findings(algorithm("a", {1: runs})).ranking.standings
-    margin = 1.96 * math.sqrt(0.25 / 400)
-    assert standing.interval == pytest.approx((0.5 - margin, 0.5 + margin), abs=0.001)
+    interval_half_width = 1.96 * math.sqrt(0.25 / 400)
+    assert standing.interval == pytest.approx(
+        (0.5 - interval_half_width, 0.5 + interval_half_width), abs=0.001
+    )
 
 
 def test_one_instance_gives_no_interval():
@@ -174,7 +178,7 @@ def test_a_run_that_broke_off_is_not_called_exact():
 
 def test_convergence_gives_the_quartiles_and_keeps_a_finished_run():
     runs = measure([trial(i, (10 * i, float(i))) for i in range(1, 6)], BBOB, 1)
-    curve = convergence(runs, Problem(1, 2), BBOB)
+    curve = convergence(runs, ProblemKey(1, 2), BBOB)
     assert (curve.budgets[0], curve.budgets[-1]) == (0.5, 25)
     assert curve.quartiles[:, 0].tolist() == [1e3] * 3
     assert curve.quartiles[:, -1].tolist() == [2, 3, 4]
@@ -189,7 +193,7 @@ def test_a_failed_run_has_an_infinite_error_and_more_failures_rank_lower():
     [result] = findings(*rivals, with_failures("d", 2, 2.0)).fixed_budgets
     assert result.errors[0, 1, :4].tolist() == [5, 5, math.inf, math.inf]
     assert result.comparison.mean_ranks.tolist() == [1, 2, 3, 4]
-    curve = convergence(measure(rivals[2].trials[1, 2], BBOB, 1), Problem(1, 2), BBOB)
+    curve = convergence(measure(rivals[2].trials[1, 2], BBOB, 1), ProblemKey(1, 2), BBOB)
     assert curve.quartiles[:, -1].tolist() == [1, 1, math.inf]
 
 
@@ -197,8 +201,8 @@ def test_restarts_are_joined_and_go_on_where_coco_stopped_repeating():
     first = [trial(1, (10, 5.0)), trial(1, (10, 7.0)), trial(1, (6, 0.0)), trial(2, (10, 5.0))]
     hopeless = [fails(i, 100) for i in (1, 2) for _ in range(20)]
     found = findings(replace(algorithm("a", {1: first, 2: hopeless}), restarts_are_trials=True))
-    assert found.ground.budget == 1000
-    runs = found.ground.competitors[0].runs[1, 2]
+    assert found.common.budget == 1000
+    runs = found.common.competitors[0].runs[1, 2]
     assert runs.runtimes[0, [6, -1]].tolist() == [10, 26]
     assert runs.runtimes[1, -1] % 10 == 6
     assert found.fixed_budgets[0].errors[0, 0, 2] == 5
@@ -208,8 +212,11 @@ def test_restarts_are_joined_and_go_on_where_coco_stopped_repeating():
 def test_another_suite_needs_nothing_of_coco(tmp_path, read_csv):
     names = {101: "reactor", 205: "fit"}
     targets, offered = dict.fromkeys(names, np.array([50, 2.5])), {101: [0, 1], 205: [0, 1]}
-    suite = Suite("mine", names, {"all": Group("All", [101, 205])}, targets, offered, 2.5)
-    trials = {Problem(f, 7): [trial(1, (7, 30.0), (70, 2.0)), fails(2, 70)] for f in names}
+    described = SuiteDescription(
+        "mine", dict.fromkeys(names, (7, 8)), logs=Trace(2), default_dimensions=[7]
+    )
+    suite = ScoredSuite(described, names, targets, offered)
+    trials = {ProblemKey(f, 7): [trial(1, (7, 30.0), (70, 2.0)), fails(2, 70)] for f in names}
     study = analyse([Algorithm("a", "mine", "here", trials)], suite, {})
     [standing] = study.scopes[7].ranking.standings
     assert (standing.suite, standing.area) == ("mine", 0.25)

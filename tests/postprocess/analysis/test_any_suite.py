@@ -7,9 +7,9 @@ import runpy
 import pytest
 
 from bbobkit.experiments import Problem, run
-from bbobkit.experiments.execution.run_progress import Progress
 from bbobkit.experiments.execution.runner import execute
 from bbobkit.experiments.planning.plan import plan_experiments
+from bbobkit.experiments.processes.progress import Progress
 from bbobkit.experiments.storage.store import Experiment
 
 QUIET = {"jobs": 1, "progress": False}

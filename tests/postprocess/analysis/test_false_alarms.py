@@ -4,13 +4,14 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from bbobkit.experiments.problems.catalogue import describe_suite
 from bbobkit.postprocess.analysis.fixed_budget import compare
-from bbobkit.postprocess.analysis.significance import can_tell, is_ahead, margin
+from bbobkit.postprocess.analysis.significance import can_tell, interval_half_width, is_ahead
 from bbobkit.postprocess.analysis.study import analyse
-from bbobkit.postprocess.inputs.bbob import coco_suite
-from bbobkit.postprocess.model import Algorithm, Problem, Trial
+from bbobkit.postprocess.inputs.fixed_targets import with_fixed_targets
+from bbobkit.postprocess.model import Algorithm, ProblemKey, Trial
 
-SUITE = coco_suite("bbob")
+SUITE = with_fixed_targets(describe_suite("bbob"))
 
 
 def assert_rare(events, rate=0.05):
@@ -60,7 +61,7 @@ def leaders_among(rng, *algorithms):
 
     entries = []
     for name, (instances, rate) in zip("ab", algorithms, strict=True):
-        trials = {Problem(f, 2): [trial(i, rate) for i in instances] for f in range(1, 13)}
+        trials = {ProblemKey(f, 2): [trial(i, rate) for i in instances] for f in range(1, 13)}
         entries.append(Algorithm(name, "bbob", name, trials))
     return analyse(entries, SUITE, {}).scopes[2].ranking.leaders[-1]
 
@@ -97,7 +98,7 @@ def test_an_interval_misses_the_true_mean_about_once_in_twenty(functions, runs):
     rng = np.random.default_rng(runs)
     spreads = np.linspace(0.01, 0.1, functions)[:, None]
     samples = [rng.normal(0, spreads, (functions, runs)) for _ in range(1000)]
-    misses = [abs(sample.mean()) > margin(list(sample)) for sample in samples]
+    misses = [abs(sample.mean()) > interval_half_width(list(sample)) for sample in samples]
     assert_rare(misses)
     assert sum(misses) > 15
 
@@ -124,7 +125,7 @@ def test_the_verdict_rarely_names_one_of_two_seeds(restarts):
 
     def seed(name):
         instances = np.arange(8).repeat(3 if restarts else 1)
-        trials = {Problem(function, 2): list(map(trial, instances)) for function in (1, 2)}
+        trials = {ProblemKey(function, 2): list(map(trial, instances)) for function in (1, 2)}
         return Algorithm(name, "bbob", name, trials, restarts)
 
     studies = [analyse([seed("a"), seed("b")], SUITE, {}) for _ in range(120)]
@@ -139,7 +140,7 @@ def test_the_sign_test_is_not_misled_by_the_skew_of_few_runs():
         for name, instances, scale in [("a", [1], factor), ("b", range(2, 17), 1)]:
             errors = {f: scale * rng.lognormal(0, 3, len(instances)) for f in range(1, 25)}
             trials = {
-                Problem(f, 2): [
+                ProblemKey(f, 2): [
                     Trial(i, 20, np.array([[1, e]])) for i, e in zip(instances, own, strict=True)
                 ]
                 for f, own in errors.items()

@@ -7,11 +7,12 @@ import numpy as np
 import pytest
 
 from bbobkit.experiments import run
+from bbobkit.experiments.problems.catalogue import describe_suite
 from bbobkit.postprocess import report
-from bbobkit.postprocess.inputs.bbob import TARGETS, coco_suite
-from bbobkit.postprocess.inputs.reading import read_source
+from bbobkit.postprocess.inputs.algorithms import read_source
+from bbobkit.postprocess.inputs.fixed_targets import targets_of, with_fixed_targets
 from bbobkit.postprocess.inputs.sources import find_sources
-from bbobkit.postprocess.model import Problem
+from bbobkit.postprocess.model import ProblemKey
 from bbobkit.postprocess.official.staging import ceilings, stage
 from bbobkit.postprocess.overview.published import published_ert
 
@@ -33,7 +34,10 @@ def check_against_cocopp(overview, ask_cocopp):
         stock = ask_cocopp(STOCK_ERT, folder, folder.with_name("staged"))
         assert len(stock) == 2 * problems
         for _, function, dimension, expected in stock:
-            ours = [result.ert[folder.name, function, dimension, f"{t:.6g}"][0] for t in TARGETS]
+            ours = [
+                result.ert[folder.name, function, dimension, f"{t:.6g}"][0]
+                for t in targets_of(describe_suite("bbob"))
+            ]
             assert ours == pytest.approx(expected, rel=1e-9)
         return result
 
@@ -88,7 +92,13 @@ def test_the_ert_is_that_of_cocopp_in_the_new_format(folder, check_against_cocop
 def test_the_ert_is_that_of_cocopp_in_the_old_format(folder, write_coco, check_against_cocopp):
     """With errors on and just above targets, below zero, and with uneven repeats."""
     rng = np.random.default_rng(1)
-    awkward = [*TARGETS[::5], *(TARGETS[-6:] + 5e-13), *(TARGETS[-3:] + 3e-12), 0, -1e-14]
+    awkward = [
+        *targets_of(describe_suite("bbob"))[::5],
+        *(targets_of(describe_suite("bbob"))[-6:] + 5e-13),
+        *(targets_of(describe_suite("bbob"))[-3:] + 3e-12),
+        0,
+        -1e-14,
+    ]
 
     def one_run():
         errors = [*10 ** rng.uniform(-9, 4, rng.integers(6)), *rng.choice(awkward, rng.integers(4))]
@@ -113,7 +123,7 @@ best = cocopp.bestalg.load_reference_algorithm(copy, relative_load=False)
 answer = testbed.short_names, [[f, d, data.detERT(targets)] for (d, f), data in best.items()]
 """
     names, rows = ask_cocopp(code)
-    suite = coco_suite("bbob")
+    suite = with_fixed_targets(describe_suite("bbob"))
     assert suite.function_names == {int(function): name for function, name in names.items()}
     assert len(rows) == 24 * 6
     assert {(f, d): ert for f, d, ert in rows} == {
@@ -144,7 +154,7 @@ def test_archived_data_report_with_ours_and_give_the_published_ert(folder, repos
     found = ert_table(read_csv("ppdata/ert.csv"), "R-SHADE-10e2_Tanabe")
     cells = {
         (*problem, target): ert
-        for problem, by_target in published_ert()["R-SHADE-10e2"].items()
+        for problem, by_target in published_ert("bbob")["R-SHADE-10e2"].items()
         for target, ert in by_target.items()
     }
     assert len(cells) == 2 * 24 * 7
@@ -161,7 +171,7 @@ def test_the_ert_of_archived_data_is_that_of_cocopp(folder, repository, check_ag
 
 
 def test_the_published_ert_is_read():
-    assert published_ert()["R-SHADE-10e2"][Problem(1, 5)][1e-7] == math.inf
+    assert published_ert("bbob")["R-SHADE-10e2"][ProblemKey(1, 5)][1e-7] == math.inf
 
 
 @pytest.mark.slow

@@ -14,9 +14,9 @@ from bbobkit.experiments.problems.tolerance import default_tolerance
 from bbobkit.experiments.storage.store import Experiment
 from bbobkit.postprocess import report
 from bbobkit.postprocess.analysis.study import analyse
-from bbobkit.postprocess.inputs.reading import read_source
+from bbobkit.postprocess.inputs.algorithms import read_source
 from bbobkit.postprocess.inputs.sources import find_sources
-from bbobkit.postprocess.inputs.suites import describe_suite
+from bbobkit.postprocess.inputs.suites import scored_suite
 
 QUIET = {"jobs": 1, "progress": False}
 
@@ -44,7 +44,7 @@ def standings_on(function, folders):
         [algorithm], _ = read_source(source)
         trials = {p: own for p, own in algorithm.trials.items() if p.function == function}
         alone.append(dataclasses.replace(algorithm, trials=trials))
-    suite, alone = describe_suite(alone, [])
+    suite, alone = scored_suite(alone, [])
     return analyse(alone, suite, {}).scopes[None].ranking.standings
 
 

@@ -13,7 +13,7 @@ import pytest
 from bbobkit.experiments import run
 from bbobkit.postprocess import report
 from bbobkit.postprocess.inputs import unpack
-from bbobkit.postprocess.inputs.reading import read_source
+from bbobkit.postprocess.inputs.algorithms import read_source
 from bbobkit.postprocess.inputs.sources import find_sources
 from bbobkit.solvers import InputError
 

@@ -7,8 +7,9 @@ from pathlib import Path
 import pytest
 
 from bbobkit.experiments import run
+from bbobkit.experiments.problems.catalogue import describe_suite
 from bbobkit.experiments.storage.packing import pack
-from bbobkit.postprocess.inputs.bbob import TARGETS
+from bbobkit.postprocess.inputs.fixed_targets import targets_of
 from bbobkit.solvers import InputError
 
 SMALL = {"functions": "1,21", "dimensions": "2,10", "instances": "1-2,91", "budget": 300, "jobs": 1}
@@ -61,7 +62,10 @@ def test_the_report_and_stock_cocopp_find_the_experiments_numbers(mine, overview
     assert len(stock) == 4
     for function, dimension, name, ert in stock:
         assert ert == pytest.approx(
-            [expected.ert["mine", function, dimension, f"{t:.6g}"][0] for t in TARGETS]
+            [
+                expected.ert["mine", function, dimension, f"{t:.6g}"][0]
+                for t in targets_of(describe_suite("bbob"))
+            ]
         )
         assert name.startswith("mine")
 

@@ -15,12 +15,14 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from scipy import stats
 
+from bbobkit.experiments.processes.pool import WorkerPool
+from bbobkit.experiments.processes.worker import WorkerProcess
 from bbobkit.postprocess import ReportError, report
 from bbobkit.postprocess.official import driver
-from bbobkit.postprocess.official.job import Job
+from bbobkit.postprocess.official.figures import submit_to_driver
+from bbobkit.postprocess.official.job import DrawingJob
 from bbobkit.postprocess.official.shortcuts import copies, plain_minor_ticks, restarted_runtimes
-from bbobkit.postprocess.official.workers import Workers
-from bbobkit.postprocess.overview.palette import style
+from bbobkit.postprocess.palette import style
 
 ODD_NAME = "=1+1 <b>&#"
 LABELS = {"1+1 b", "shade-lm", "shade-lm-pop4-to-10"}
@@ -175,13 +177,15 @@ def test_a_fuller_report_of_the_same_data_is_kept(study, contents):
 
 @pytest.mark.slow
 def test_a_figure_is_the_same_whether_or_not_its_worker_made_the_tables(tmp_path, write_coco):
-    job = Job(tmp_path, {"alg": style(0)}, functions=[1], dimensions=[5], pdf=False)
+    job = DrawingJob(
+        tmp_path, {"alg": style(0)}, functions=[1], dimensions=[5], groups=[], pdf=False
+    )
     write_coco(job.data / "alg", [(1, 5)])
     figures = []
-    with Workers(1, tmp_path) as workers:
+    with WorkerPool(WorkerProcess) as workers:
         for share in (0, 1):
             job.claims.mkdir()
-            workers.submit(driver.draw, job, share).result()
+            submit_to_driver(workers, tmp_path, driver.draw, job, share).result()
             shutil.rmtree(job.claims)
             figures.append({f.name: f.read_bytes() for f in job.output(share).rglob("*.svg")})
     assert "pprldistr_05D_separ.svg" in figures[0]
@@ -223,10 +227,12 @@ def test_quick_minor_ticks_look_like_matplotlibs():
 
 
 def test_cocopp_giving_up_silently_is_an_error(tmp_path):
-    job = Job(tmp_path, {"empty": style(0)}, functions=[1], dimensions=[2], pdf=False)
+    job = DrawingJob(
+        tmp_path, {"empty": style(0)}, functions=[1], dimensions=[2], groups=[], pdf=False
+    )
     (job.data / "empty").mkdir(parents=True)
-    with Workers(1, tmp_path) as workers, pytest.raises(ReportError, match="cocopp stopped"):
-        workers.submit(driver.draw, job, 0).result()
+    with WorkerPool(WorkerProcess) as workers, pytest.raises(ReportError, match="cocopp stopped"):
+        submit_to_driver(workers, tmp_path, driver.draw, job, 0).result()
 
 
 def test_six_is_declared_since_cocopp_forgets_it():

@@ -3,7 +3,7 @@ import pytest
 
 import bbobkit.experiments.api as api
 from bbobkit.experiments.problems.testbeds.cec2005 import BED
-from bbobkit.experiments.storage.records import RECORD_FILE, RunRecord
+from bbobkit.experiments.vocabulary.records import RECORD_FILE, RunRecord
 
 cec2005 = pytest.importorskip("optproblems.cec2005", reason="needs the extra 'papers'")
 

@@ -1,0 +1,1 @@
+"""Worker processes and their progress, for runs, for questions to users' code and for cocopp."""

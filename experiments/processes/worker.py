@@ -1,0 +1,163 @@
+"""The handle of a worker process.
+
+cocoex has process-wide state and ends its process on errors, and a user's solver may do anything.
+So every run happens in a worker, on this machine and on a cluster alike. Workers are plain
+subprocesses, because multiprocessing would run the caller's unguarded script again.
+"""
+
+import contextlib
+import os
+import pickle
+import shutil
+import signal
+import subprocess
+import sys
+import tempfile
+import threading
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, Self, TypeVar
+
+from ...solvers.core.errors import BbobkitError, InputError
+from ...solvers.core.options import Rule
+from ..vocabulary.errors import writing
+from .requests import RequestCodec
+from .worker_main import CRASH_FILE, Failure
+
+Reply = TypeVar("Reply")
+
+TIMEOUT = Rule("timeout", float, minimum=0.001, maximum=1e7)
+
+_IS_WORKER = "BBOBKIT_WORKER"
+_ENVIRONMENT = {
+    _IS_WORKER: "1",
+    # More BLAS threads would fight the other workers and change the rounding of sums.
+    "OMP_NUM_THREADS": "1",
+    "OPENBLAS_NUM_THREADS": "1",
+    "MKL_NUM_THREADS": "1",
+    "BLIS_NUM_THREADS": "1",
+    "VECLIB_MAXIMUM_THREADS": "1",
+    "NUMBA_NUM_THREADS": "1",
+    # The order of a set of strings is the same in every worker.
+    "PYTHONHASHSEED": "0",
+}
+# The caller's import path comes last, so that their files cannot shadow what a worker needs.
+_PROGRAM = """
+import pathlib, signal, sys
+if sys.argv[2] != "True":  # Outside a group of its own, Ctrl-C would fail the run in flight.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+sys.path += [entry for entry in sys.argv[3:] if entry not in sys.path]
+from bbobkit.experiments.processes.worker_main import serve
+serve(pathlib.Path(sys.argv[1]), sys.argv[2] == "True")
+"""
+
+
+class WorkerProcess:
+    """Starts at its first call, and again after it died. One thread calls; any may close."""
+
+    def __init__(self) -> None:
+        if _IS_WORKER in os.environ:
+            # Else a user's file that starts its own experiment would start workers without end.
+            raise InputError(
+                "a file of solvers or problems must not start an experiment when it is imported: "
+                'put that under if __name__ == "__main__"'
+            )
+        self._process: subprocess.Popen[bytes] | None = None
+        self._scratch = Path()
+        # The caller's notes of what the present process has done. A new one starts with none.
+        self.done: set[str] = set()
+        self._requests = RequestCodec()
+        self._closed = False
+        self._lifecycle = threading.RLock()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def call(
+        self, function: Callable[..., Reply], *arguments: object, timeout: float | None = None
+    ) -> Reply | Failure:
+        """Call a module-level function there. Raises its InputError or StorageError here."""
+        process = self._start()
+        assert process.stdin
+        assert process.stdout
+        try:
+            # Twice, so that the thread that watches the pipe has nothing to import.
+            pickle.dump(self._requests.encode((function, arguments, timeout)), process.stdin)
+            process.stdin.flush()
+            reply: Any = pickle.load(process.stdout)
+        except (EOFError, OSError, ValueError, pickle.UnpicklingError):
+            return self._post_mortem(process, timeout)
+        if isinstance(reply, Exception):
+            raise reply
+        answer: Reply | Failure = reply
+        return answer
+
+    def close(self) -> None:
+        with self._lifecycle:
+            self._closed = True
+            self.restart()
+
+    @property
+    def scratch(self) -> Path:
+        """The folder for the files of the present process."""
+        self._start()
+        return self._scratch
+
+    def _start(self) -> subprocess.Popen[bytes]:
+        with self._lifecycle:
+            if self._closed:
+                raise BbobkitError("the worker was stopped")
+            if self._process is None:
+                with writing(Path(os.environ.get("TMPDIR", "a temporary folder"))):
+                    self._scratch = Path(tempfile.mkdtemp(prefix="bbobkit-"))
+                own_group = hasattr(os, "killpg")
+                arguments = [str(self._scratch), str(own_group), *map(os.path.abspath, sys.path)]
+                # In a group of its own, Ctrl-C reaches only the parent, which then ends it.
+                self._process = subprocess.Popen(
+                    [sys.executable, "-P", "-c", _PROGRAM, *arguments],
+                    stdin=subprocess.PIPE,
+                    stdout=subprocess.PIPE,
+                    env=os.environ | _ENVIRONMENT,
+                    process_group=0 if own_group else None,
+                    creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
+                )
+            return self._process
+
+    def restart(self) -> None:
+        """End the process, if there is one. The next call starts a new one."""
+        with self._lifecycle:
+            process, self._process = self._process, None
+            if process is None:
+                return
+            if hasattr(os, "killpg"):
+                with contextlib.suppress(ProcessLookupError, PermissionError):
+                    os.killpg(process.pid, signal.SIGKILL)
+            process.kill()
+            # Behind a launcher the worker is still there, until this tells it to leave.
+            with contextlib.suppress(OSError):
+                assert process.stdin
+                process.stdin.close()
+            with contextlib.suppress(OSError), process:
+                pass  # leaving the block closes the pipes and waits
+            shutil.rmtree(self._scratch, ignore_errors=True)
+            self.done.clear()
+            self._requests = RequestCodec()
+
+    def _post_mortem(self, process: subprocess.Popen[bytes], timeout: float | None) -> Failure:
+        with contextlib.suppress(subprocess.TimeoutExpired):
+            process.wait(1)
+        details = ""
+        with contextlib.suppress(OSError):
+            details = (self._scratch / CRASH_FILE).read_text(errors="replace")
+        self.restart()
+        # A user's objective always runs inside the function of that name.
+        where = " in the objective" if " in call_objective\n" in details else ""
+        if timeout and details.startswith("Timeout"):
+            return Failure(f"it passed the timeout of {timeout:g} s{where}", details)
+        status = process.returncode
+        if status < 0:
+            return Failure(f"its process died{where}: {signal.strsignal(-status)}", details)
+        return Failure(f"its process exited with status {status}", details)

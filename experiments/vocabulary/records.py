@@ -1,0 +1,76 @@
+"""The record of a run, as docs/data-format.md describes it."""
+
+import json
+import math
+import zlib
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Self
+
+from .settings import RunKey
+
+RECORD_FILE = "run.json"
+FAILURES_FOLDER = "failed"
+# On a test bed, a trace has the error at numbers of evaluations with so many significant digits.
+BED_DIGITS = 2
+
+
+def checksum(content: bytes) -> str:
+    return f"{zlib.crc32(content):08x}"
+
+
+def next_checkpoint(evaluations: int, digits: int = BED_DIGITS) -> int:
+    """The first number with so many significant digits that is not below `evaluations`."""
+    step: int = 10 ** max(0, len(str(evaluations)) - digits)
+    return -(-evaluations // step) * step
+
+
+@dataclass(frozen=True)
+class RunRecord:
+    function: int
+    dimension: int
+    instance: int
+    seed: int
+    evaluations: int
+    # Solver and objective together, without start-up and storage.
+    seconds: float
+    best_value: float
+    # The best value less the optimum, if that is known.
+    error: float
+    solved: bool
+    restarts: Mapping[str, int]
+    # Points that the search put outside the box.
+    clipped: int
+    # Of the run's COCO files, by their paths in its folder.
+    checksums: Mapping[str, str]
+    # Without COCO files: (evaluations, error) at the checkpoints by which the error had fallen,
+    trace: Sequence[Sequence[float]] = ()
+    # and, from format 2 on, the best point.
+    best_x: Sequence[float] = ()
+
+    @property
+    def key(self) -> RunKey:
+        return RunKey(self.function, self.dimension, self.instance)
+
+    def error_at(self, evaluations: int) -> float:
+        """The exact error of a run on a test bed after so many evaluations, or at its end."""
+        if evaluations >= self.evaluations:
+            return self.error
+        if not self.trace or evaluations != next_checkpoint(evaluations):
+            raise ValueError(f"the error after {evaluations} evaluations was not recorded")
+        return min((error for count, error in self.trace if count <= evaluations), default=math.inf)
+
+    def to_json(self) -> bytes:
+        """With a checksum of all the other fields."""
+        fields = json.dumps(vars(self))
+        return f'{fields[:-1]}, "checksum": "{checksum(fields.encode())}"}}\n'.encode()
+
+    @classmethod
+    def from_json(cls, content: bytes) -> Self:
+        fields = json.loads(content)
+        expected = fields.pop("checksum")
+        written = content.removesuffix(f', "checksum": "{expected}"}}\n'.encode()) + b"}"
+        # Only a record that a tool has laid out anew needs the slower second test.
+        if expected != checksum(written) and expected != checksum(json.dumps(fields).encode()):
+            raise ValueError("its checksum differs")
+        return cls(**fields)

@@ -1,0 +1,76 @@
+"""What a suite says about itself. The runner and the report ask this, and never its name."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field
+from typing import NamedTuple
+
+from .user_code_facts import ProblemFacts
+
+# COCO's seeds, 10,000 times the instance, have to fit in 31 bits.
+INSTANCES = range(1, 100_001)
+FIRST_15 = tuple(range(1, 16))
+
+
+class Group(NamedTuple):
+    """Functions that are alike in some way, and that the report can show on their own."""
+
+    title: str
+    functions: Sequence[int]
+
+
+class CocoLogs(NamedTuple):
+    """How a suite is logged by cocoex, and what cocopp has for it."""
+
+    # In cocopp's folder: the functions' names, and the algorithm to which ERTs are relative.
+    names_file: str
+    reference_file: str | None = None
+    # Whether a run time counts the evaluations of the constraints beside the objective's.
+    counts_constraints: bool = False
+
+
+class Trace(NamedTuple):
+    """How a suite is logged in a run's own record: as the error at round numbers of evaluations."""
+
+    significant_digits: int
+
+
+@dataclass(frozen=True)
+class SuiteDescription:
+    """A set of numbered functions, each in some dimensions and with any number of instances."""
+
+    name: str
+    # Function id -> the dimensions in which it exists.
+    dimensions: Mapping[int, Sequence[int]]
+    _: KW_ONLY
+    logs: CocoLogs | Trace
+    default_dimensions: Sequence[int]
+    default_instances: Sequence[int] = FIRST_15
+    # The instances of COCO's workshops, by the year from which each set holds.
+    yearly_instances: Mapping[int, Sequence[int]] = field(default_factory=dict)
+    # By function id, unless `logs` names a file of them.
+    function_names: Mapping[int, str] = field(default_factory=dict)
+    groups: Mapping[str, Group] = field(default_factory=dict)
+    # The first and the last target, as powers of ten. Errors up to the last count as 0.
+    # None if the functions' values have no known scale, so that the runs must place the targets.
+    target_exponents: tuple[int, int] | None = (2, -8)
+    # What a user has declared of each function, in the order of their ids.
+    problems: Sequence[ProblemFacts] = ()
+
+    @property
+    def all_dimensions(self) -> list[int]:
+        return sorted({d for dimensions in self.dimensions.values() for d in dimensions})
+
+    @property
+    def coco_logs(self) -> CocoLogs | None:
+        """The `logs`, if they are in COCO's format, which cocopp and COCO's archive take."""
+        return self.logs if isinstance(self.logs, CocoLogs) else None
+
+    @property
+    def final_target(self) -> float | None:
+        """The error at which a run has solved any of its functions, if there is such a one."""
+        return None if self.target_exponents is None else 10.0 ** self.target_exponents[1]
+
+    @property
+    def is_ranked_as_a_whole(self) -> bool:
+        """Whether each function has one dimension, so that there is no ranking by dimension."""
+        return all(len(dimensions) == 1 for dimensions in self.dimensions.values())

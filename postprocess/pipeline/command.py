@@ -1,0 +1,88 @@
+"""The steps of a report, from the DATA arguments to the published folder."""
+
+import tempfile
+from collections import Counter
+from collections.abc import Iterable
+from pathlib import Path
+
+from ...experiments.processes.pool import WorkerPool, checked_jobs
+from ...experiments.processes.progress import Progress
+from ...experiments.processes.worker import WorkerProcess
+from ...solvers.core.errors import InputError
+from ..inputs.algorithms import read_source
+from ..inputs.sources import HOW_TO_MAKE_DATA, DataSource, find_sources
+from ..inputs.stored.latest import without_older_versions
+from ..model import Algorithm
+from ..official.figures import warm_up
+from ..results import Report, ReportError
+from .freshness import fingerprint
+from .output import Record, check_free, list_files, publish, read_record
+from .suite_pages import Builder, Extent
+
+MAX_ALGORITHMS = 50
+# Each worker holds all the data in memory.
+MAX_WORKERS = 16
+
+
+def make_report(
+    arguments: list[str],
+    out: Path,
+    extent: Extent,
+    latest: bool,
+    jobs: int | str | None,
+    progress: bool,
+) -> Report:
+    processes = min(checked_jobs(jobs), MAX_WORKERS)
+    try:
+        sources, notes = find_sources(arguments)
+        if latest:
+            sources = without_older_versions(sources, notes)
+        _check_count(s.experiment.settings.suite if s.experiment else "" for s in sources)
+        has_coco_data = any(not s.experiment or s.experiment.suite.coco_logs for s in sources)
+        for source in sources:
+            if out.is_relative_to(source.path):
+                raise InputError(
+                    f"{out} lies inside the data {source.origin}; choose another --out"
+                )
+        record = read_record(out)
+        check_free(out, ["index.html", "ert.csv", "ecdf.csv", "runs.csv", "ranking.csv"], record)
+        state = fingerprint(sources, notes, named=bool(arguments))
+        if record.fingerprint != state or record.extent < extent or not record.is_whole(out):
+            with tempfile.TemporaryDirectory(prefix="bbobkit-report-") as name:
+                scratch = Path(name)
+                with WorkerPool(WorkerProcess, processes) as workers, Progress(progress) as steps:
+                    if has_coco_data and extent >= Extent.FIGURES:
+                        warm_up(workers, scratch)
+                    algorithms = _read(sources, notes, steps)
+                    builder = Builder(extent, bool(arguments), scratch, workers, steps)
+                    ranking, notes = builder.build(algorithms, notes)
+                built = scratch / "built"
+                record = Record(list_files(built), state, extent, tuple(ranking), tuple(notes))
+                publish(built, out, record)
+    except OSError as error:
+        where = f"{error.filename}: " if error.filename else ""
+        raise ReportError(f"cannot make the report: {where}{error.strerror or error}") from error
+    return Report(out / "index.html", record.ranking, record.warnings)
+
+
+def _check_count(suites: Iterable[str]) -> None:
+    """`suites` has that of each algorithm."""
+    if (algorithms := max(Counter(suites).values(), default=0)) > MAX_ALGORITHMS:
+        raise InputError(
+            f"a report holds at most {MAX_ALGORITHMS} algorithms, not {algorithms}, on one suite; "
+            "name the ones to compare"
+        )
+
+
+def _read(sources: list[DataSource], notes: list[str], steps: Progress) -> list[Algorithm]:
+    algorithms = []
+    for done, source in enumerate(sources):
+        steps.show("Reading the data", done, len(sources))
+        found, warnings = read_source(source)
+        algorithms += found
+        notes += warnings
+        _check_count(algorithm.suite for algorithm in algorithms)
+    steps.show("Reading the data", len(sources), len(sources))
+    if not algorithms:
+        raise InputError(f"there is no finished run in {sources[0].origin}; {HOW_TO_MAKE_DATA}")
+    return algorithms

@@ -1,0 +1,1 @@
+"""Work that both runs solvers and analyses the results, such as the papers' replications."""
