@@ -99,6 +99,7 @@ class RunFacts(NamedTuple):
     """What bbobkit knows of its own runs, beyond their logs."""
 
     seconds: float
+    cpu_seconds: float | None
     restarts: Mapping[str, int]
     best_value: float
     solved: bool
@@ -146,6 +147,8 @@ class Effort:
     runs: int
     evaluations: int
     seconds: float
+    cpu_seconds: float | None
+    """None if a run is from a release that stored only the wall time."""
     restarts: dict[str, int]
 
 
@@ -230,4 +233,6 @@ class Algorithm:
             restarts.update(facts.restarts)
         evaluations = int(sum(trial.evaluations for trial, _ in known))
         seconds = sum(facts.seconds for _, facts in known)
-        return Effort(len(known), evaluations, seconds, dict(restarts.most_common()))
+        timed = [facts.cpu_seconds for _, facts in known if facts.cpu_seconds is not None]
+        cpu_seconds = sum(timed) if len(timed) == len(known) else None
+        return Effort(len(known), evaluations, seconds, cpu_seconds, dict(restarts.most_common()))

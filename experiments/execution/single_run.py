@@ -2,6 +2,7 @@
 
 import contextlib
 import math
+import os
 import time
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -64,9 +65,9 @@ def opened(task: Task, scratch: Path) -> Iterator[tuple[Solver, OpenProblem]]:
 def perform(task: Task, scratch: Path) -> FinishedRun:
     """Run until the final target or the budget."""
     with opened(task, scratch) as (solver, problem):
-        start = time.perf_counter()
+        start, cpu_start = time.perf_counter(), _cpu_seconds()
         drive(solver, problem.objective, problem.reached, problem.on_restart)
-        seconds = time.perf_counter() - start
+        seconds, cpu_seconds = time.perf_counter() - start, _cpu_seconds() - cpu_start
     log = problem.log(solver.evaluations, solver.best_f)
     record = RunRecord(
         *task.key,
@@ -81,6 +82,13 @@ def perform(task: Task, scratch: Path) -> FinishedRun:
         checksums={name: checksum(content) for name, content in log.files.items()},
         trace=list(log.trace),
         best_x=[] if log.files or solver.best_x is None else solver.best_x.tolist(),
+        cpu_seconds=cpu_seconds,
     )
     imported = imported_by_user() if task.runs_users_code else frozenset()
     return FinishedRun(record, log.files, machine_with(imported))
+
+
+def _cpu_seconds() -> float:
+    """Return the CPU time of this process, and of the programs that it has waited for."""
+    times = os.times()
+    return time.process_time() + times.children_user + times.children_system

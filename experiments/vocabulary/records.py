@@ -47,6 +47,8 @@ class RunRecord:
     trace: Sequence[Sequence[float]] = ()
     # and, from format 2 on, the best point.
     best_x: Sequence[float] = ()
+    # From format 3 on: the same span as `seconds` in CPU time, with any programs that it ran.
+    cpu_seconds: float | None = None
 
     @property
     def key(self) -> RunKey:

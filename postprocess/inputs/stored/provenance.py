@@ -13,7 +13,12 @@ from ...wording import number
 
 def facts_of(record: RunRecord) -> RunFacts:
     return RunFacts(
-        record.seconds, record.restarts, record.best_value, record.solved, record.best_x
+        record.seconds,
+        record.cpu_seconds,
+        record.restarts,
+        record.best_value,
+        record.solved,
+        record.best_x,
     )
 
 
