@@ -24,7 +24,7 @@ switch = $(if $(filter-out 0 no false,$(value $2)),--$1)
 each = $(foreach word,$(value $2),$1$(call quote,$(word)))
 # A path may hold spaces, so a value that names one file or folder stays whole.
 paths = $(if $(shell test -e $(call quote,$(value $1)) && echo y),$(call quote,$(value $1)),$(call each,,$1))
-unexport ALG ARGS BUDGET DATA DEBUG DIMS FUNCS INSTANCES JOBS LABEL NAME OUT PAPER SCHEDULER SEED SET SUITE TIMEOUT YEAR
+unexport AGAINST ALG ARGS BUDGET DATA DEBUG DIMS FUNCS INSTANCES JOBS LABEL NAME OUT PAPER SCHEDULER SEED SET SUITE TIMEOUT YEAR
 MAKEOVERRIDES :=
 
 .PHONY: help bbob postprocess pack reproduce status install test test-all lint bench
@@ -34,7 +34,7 @@ help:
 	@echo 'make bbob [ALG=shade-lm]   benchmark solvers: one name, several, all, or file.py:Name'
 	@echo '    DIMS=2,3,5,10,20 FUNCS=1-24 INSTANCES=1-5,91-100 BUDGET=1e3 SEED=1 JOBS=N'
 	@echo '    SUITE=bbob YEAR= SET="key=a,b key2=c" NAME= LABEL= OUT=exdata TIMEOUT= SCHEDULER= DEBUG=1'
-	@echo 'make postprocess           write ppdata/index.html [DATA= OUT=ppdata PDF=1 OVERVIEW=1 LATEST=1]'
+	@echo 'make postprocess           write ppdata/index.html [DATA= OUT=ppdata PDF=1 OVERVIEW=1 LATEST=1 AGAINST=]'
 	@echo 'make pack DATA=exdata/NAME one .tgz for the COCO archive [OUT=NAME.tgz]'
 	@echo 'make reproduce             compare with a paper [PAPER=shade-lm QUICK=1 FULL=1 JOBS=N]'
 	@echo 'make status                done, failed and missing runs [OUT=exdata]'
@@ -54,7 +54,8 @@ bbob: .venv/.base $(if $(value SCHEDULER),.venv/.cluster)
 
 postprocess: .venv/.base
 	@$(BBOBKIT) report $(call flag,out,OUT) $(call flag,jobs,JOBS) $(call switch,pdf,PDF) \
-		$(call switch,overview-only,OVERVIEW) $(call switch,latest,LATEST) -- $(call paths,DATA)
+		$(call switch,overview-only,OVERVIEW) $(call switch,latest,LATEST) \
+		$(call flag,against,AGAINST) -- $(call paths,DATA)
 
 pack: .venv/.base
 	@$(BBOBKIT) pack $(call flag,out,OUT) -- $(call paths,DATA)

@@ -11,8 +11,9 @@ from pathlib import Path
 
 from bbobkit.experiments import run
 from bbobkit.experiments.problems.catalogue import describe_suite
+from bbobkit.postprocess.analysis.findings import Findings
 from bbobkit.postprocess.analysis.significance import LEVEL
-from bbobkit.postprocess.analysis.study import Findings, analyse
+from bbobkit.postprocess.analysis.study import analyse
 from bbobkit.postprocess.inputs.algorithms import read_source
 from bbobkit.postprocess.inputs.fixed_targets import with_fixed_targets
 from bbobkit.postprocess.inputs.sources import find_sources

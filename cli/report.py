@@ -1,5 +1,8 @@
-"""`bbobkit report`."""
+"""The command `bbobkit report`, and its text for the terminal."""
 
+import shutil
+import sys
+import textwrap
 from collections.abc import Sequence
 from statistics import fmean
 from typing import TYPE_CHECKING, Annotated
@@ -34,13 +37,27 @@ def report_command(
     latest: Annotated[
         bool, typer.Option("--latest", help="Keep only the newest version of each edited solver.")
     ] = False,
+    against: Annotated[
+        str | None,
+        typer.Option(
+            metavar="NAME",
+            help="The algorithm that is tested against each other one, by its name or label.  "
+            "[default: your own solver, or the leader]",
+        ),
+    ] = None,
     jobs: Jobs = None,
 ) -> None:
     """Compare algorithms in an HTML report. It leads to cocopp's figures and tables."""
     from ..postprocess import report
 
     result = report(
-        data or None, out=out, overview_only=overview_only, pdf=pdf, latest=latest, jobs=jobs
+        data or None,
+        out=out,
+        overview_only=overview_only,
+        pdf=pdf,
+        latest=latest,
+        jobs=jobs,
+        against=against,
     )
     for warning in result.warnings:
         typer.echo(f"Warning: {warning}", err=True)
@@ -50,7 +67,15 @@ def report_command(
         legend = "; * leads, alone or within chance of the first" * marked
         typer.echo(f"\nRank on {suite} by area under the ECDF (in %){legend}")
         typer.echo(_table(standings, marked))
+    lines = result.opening.split("\n")
+    typer.echo("\n" + "\n".join(_wrapped(line) for line in lines))
     typer.echo(f"\nReport: {result.page}")
+
+
+def _wrapped(line: str) -> str:
+    """Wrap a paragraph for a terminal. In a log it stays one line, which is easier to search."""
+    width = shutil.get_terminal_size().columns if sys.stdout.isatty() else len(line) + 1
+    return textwrap.fill(line, width, break_on_hyphens=False)
 
 
 def _table(ranking: Sequence["Standing"], marked: bool) -> str:

@@ -19,21 +19,30 @@ def report(
     latest: bool = False,
     jobs: int | str | None = None,
     progress: bool = True,
+    against: str | None = None,
 ) -> Report:
-    """Compare algorithms and write `<out>/index.html`.
+    """Compare algorithms, and write the overview `<out>/index.html` with its CSV files.
 
-    `data` is one or several of: an experiment, a folder of experiments, a folder, `.tgz` or `.zip`
-    of COCO's or IOHprofiler's data, and `"archive:NAME"`. The default is every experiment in
-    `exdata`, though none is ranked where it has less than half the runs of the others.
-    `overview_only` skips cocopp's figures, `pdf` adds figures and tables for a paper, `latest`
-    keeps only the newest version of each edited solver, and `jobs` limits the number of processes
-    (default: one per core).
+    >>> result = report(run(["shade-lm", "r-shade"], dimensions=5), overview_only=True)
+    >>> print(result.opening, result.page)
 
-    Raises `InputError` for bad input and `ReportError` when the work fails. Either way an earlier
-    report in `out` stays whole.
+    Args:
+        data: One or several of: an experiment, a folder of experiments, COCO's or IOHprofiler's
+            data as a folder, `.tgz` or `.zip`, and `"archive:NAME"`. The default is every
+            experiment in `exdata`; one with less than half the others' runs is then not ranked.
+        out: The folder of the report.
+        overview_only: Skip cocopp's pages, which take most of the time.
+        pdf: Also write figures and tables for a paper, into `paper/`.
+        latest: Of each edited solver, keep only the version that was asked for last.
+        jobs: The number of processes that draw cocopp's pages. The default is one per core.
+        progress: Show the steps on standard error.
+        against: The name or label of the algorithm that is tested against each other one. The
+            default is the user's own solver if there is just one, and else the leader.
+
+    Raises:
+        InputError: The input is bad.
+        ReportError: The work failed. Either way, an earlier report in `out` stays whole.
     """
-    if pdf and overview_only:
-        raise InputError("--pdf asks for cocopp's figures and --overview-only skips them; drop one")
     if not os.fspath(out).strip():
         raise InputError("--out is empty; name a folder")
     if data is None:
@@ -47,6 +56,7 @@ def report(
     from .pipeline.command import make_report
     from .pipeline.suite_pages import Extent
 
-    extent = Extent.OVERVIEW if overview_only else Extent.PDF if pdf else Extent.FIGURES
+    extent = Extent(Extent.COCOPP * (not overview_only) | Extent.PAPER * bool(pdf))
     arguments = [os.fspath(item) for item in data]
-    return make_report(arguments, Path(out).expanduser().resolve(), extent, latest, jobs, progress)
+    folder = Path(out).expanduser().resolve()
+    return make_report(arguments, folder, extent, latest, against, jobs, progress)

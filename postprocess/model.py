@@ -87,6 +87,14 @@ class ScoredSuite:
         return next(iter(self.targets.values()))
 
 
+class SuiteLink(NamedTuple):
+    """The page of one suite in the report."""
+
+    folder: str
+    title: str
+    """A built-in suite's name, or the names of a user's problems."""
+
+
 class Ending(Enum):
     FINISHED = auto()
     BROKE_OFF = auto()
@@ -206,6 +214,10 @@ class Algorithm:
     def solver(self) -> str:
         """Empty for data that are not an experiment."""
         return self.provenance.solver if self.provenance else ""
+
+    @property
+    def is_users_solver(self) -> bool:
+        return bool(self.provenance and self.provenance.source_hash)
 
     @property
     def dimensions(self) -> list[int]:

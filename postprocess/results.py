@@ -36,3 +36,5 @@ class Report:
     page: Path
     ranking: tuple[Standing, ...]
     warnings: tuple[str, ...]
+    opening: str = ""
+    """The sentences with which each suite's page opens, as plain text."""

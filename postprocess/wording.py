@@ -35,7 +35,7 @@ def opening(*scopes: int | None) -> str:
     return within(*scopes).replace(" in", "In") or "Over all problems"
 
 
-def listing(words: Iterable[str]) -> str:
-    """`a, b and c`."""
+def listing(words: Iterable[str], conjunction: str = "and") -> str:
+    """Join words as in `a, b and c`."""
     *head, last = words
-    return f"{', '.join(head)} and {last}" if head else last
+    return f"{', '.join(head)} {conjunction} {last}" if head else last

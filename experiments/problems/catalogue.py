@@ -19,11 +19,19 @@ _BBOB_YEARS = {2009: tuple(range(1, 6))} | {
 }
 _BBOB_DIMENSIONS = (2, 3, 5, 10, 20, 40)
 _BBOB_GROUPS = {
-    "separ": Group("Separable", range(1, 6)),
-    "lcond": Group("Low or moderate conditioning", range(6, 10)),
-    "hcond": Group("High conditioning", range(10, 15)),
-    "multi": Group("Multimodal, global structure", range(15, 20)),
-    "mult2": Group("Multimodal, weak structure", range(20, 25)),
+    "separ": Group("Separable", range(1, 6), "separable functions"),
+    "lcond": Group(
+        "Low or moderate conditioning", range(6, 10), "mildly ill-conditioned functions"
+    ),
+    "hcond": Group("High conditioning", range(10, 15), "rotated ill-conditioned functions"),
+    "multi": Group(
+        "Multimodal, global structure",
+        range(15, 20),
+        "functions with many basins along one trend",
+    ),
+    "mult2": Group(
+        "Multimodal, weak structure", range(20, 25), "functions with many scattered basins"
+    ),
 }
 
 _COCO_SUITES = [

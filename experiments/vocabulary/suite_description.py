@@ -16,6 +16,8 @@ class Group(NamedTuple):
 
     title: str
     functions: Sequence[int]
+    # For sentences such as "It is the best on …".
+    in_words: str = ""
 
 
 class CocoLogs(NamedTuple):

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -24,20 +25,20 @@ class CommonSubset:
     ends: dict[str, float]
     """Where each algorithm's measurements end, in evaluations per dimension."""
 
-    @property
+    @cached_property
     def names(self) -> list[str]:
         return [competitor.name for competitor in self.competitors]
 
-    @property
+    @cached_property
     def titles(self) -> dict[str, str]:
         return {competitor.name: competitor.algorithm.title for competitor in self.competitors}
 
-    @property
+    @cached_property
     def mentions(self) -> dict[str, str]:
         """The titles for use in sentences, where a label's own commas would mislead."""
         return {name: f"“{text}”" if ", " in text else text for name, text in self.titles.items()}
 
-    @property
+    @cached_property
     def functions(self) -> list[int]:
         return [problem.function for problem in self.instances]
 

@@ -11,6 +11,8 @@ from ..model import Ending, Floats, ProblemKey, ScoredSuite, Trial
 from .common_subset import evaluations_within
 from .runtimes import Outcome
 
+STATISTICS = ("best", "median", "worst", "mean", "deviation")
+
 
 @dataclass(frozen=True)
 class Convergence:
@@ -26,6 +28,20 @@ def errors_at(trial: Trial, evaluations: Floats, suite: ScoredSuite) -> Floats:
     if suite.floor is not None:
         errors[errors <= suite.floor] = 0
     return errors
+
+
+def statistics_of(rising: Floats) -> Floats:
+    """Return the `STATISTICS` of each row of sorted errors."""
+    # Sums and squares of errors such as 1e300 or 1e-200 would leave the range of floats.
+    # Scaling by a power of two prevents that, and rounds nothing.
+    exponents = np.frexp(np.where(np.isfinite(rising), abs(rising), 0).max(axis=1))[1]
+    scaled = np.ldexp(rising, -exponents[:, None])
+    count = rising.shape[1]
+    with np.errstate(invalid="ignore", over="ignore"):
+        spread = scaled.std(axis=1, ddof=1) if count > 1 else scaled[:, 0] * np.nan
+        mean, spread = np.ldexp([scaled.mean(axis=1), spread], exponents)
+        middle = rising[:, (count - 1) // 2] / 2 + rising[:, count // 2] / 2
+    return np.column_stack([rising[:, 0], middle, rising[:, -1], mean, spread])
 
 
 def ages_at(trial: Trial, evaluations: Floats) -> Floats:

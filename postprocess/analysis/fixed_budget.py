@@ -9,9 +9,9 @@ from scipy import special  # scipy.stats alone would take a fifth of the overvie
 
 from ..model import Floats, Scale
 from .common_subset import CommonSubset
-from .errors import ages_at, errors_at
+from .errors import STATISTICS, ages_at, errors_at, statistics_of
+from .significance import holm
 
-STATISTICS = ("best", "median", "worst", "mean", "deviation")
 _MEAN = STATISTICS.index("mean")
 FORMULA_ONE_POINTS = (25, 18, 15, 12, 10, 8, 6, 4, 2, 1)
 
@@ -64,7 +64,7 @@ def fixed_budgets(common: CommonSubset) -> list[FixedBudget]:
             old = np.array([ages_at(trial, evaluations) for trial in trials])
             is_final = found <= (-np.inf if common.suite.floor is None else 0)
             ages.append(old * ~is_final / evaluations)
-            tables[:, row, column] = _statistics(np.sort(found.T))
+            tables[:, row, column] = statistics_of(np.sort(found.T))
             keys[:, row, column] = even_keys[:, row, column] = _rank_keys(found.T, scale)
             if len(trials) > fewest:
                 is_uneven = True
@@ -98,7 +98,7 @@ def _rank_keys(errors: Floats, scale: Scale | None) -> Floats:
         # What differs only by rounding is a tie.
         errors = np.where(abs(errors - scale.lowest) <= scale.rounding, scale.lowest, errors)
     failed = errors == np.inf
-    means = _statistics(np.where(failed, 0, errors))[:, _MEAN]
+    means = statistics_of(np.where(failed, 0, errors))[:, _MEAN]
     return np.column_stack([failed.mean(axis=1), means])
 
 
@@ -106,20 +106,6 @@ def _order(keys: Floats) -> Floats:
     """Turn each function's and algorithm's two keys into one number that sorts as they do."""
     failures, means = (_places(keys[:, :, part])[0] for part in (0, 1))
     return np.asarray(failures * (keys.shape[1] + 1.0) + means)
-
-
-def _statistics(rising: Floats) -> Floats:
-    """Return the `STATISTICS` of each row."""
-    # Sums and squares of errors such as 1e300 or 1e-200 would leave the range of floats.
-    # Scaling by a power of two prevents that, and rounds nothing.
-    exponents = np.frexp(np.where(np.isfinite(rising), abs(rising), 0).max(axis=1))[1]
-    scaled = np.ldexp(rising, -exponents[:, None])
-    count = rising.shape[1]
-    with np.errstate(invalid="ignore", over="ignore"):
-        spread = scaled.std(axis=1, ddof=1) if count > 1 else scaled[:, 0] * np.nan
-        mean, spread = np.ldexp([scaled.mean(axis=1), spread], exponents)
-        middle = rising[:, (count - 1) // 2] / 2 + rising[:, count // 2] / 2
-    return np.column_stack([rising[:, 0], middle, rising[:, -1], mean, spread])
 
 
 def compare(errors: Floats) -> RankComparison:
@@ -157,11 +143,3 @@ def _places(values: Floats) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
     """Within each row, the first and the last place of each value and those that equal it."""
     others, own = values[:, None, :], values[:, :, None]
     return 1 + (others < own).sum(axis=2), (others <= own).sum(axis=2)
-
-
-def holm(p_values: Floats) -> Floats:
-    """Holm's step-down correction, which SciPy lacks."""
-    order = np.argsort(p_values)
-    adjusted = np.empty(len(order))
-    adjusted[order] = np.maximum.accumulate(p_values[order] * np.arange(len(order), 0, -1))
-    return np.minimum(adjusted, 1)

@@ -1,8 +1,9 @@
 """Rank by the area under the ECDF, and find who leads at which budget."""
 
+import math
 from collections import defaultdict
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
 from functools import partial
 
 import numpy as np
@@ -12,25 +13,47 @@ from ..results import Standing
 from .common_subset import CommonSubset
 from .ecdf import Curve, area_parts, reached
 from .runtimes import Outcome
-from .significance import LEVEL, can_tell, interval_half_width, is_ahead
-
-
-@dataclass(frozen=True)
-class Ranking:
-    standings: list[Standing]
-    """Best first."""
-    reached: dict[str, Floats]
-    """The share of targets that each algorithm reached at the ground's checkpoints."""
-    leaders: list[list[str]]
-    """At each checkpoint, the best algorithm and those that are not clearly behind it."""
-    too_few_runs: bool = False
-    """Whether no gap, however wide, could be told from chance."""
-
+from .significance import (
+    LEAD_LEVEL,
+    LEVEL,
+    can_tell,
+    interval_half_width,
+    is_ahead,
+    p_values,
+    quick_p_values,
+)
 
 # The scores on one function: for each instance, a table with a row for each of its runs.
 _Scores = dict[int, Floats]
 # For each function, a table of one algorithm, and likewise of another.
 _Samples = tuple[list[Floats], list[Floats]]
+
+
+@dataclass(frozen=True)
+class Ranking:
+    """The order of the algorithms in one scope, and how sure it is. Keys are their names."""
+
+    standings: list[Standing]
+    """Best first."""
+    reached: dict[str, Floats]
+    """The share of targets that each algorithm reached at the common checkpoints."""
+    leaders: list[list[str]]
+    """At each checkpoint, the best algorithm and those that are not clearly behind it."""
+    scores: dict[str, list[_Scores]]
+    """By function, each run's area and then its share of targets at each checkpoint."""
+    p_values: dict[str, float] = field(default_factory=dict)
+    """Of the first algorithm's lead in area over each other one."""
+    too_few_runs: bool = False
+    """Whether no gap, however wide, could be told from chance."""
+
+    @property
+    def leading(self) -> list[str]:
+        """The first algorithm and those whose area cannot be told from its, best first."""
+        return [standing.algorithm for standing in self.standings if standing.leads]
+
+    @property
+    def finds_a_difference(self) -> bool:
+        return 0 < len(self.leading) < len(self.standings)
 
 
 def rank(common: CommonSubset, curves: dict[str, Curve]) -> Ranking:
@@ -46,11 +69,8 @@ def rank(common: CommonSubset, curves: dict[str, Curve]) -> Ranking:
     heights = {name: curves[name].at(common.checkpoints).round(12) for name in common.names}
     # The best of many is partly so by luck, and it is set against each of the others.
     level = LEVEL / max(1, len(scores) - 1)
-    leading = _leaders(
-        {name: np.array([area]) for name, area in zip(common.names, areas, strict=True)},
-        partial(_samples, scores, slice(1)),
-        level,
-    )
+    first = common.names[areas.index(max(areas))]
+    chances, behind = _test_lead(scores, first, min(level, LEAD_LEVEL))
     standings = [
         Standing(
             suite=common.suite.name,
@@ -60,15 +80,29 @@ def rank(common: CommonSubset, curves: dict[str, Curve]) -> Ranking:
             area=area,
             interval=_interval(area, [_sample(own)[:, 0] for own in scores[name]]),
             label=common.titles[name],
-            leads=name in leading[0],
+            leads=max(areas) > 0 and (name not in behind or area == max(areas)),
         )
         for name, area in zip(common.names, areas, strict=True)
     ]
     standings.sort(key=lambda standing: standing.rank)
-    shares = partial(_samples, scores, slice(1, None))
-    first, *others = (standing.algorithm for standing in standings)
-    too_few = bool(others) and not any(can_tell(*shares(first, other), level) for other in others)
-    return Ranking(standings, heights, _leaders(heights, shares, level), too_few)
+    shares = partial(samples_of, scores, slice(1, None))
+    can_lead = (can_tell(*shares(first, other), min(level, LEAD_LEVEL)) for other in chances)
+    too_few = bool(chances) and not any(can_lead)
+    return Ranking(standings, heights, _leaders(heights, shares, level), scores, chances, too_few)
+
+
+def _test_lead(
+    scores: dict[str, list[_Scores]], first: str, level: float
+) -> tuple[dict[str, float], set[str]]:
+    """Return the p-value of the first's lead over each other one, and those clearly behind."""
+    tables = {name: samples_of(scores, slice(1), first, name) for name in scores if name != first}
+    chances = {name: float(p_values(*tables[name], level)[0]) for name in tables}
+    behind = {name for name, p in chances.items() if p <= level}
+    # Among many equals, the last is often far behind the first. So unless the first is clear of
+    # all others, some gap must stand out among those of all pairs before anyone counts as behind.
+    strict = LEAD_LEVEL / max(1, math.comb(len(scores), 2))
+    stands_out = (min(chances[n], quick_p_values(*tables[n])[0]) <= strict for n in behind)
+    return chances, behind if len(behind) == len(tables) or any(stands_out) else set()
 
 
 def _scores(runs: Outcome, common: CommonSubset, problem: ProblemKey) -> _Scores:
@@ -89,9 +123,15 @@ def _sample(scores: _Scores) -> Floats:
     return np.array([table.mean(axis=0) for table in tables])
 
 
-def _samples(scores: dict[str, list[_Scores]], columns: slice, ours: str, theirs: str) -> _Samples:
-    """The `columns` of two algorithms' scores, for a test of one against the other."""
-    pairs = list(zip(scores[ours], scores[theirs], strict=True))
+def samples_of(
+    scores: dict[str, list[_Scores]],
+    columns: slice,
+    ours: str,
+    theirs: str,
+    rows: Sequence[int] | None = None,
+) -> _Samples:
+    """Return some `columns` of two algorithms' scores for a test, on the functions in `rows`."""
+    pairs = [(scores[ours][at], scores[theirs][at]) for at in rows or range(len(scores[ours]))]
     return (
         [_sample(_evened(a, b))[:, columns] for a, b in pairs],
         [_sample(_evened(b, a))[:, columns] for a, b in pairs],

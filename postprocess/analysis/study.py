@@ -4,57 +4,54 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
 from ..model import Algorithm, Scope, ScoredSuite
-from .common_subset import CommonSubset, common_subset
+from .common_subset import common_subset
 from .competitor import Competitor, enter
 from .coverage import differences
-from .ecdf import Curve, curves
-from .fixed_budget import FixedBudget, fixed_budgets
-from .ranking import Ranking, rank
-from .verdict import verdict
-
-
-@dataclass(frozen=True)
-class Findings:
-    """The comparison in one scope."""
-
-    common: CommonSubset
-    curves: dict[str, dict[str, Curve]]
-    """By algorithm and group."""
-    ranking: Ranking
-    fixed_budgets: list[FixedBudget]
-    verdict: str
+from .findings import Findings, findings_in
+from .opening.answers import Answer, opening_of
 
 
 @dataclass(frozen=True)
 class Study:
+    """The analysis of one suite: its numbers for each scope, and the same in words."""
+
     suite: ScoredSuite
     competitors: list[Competitor]
     scopes: dict[Scope, Findings]
+    openings: dict[Scope, list[Answer]]
     warnings: list[str]
 
     @property
     def algorithms(self) -> list[Algorithm]:
         return [competitor.algorithm for competitor in self.competitors]
 
+    @property
+    def first_scope(self) -> Scope:
+        """The scope with which the report opens: the largest of those that compare the most."""
+
+        def breadth(scope: Scope) -> tuple[int, int]:
+            common = self.scopes[scope].common
+            return len(common.names) * len(common.functions), scope or 0
+
+        return max(self.scopes, key=breadth)
+
 
 def analyse(
-    algorithms: list[Algorithm], suite: ScoredSuite, left_out: Mapping[str, Collection[Scope]]
+    algorithms: list[Algorithm],
+    suite: ScoredSuite,
+    left_out: Mapping[str, Collection[Scope]],
+    against: str | None = None,
 ) -> Study:
-    """`left_out` has, by name, the scopes in which an algorithm is not to be compared."""
+    """Compare the algorithms in each scope, and the one named `against` with each other one.
+
+    `left_out` has, by name, the scopes in which an algorithm is not to be compared.
+    """
     competitors = [enter(algorithm, suite) for algorithm in algorithms]
     subsets = []
     for scope in sorted({s for a in algorithms for s in suite.scopes(a)}, key=lambda s: s or 0):
         ran = [c for c in competitors if scope in suite.scopes(c.algorithm)]
         compared = [c for c in ran if scope not in left_out.get(c.name, ())]
         subsets.append(common_subset(compared, scope, suite))
-    findings = {common.scope: _findings(common) for common in subsets}
-    return Study(suite, competitors, findings, differences(subsets))
-
-
-def _findings(common: CommonSubset) -> Findings:
-    ecdfs = {competitor.name: curves(common, competitor) for competitor in common.competitors}
-    ranking, fixed = Ranking([], {}, []), []
-    if common.functions:
-        ranking = rank(common, {name: groups["all"] for name, groups in ecdfs.items()})
-        fixed = fixed_budgets(common)
-    return Findings(common, ecdfs, ranking, fixed, verdict(common, ranking, fixed))
+    findings = {common.scope: findings_in(common, against) for common in subsets}
+    openings = {scope: opening_of(scope, findings) for scope in findings}
+    return Study(suite, competitors, findings, openings, differences(subsets))

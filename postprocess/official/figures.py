@@ -163,8 +163,8 @@ def _estimate(problems: set[ProblemKey], algorithms: int, suite: ScoredSuite) ->
     groups = {
         (group, problem.dimension)
         for problem in problems
-        for group, (_, members) in suite.groups.items()
-        if problem.function in members
+        for group, members in suite.groups.items()
+        if problem.function in members.functions
     }
     # Some kinds of figure come in two dimensions only.
     selected = sum(dimension in (5, 20, 80, 320) for _, dimension in groups)

@@ -5,6 +5,7 @@ import math
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
+from ..analysis.pairwise import LOSS, TIE, WIN
 from ..analysis.study import Study
 from ..model import Ending, ScoredSuite
 from .places import Places
@@ -27,6 +28,9 @@ def write_exports(study: Study, places: Places, folder: Path) -> None:
         _runs(study),
     )
     _write(folder / "ranking.csv", "algorithm label dimension rank area low high", _ranking(study))
+    if any(findings.pairwise for findings in study.scopes.values()):
+        header = "against algorithm dimension function p p_holm outcome"
+        _write(folder / "pairwise.csv", header, _pairwise(study))
     if places:
         _write(
             folder / "archive.csv",
@@ -86,6 +90,20 @@ def _ranking(study: Study) -> Iterator[Row]:
         for standing in findings.ranking.standings:
             who = _as_text(standing.algorithm), _as_text(standing.label)
             yield *who, scope, standing.rank, standing.area, *(standing.interval or ("", ""))
+
+
+def _pairwise(study: Study) -> Iterator[Row]:
+    words = {WIN: "win", TIE: "tie", LOSS: "loss"}
+    for findings in study.scopes.values():
+        if not (pairwise := findings.pairwise):
+            continue
+        for name, duel in pairwise.duels.items():
+            who = _as_text(pairwise.against), _as_text(name)
+            columns = duel.p.tolist(), duel.p_holm.tolist(), duel.outcomes(corrected=False).tolist()
+            for problem, p, p_holm, outcome in zip(
+                findings.common.instances, *columns, strict=True
+            ):
+                yield *who, problem.dimension, problem.function, p, p_holm, words[outcome]
 
 
 def _archive(study: Study, places: Places) -> Iterator[Row]:

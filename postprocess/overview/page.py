@@ -11,11 +11,11 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from .. import wording
-from ..analysis.best_points import best_points
 from ..analysis.study import Study
-from ..model import Scope
+from ..model import SuiteLink
 from ..official.figures import Pages
 from ..palette import style
+from .best_points import best_points
 from .page_data import page_data, scope_key
 from .places import Places, archive_verdict, headline_places, papers_verdict
 
@@ -26,8 +26,8 @@ ASSETS = "assets"
 class Setting:
     """What the page says of the report around it."""
 
-    suites: Mapping[str, str]
-    """The folder of each suite's page."""
+    suites: Mapping[str, SuiteLink]
+    """By name."""
     warnings: Sequence[str] = ()
     shared: Sequence[str] = ()
     """What the labels leave out, because all names have it."""
@@ -37,7 +37,7 @@ class Setting:
 
 def write_page(study: Study, places: Places, folder: Path, setting: Setting) -> None:
     suites, official = setting.suites, setting.official
-    here = suites[study.suite.name]
+    here = suites[study.suite.name].folder
     if here == ".":
         _write_assets(folder / ASSETS)
     environment = Environment(
@@ -76,10 +76,11 @@ def write_page(study: Study, places: Places, folder: Path, setting: Setting) -> 
         digits=min(digits, default=None),
         styles={a.name: style(index) for index, a in enumerate(study.algorithms)},
         standings=standings,
-        first_scope=_first_scope(study),
+        first_scope=study.first_scope,
         assets=posixpath.relpath(ASSETS, here),
         suites={
-            suite: posixpath.relpath(f"{there}/index.html", here) for suite, there in suites.items()
+            suite: posixpath.relpath(f"{there.folder}/index.html", here)
+            for suite, there in suites.items()
         },
         official=official,
         versions={name: version(name) for name in ("bbobkit", "cocopp", "scipy")},
@@ -94,16 +95,6 @@ def _power(value: float) -> Markup:
     if mantissa != "1.00":
         return Markup.escape(f"{value:.3g}")
     return Markup("10<sup>{}</sup>").format(str(int(exponent)).replace("-", "−"))
-
-
-def _first_scope(study: Study) -> Scope:
-    """The page opens on the largest dimension among those that compare the most."""
-
-    def breadth(scope: Scope) -> tuple[int, int]:
-        common = study.scopes[scope].common
-        return len(common.names) * len(common.functions), scope or 0
-
-    return max(study.scopes, key=breadth)
 
 
 def _write_assets(folder: Path) -> None:

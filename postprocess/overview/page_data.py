@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 
 from ..analysis.common_subset import CommonSubset
-from ..analysis.errors import convergence, plot_floor
-from ..analysis.fixed_budget import STATISTICS, FixedBudget
-from ..analysis.study import Findings, Study
+from ..analysis.errors import STATISTICS, convergence, plot_floor
+from ..analysis.findings import Findings
+from ..analysis.fixed_budget import FixedBudget
+from ..analysis.study import Study
 from ..model import ProblemKey, Scope
 from ..palette import style
 from ..wording import within
@@ -95,7 +96,7 @@ def _triples(places: list[Place]) -> list[tuple[float, int, int]]:
 
 
 def _scope(study: Study, findings: Findings, figures: dict[ProblemKey, str]) -> dict[str, Any]:
-    common = findings.common
+    common = findings.featured
     indexes = {algorithm.name: index for index, algorithm in enumerate(study.algorithms)}
     tables = published_ert(study.suite.name)
     targets = _table_targets(study)

@@ -6,7 +6,8 @@ from typing import NamedTuple
 from ..analysis.common_subset import common_subset
 from ..analysis.competitor import Competitor
 from ..analysis.ecdf import curves
-from ..analysis.study import Findings, Study
+from ..analysis.findings import Findings
+from ..analysis.study import Study
 from ..model import Scope
 from ..wording import count, listing, number, ordinal
 from .published import ARCHIVE_BUDGETS, TIE, Archived, archived

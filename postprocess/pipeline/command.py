@@ -1,4 +1,4 @@
-"""The steps of a report, from the DATA arguments to the published folder."""
+"""The report command from end to end: find the data, skip what is up to date, build, publish."""
 
 import tempfile
 from collections import Counter
@@ -19,7 +19,7 @@ from .freshness import fingerprint
 from .output import Record, check_free, list_files, publish, read_record
 from .suite_pages import Builder, Extent
 
-MAX_ALGORITHMS = 50
+MAX_ALGORITHMS = 1000
 # Each worker holds all the data in memory.
 MAX_WORKERS = 16
 
@@ -29,6 +29,7 @@ def make_report(
     out: Path,
     extent: Extent,
     latest: bool,
+    against: str | None,
     jobs: int | str | None,
     progress: bool,
 ) -> Report:
@@ -46,31 +47,32 @@ def make_report(
                 )
         record = read_record(out)
         check_free(out, ["index.html", "ert.csv", "ecdf.csv", "runs.csv", "ranking.csv"], record)
-        state = fingerprint(sources, notes, named=bool(arguments))
-        if record.fingerprint != state or record.extent < extent or not record.is_whole(out):
+        state = fingerprint(sources, notes, bool(arguments), against)
+        has_all_parts = record.extent & extent == extent
+        if record.fingerprint != state or not has_all_parts or not record.is_whole(out):
             with tempfile.TemporaryDirectory(prefix="bbobkit-report-") as name:
                 scratch = Path(name)
                 with WorkerPool(WorkerProcess, processes) as workers, Progress(progress) as steps:
-                    if has_coco_data and extent >= Extent.FIGURES:
+                    if has_coco_data and Extent.COCOPP in extent:
                         warm_up(workers, scratch)
                     algorithms = _read(sources, notes, steps)
-                    builder = Builder(extent, bool(arguments), scratch, workers, steps)
-                    ranking, notes = builder.build(algorithms, notes)
+                    builder = Builder(extent, bool(arguments), against, scratch, workers, steps)
+                    contents = builder.build(algorithms, notes)
                 built = scratch / "built"
-                record = Record(list_files(built), state, extent, tuple(ranking), tuple(notes))
+                record = Record(list_files(built), state, extent, *contents)
                 publish(built, out, record)
     except OSError as error:
         where = f"{error.filename}: " if error.filename else ""
         raise ReportError(f"cannot make the report: {where}{error.strerror or error}") from error
-    return Report(out / "index.html", record.ranking, record.warnings)
+    return Report(out / "index.html", record.ranking, record.warnings, record.opening)
 
 
 def _check_count(suites: Iterable[str]) -> None:
-    """`suites` has that of each algorithm."""
+    """Refuse too many algorithms. `suites` has the suite of each."""
     if (algorithms := max(Counter(suites).values(), default=0)) > MAX_ALGORITHMS:
         raise InputError(
-            f"a report holds at most {MAX_ALGORITHMS} algorithms, not {algorithms}, on one suite; "
-            "name the ones to compare"
+            f"a report holds at most {MAX_ALGORITHMS:,} algorithms, not {algorithms:,}, "
+            "on one suite; name the ones to compare"
         )
 
 

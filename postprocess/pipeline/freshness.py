@@ -12,9 +12,9 @@ from ..inputs.sources import DataSource
 _PACKAGES = ("bbobkit", "cocopp", "jinja2", "matplotlib", "numpy", "plotly", "scipy")
 
 
-def fingerprint(sources: list[DataSource], notes: list[str], named: bool) -> str:
+def fingerprint(sources: list[DataSource], notes: list[str], *choices: object) -> str:
     """A hash of the data's sizes and times, the report's own code and the libraries."""
-    request = sources, notes, named, list(map(version, _PACKAGES))
+    request = sources, notes, choices, list(map(version, _PACKAGES))
     digest = hashlib.sha256(repr(request).encode())
     for file in walk_files(Path(__file__).parents[1]):
         if not file.endswith(".pyc"):

@@ -1,11 +1,15 @@
 """Distinct names for the files, and short labels for people."""
 
-from collections import Counter, defaultdict
+import difflib
+from collections import Counter
 from dataclasses import replace
 from itertools import takewhile
 from pathlib import Path
 
-from ..model import Algorithm, Trait
+from ...solvers.core.errors import InputError
+from ..model import Algorithm
+
+_MOST_LISTED = 5
 
 
 def named_apart(algorithms: list[Algorithm]) -> list[Algorithm]:
@@ -40,6 +44,32 @@ def labelled(algorithms: list[Algorithm], unranked: set[str]) -> tuple[list[Algo
     return [replace(a, label=label) for a, label in zip(algorithms, labels, strict=True)], shared
 
 
+def find_against(typed: str | None, suites: list[list[Algorithm]]) -> list[str | None]:
+    """Return the name of the algorithm that `--against` means on each suite, if it ran there."""
+    if typed is None:
+        return [None] * len(suites)
+    wanted, names = " ".join(str(typed).split()), []
+    for algorithms in suites:
+        found = [a for a in algorithms if a.name == wanted] or [
+            a for a in algorithms if a.title == wanted
+        ]
+        found = found or [a for a in algorithms if a.solver and a.solver == wanted]
+        if len(found) > 1:
+            some = ", ".join(algorithm.name for algorithm in found[:_MOST_LISTED])
+            raise InputError(
+                f"--against {typed!r} fits {len(found)} algorithms; name one, as in {some}"
+            )
+        names.append(found[0].name if found else None)
+    if not any(names):
+        titles = list(dict.fromkeys(a.title for algorithms in suites for a in algorithms))
+        nearest = difflib.get_close_matches(wanted, titles, _MOST_LISTED, cutoff=0)
+        raise InputError(
+            f"--against {typed!r} is no algorithm's name or label; "
+            f"the nearest are {'; '.join(nearest)}"
+        )
+    return names
+
+
 def _differences(algorithms: list[Algorithm]) -> tuple[dict[str, str], list[str]]:
     stems = _stems(algorithms)
     traits, shared = _traits(algorithms, stems)
@@ -67,13 +97,11 @@ def _stems(algorithms: list[Algorithm]) -> list[str]:
 
 
 def _traits(algorithms: list[Algorithm], stems: list[str]) -> tuple[list[list[str]], list[str]]:
-    """Of each algorithm those that are swept or in its name, and those in all names."""
-    tables = [
-        algorithm.provenance.traits if algorithm.provenance else {} for algorithm in algorithms
-    ]
-    siblings: dict[str, list[dict[str, Trait]]] = defaultdict(list)
-    for stem, table in zip(stems, tables, strict=True):
-        siblings[stem].append(table)
+    """Return the settings that each label must show, and those that all names share.
+
+    A label shows what a sweep varies, such as `memory_size=5`, and what only some names have.
+    """
+    tables = [a.provenance.traits if a.provenance else {} for a in algorithms]
     shared = {
         key: trait.text
         for key, trait in tables[0].items()
@@ -81,19 +109,21 @@ def _traits(algorithms: list[Algorithm], stems: list[str]) -> tuple[list[list[st
         # A solver alone in a report must not pass for its default.
         if len(tables) > 1 or not trait.is_option
     }
-    shown = []
-    for stem, table in zip(stems, tables, strict=True):
-        texts = {
-            key: {own[key].text if key in own else "" for own in siblings[stem]} for key in table
-        }
-        swept = {key for key in table if len(texts[key]) > 1}
-        shown.append(
-            [
-                t.text
-                for key, t in table.items()
-                if key in swept or (t.in_name and key not in shared)
-            ]
-        )
+    # By stem, key and text, how many algorithms have that setting. One that all have is not swept.
+    siblings = Counter(stems)
+    uses = Counter(
+        (stem, key, trait.text)
+        for stem, table in zip(stems, tables, strict=True)
+        for key, trait in table.items()
+    )
+    shown = [
+        [
+            trait.text
+            for key, trait in table.items()
+            if uses[stem, key, trait.text] < siblings[stem] or (trait.in_name and key not in shared)
+        ]
+        for stem, table in zip(stems, tables, strict=True)
+    ]
     return shown, list(shared.values())
 
 

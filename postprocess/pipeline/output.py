@@ -28,6 +28,7 @@ class Record:
     extent: int = 0
     ranking: tuple[Standing, ...] = ()
     warnings: tuple[str, ...] = ()
+    opening: str = ""
 
     def is_whole(self, out: Path) -> bool:
         return all(
@@ -46,7 +47,8 @@ def read_record(out: Path) -> Record:
             for row in stored["ranking"]
         )
         warnings = tuple(stored["warnings"])
-        return Record(files, stored["fingerprint"], int(stored["extent"]), ranking, warnings)
+        state = stored["fingerprint"], int(stored["extent"])
+        return Record(files, *state, ranking, warnings, str(stored.get("opening", "")))
     except (OSError, ValueError, TypeError, LookupError, AttributeError):
         return Record()
 

@@ -81,7 +81,6 @@ def overview():
             **vars(result),
             html=page,
             data=json.loads(re.search(r'application/json">(.*?)</script>', page)[1]),
-            verdicts=re.findall(r'class="verdict"[^>]*>(.*?)</p>', page),
             areas={(s.algorithm, s.dimension): s.area for s in result.ranking},
             ert={
                 (row["algorithm"], int(row["function"]), int(row["dimension"]), row["target"]): (

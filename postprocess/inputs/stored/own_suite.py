@@ -27,7 +27,7 @@ def with_versions_apart(algorithms: list[Algorithm], notes: list[str]) -> list[A
     renamed = []
     for algorithm in algorithms:
         known = versions[algorithm.suite]
-        fitting = (at for at, own in enumerate(known) if all(_agree(algorithm, a) for a in own))
+        fitting = (at for at, own in enumerate(known) if all(_agree(algorithm, a) for a in own[:5]))
         if (place := next(fitting, len(known))) == len(known):
             known.append([])
         known[place].append(algorithm)

@@ -4,7 +4,9 @@ from collections.abc import Callable, Iterator
 from importlib.resources import files
 from pathlib import Path
 
-from ...analysis.study import Findings, Study
+from ...analysis.findings import Findings
+from ...analysis.opening.answers import Answer
+from ...analysis.study import Study
 from ...wording import number, ranges, within
 from ..places import Places, ScopePlaces, archive_verdict, headline_places
 from ..published import archived
@@ -35,7 +37,7 @@ def write_paper(
     for done, (scope, findings) in enumerate(study.scopes.items()):
         show(done, len(study.scopes))
         if findings.common.functions:
-            parts += _scope(findings, places.get(scope, {}), indexes, folder)
+            parts += _scope(findings, study.openings[scope], places.get(scope, {}), indexes, folder)
     parts += official_parts(report)
     preamble = files("bbobkit.postprocess.overview").joinpath("templates", "preamble.tex")
     body = "\n".join([r"\begin{document}", *parts, r"\end{document}", ""])
@@ -44,12 +46,17 @@ def write_paper(
 
 
 def _scope(
-    findings: Findings, places: ScopePlaces, indexes: figures.Indexes, folder: Path
+    findings: Findings,
+    opening: list[Answer],
+    places: ScopePlaces,
+    indexes: figures.Indexes,
+    folder: Path,
 ) -> Iterator[str]:
     common = findings.common
     where, suffix = within(common.scope), f"-{common.scope}D" if common.scope else ""
     yield rf"\subsection*{{{common.scope}-D}}" if common.scope else ""
-    yield breakable(f"{findings.verdict} {archive_verdict(findings, places)}")
+    paragraphs = [paragraph for answer in opening for paragraph in answer.paragraphs]
+    yield breakable(" ".join([*paragraphs, archive_verdict(findings, places)]))
     ranking = tables.ranking(findings, headline_places(findings, places))
     yield _table(folder, f"ranking{suffix}", ranking)
 

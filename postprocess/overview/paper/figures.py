@@ -12,9 +12,9 @@ from matplotlib.figure import Figure
 
 from ...analysis.common_subset import CommonSubset
 from ...analysis.errors import convergence, plot_floor
+from ...analysis.findings import Findings
 from ...analysis.fixed_budget import RankComparison
 from ...analysis.significance import LEVEL
-from ...analysis.study import Findings
 from ...model import Floats, ProblemKey
 from ..published import ARCHIVE_BUDGETS, Archived
 from .canvas import WIDTH, draw_legend, draw_line, height_of, inches, line_style, wrapped, write

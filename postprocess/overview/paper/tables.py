@@ -3,9 +3,10 @@
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
-from ...analysis.fixed_budget import STATISTICS
+from ...analysis.errors import STATISTICS
+from ...analysis.findings import Findings
 from ...analysis.significance import LEVEL
-from ...analysis.study import Findings, Study
+from ...analysis.study import Study
 from ...wording import count, listing, number, ordinal, ranges, within
 from ..places import Place
 from .latex import bold, cell, scientific, tabular, text

@@ -1,0 +1,75 @@
+"""Sentences for where another measure on the page seems to contradict the ranking."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..errors import STATISTICS
+from ..findings import Findings
+from ..significance import LEVEL
+from .phrases import function_noun, named, of_the_functions, p_value
+
+
+def other_measures(findings: Findings) -> Iterator[str]:
+    """Explain why the tables of final errors favour another algorithm than the score does."""
+    if not findings.ranking.finds_a_difference:
+        return
+    common, reached = findings.common, findings.ranking.reached
+    first = findings.ranking.standings[0].algorithm
+    leader = named(common, [first])
+    if by_median := _rival_by("median", findings, first):
+        name, functions = by_median
+        rival = named(common, [name])
+        why = f"{leader} gains more where it is ahead than it loses there"
+        if reached[name][-1] >= reached[first][-1]:
+            why = f"{leader} is ahead earlier, which matters only if you may stop early"
+        yield (
+            f"By the final error, {rival} does better: its median is lower "
+            f"{of_the_functions(common, functions)}. The scores differ from that because {why}."
+        )
+    elif by_mean := _rival_by("mean", findings, first):
+        name, functions = by_mean
+        rival = named(common, [name])
+        yield (
+            f"{leader} is usually better, but {rival} is steadier. A few bad runs of {leader} "
+            f"dominate its mean error, so the mean favours {rival} "
+            f"{of_the_functions(common, functions)}, although the median does not."
+        )
+
+
+def friedman_disagreement(findings: Findings) -> Iterator[str]:
+    """Explain why Friedman's test, further down, comes to another conclusion than ours."""
+    comparison, ranking = findings.fixed_budgets[-1].comparison, findings.ranking
+    if not comparison or comparison.pairwise is None or comparison.p_value is None:
+        return
+    common, names = findings.common, findings.featured.names
+    test, noun = "The sign test" if len(names) == 2 else "Friedman’s test", function_noun(common)
+    if not ranking.finds_a_difference and comparison.p_value < LEVEL:
+        yield (
+            f"{test} on the page does find a difference ({p_value(comparison.p_value)}). It looks "
+            "only at the final errors, and among several tests one may do so by luck."
+        )
+    if len(ranking.leading) == 1:
+        first, second = (standing.algorithm for standing in ranking.standings[:2])
+        if (p := comparison.pairwise[names.index(first), names.index(second)]) >= LEVEL:
+            yield (
+                f"{test} on the page does not separate it from {named(common, [second])} "
+                f"({p_value(p)}), because it asks more: whether the lead would hold on other "
+                f"{noun}s too. It counts only who ends lower on each of the "
+                f"{len(common.functions)}, while the test here uses every run on these {noun}s."
+            )
+
+
+def _rival_by(statistic: str, findings: Findings, first: str) -> tuple[str, int] | None:
+    """Return the algorithm that most often ends below `first`, and on how many functions.
+
+    Return None unless one is below more often than above.
+    """
+    common = findings.featured
+    errors = findings.fixed_budgets[-1].errors[:, :, STATISTICS.index(statistic)]
+    scales = common.suite.scales
+    rounding = np.array([[scales[f].rounding if scales else 0] for f in common.functions])
+    ours = errors[:, [common.names.index(first)]]
+    lower, higher = (errors + rounding < ours).sum(axis=0), (ours + rounding < errors).sum(axis=0)
+    best = int((lower - higher).argmax())
+    return (common.names[best], int(lower[best])) if lower[best] > higher[best] else None
