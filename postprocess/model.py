@@ -24,6 +24,8 @@ Scope = int | None
 
 
 class ProblemKey(NamedTuple):
+    """One function of a suite in one dimension."""
+
     function: int
     dimension: int
 
@@ -49,7 +51,7 @@ class Scale(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class ScoredSuite:
-    """What the analysis knows of a set of problems."""
+    """A suite with the targets by which the analysis scores runs on it."""
 
     description: SuiteDescription
     function_names: Mapping[int, str]
@@ -60,9 +62,9 @@ class ScoredSuite:
     resolution: float = 0
     """A target counts as reached by trials that all stop short of it by less than this."""
     reference_ert: Mapping[ProblemKey, Floats] = field(default_factory=dict)
-    """The ERT to compare with, for each of `targets`."""
+    """The ERT of a reference algorithm, such as best-2009, for each of `targets`."""
     scales: Mapping[int, Scale] = field(default_factory=dict)
-    """By function, on a user's suite."""
+    """How each of a user's problems is scored, by function. Built-in suites have none."""
 
     @property
     def name(self) -> str:
@@ -96,6 +98,8 @@ class SuiteLink(NamedTuple):
 
 
 class Ending(Enum):
+    """How a run ended."""
+
     FINISHED = auto()
     BROKE_OFF = auto()
     """Its log stops short, and what came after is unknown."""
@@ -112,7 +116,7 @@ class RunFacts(NamedTuple):
     best_value: float
     solved: bool
     best_x: Sequence[float]
-    """Empty if it was not stored."""
+    """The best point, or empty if it was not stored."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -122,29 +126,29 @@ class Trial:
     instance: int
     evaluations: float
     hits: Log
-    """Holds the evaluation at which each target was first reached."""
+    """A log that has at least the evaluation at which each target was first reached."""
     samples: Log | None = None
-    """Further lines, at intervals. None if `hits` holds every improvement."""
+    """A second log, written at intervals. It is None if `hits` holds every improvement."""
     ending: Ending = Ending.FINISHED
     digits: int | None = None
-    """If set, `hits` has each improvement at the next count with so many significant digits."""
+    """If set, the evaluations in `hits` are rounded up to so many significant digits."""
     facts: RunFacts | None = None
 
     @classmethod
     def failed(cls, instance: int, budget: int) -> Self:
-        """It reached no target and spent its budget."""
+        """Return the trial of a crashed run: it spent its budget and reached nothing."""
         return cls(instance, budget, np.array([[1, np.inf]]), ending=Ending.FAILED)
 
     @cached_property
     def history(self) -> tuple[Floats, Floats]:
-        """Every logged number of evaluations, rising, and the best error by then."""
+        """Every logged number of evaluations in rising order, and the best error by each."""
         log = self.hits if self.samples is None else np.concatenate([self.hits, self.samples])
         log = log[log[:, 0].argsort(kind="stable")]
         return log[:, 0], best_so_far(log)
 
 
 def best_so_far(log: Log) -> Floats:
-    """NaN is no better than infinity."""
+    """Return the lowest error up to each line of a log. NaN counts as infinity."""
     return np.fmin.accumulate(np.fmin(log[:, 1], np.inf))
 
 
@@ -156,7 +160,7 @@ class Effort:
     evaluations: int
     seconds: float
     cpu_seconds: float | None
-    """None if a run is from a release that stored only the wall time."""
+    """The CPU time, or None if a run is from a release that stored only the wall time."""
     restarts: dict[str, int]
 
 
@@ -173,7 +177,7 @@ class Provenance:
     """What bbobkit knows of its own experiments, beyond their trials."""
 
     budgets: dict[int, float]
-    """For each dimension, in evaluations per dimension."""
+    """The budget in each dimension, in evaluations per variable."""
     solver: str
     source_hash: str | None
     command: str
@@ -183,22 +187,22 @@ class Provenance:
     processors: Sequence[str]
     last_asked: str
     stem: str
-    """The name without its traits."""
+    """The experiment's name without the settings that follow it, such as `_b100`."""
     traits: dict[str, Trait]
     problems: Sequence[ProblemFacts]
-    """Of a user's suite."""
+    """What was declared of each problem, if the suite is a user's."""
 
 
 @dataclass(frozen=True)
 class Algorithm:
-    """An experiment, or somebody's data."""
+    """One competitor in a report: an experiment of bbobkit, or somebody else's logs."""
 
     name: str
     suite: str
     origin: str
     """Where the data came from, as the user named it."""
     trials: dict[ProblemKey, list[Trial]]
-    """Those of one instance are in the order in which they ran."""
+    """The runs on each problem. Those on one instance are in the order in which they ran."""
     restarts_are_trials: bool = False
     """Whether the trials of an instance are restarts with one budget, or else independent."""
     comment: str = ""
@@ -207,12 +211,12 @@ class Algorithm:
 
     @property
     def title(self) -> str:
-        """What legends call it."""
+        """What legends call the algorithm: its label, or else its name."""
         return self.label or self.name
 
     @property
     def solver(self) -> str:
-        """Empty for data that are not an experiment."""
+        """The name of the experiment's solver, or empty for other people's data."""
         return self.provenance.solver if self.provenance else ""
 
     @property
@@ -236,7 +240,7 @@ class Algorithm:
         return sum(trial.ending is Ending.FAILED for trial in self.trials_in(scope))
 
     def effort(self, scope: Scope) -> Effort | None:
-        """None if no run has a record."""
+        """Return what the runs in a scope cost, or None if no run has a record of that."""
         known = [(trial, trial.facts) for trial in self.trials_in(scope) if trial.facts]
         if not known:
             return None

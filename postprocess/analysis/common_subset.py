@@ -1,4 +1,4 @@
-"""Find the common ground of several algorithms: only there can they be ranked."""
+"""The problems, instances and budget that several algorithms share. Only those are ranked."""
 
 import math
 from dataclasses import dataclass, replace
@@ -35,7 +35,7 @@ class CommonSubset:
 
     @cached_property
     def mentions(self) -> dict[str, str]:
-        """The titles for use in sentences, where a label's own commas would mislead."""
+        """The titles as sentences name them: in quotes if they have commas of their own."""
         return {name: f"“{text}”" if ", " in text else text for name, text in self.titles.items()}
 
     @cached_property
@@ -44,12 +44,12 @@ class CommonSubset:
 
     @property
     def budget(self) -> float:
-        """Where the ranking ends."""
+        """The budget up to which the ranking goes, in evaluations per dimension."""
         return max(self.budgets.values())
 
     @property
     def is_uneven(self) -> bool:
-        """As when a paper gives each problem the same number of evaluations."""
+        """Whether the budget per dimension differs, as when all problems get one total budget."""
         return min(self.budgets.values()) < self.budget
 
     @property
@@ -59,12 +59,12 @@ class CommonSubset:
         return [10.0**decade for decade in decades if 10**decade < self.budget] + [self.budget]
 
     def evaluations(self, budgets: Floats | list[float], problem: ProblemKey) -> Floats:
-        """On uneven ground, nothing counts past the problem's own common budget."""
+        """Turn budgets per dimension into evaluations, cut at the problem's own if `is_uneven`."""
         limit = self.budgets[problem.dimension] if self.is_uneven else math.inf
         return evaluations_within(np.minimum(budgets, limit), problem.dimension)
 
     def part_of(self, outcomes: dict[ProblemKey, Outcome]) -> dict[ProblemKey, Outcome]:
-        """On the instances that all ran. Where they share none, on all."""
+        """Cut an algorithm's outcomes down to the shared instances, or keep all if none is."""
         return {p: outcomes[p].on(ids) if ids else outcomes[p] for p, ids in self.instances.items()}
 
 
@@ -93,5 +93,6 @@ def _longest_run(competitor: Competitor, dimension: int) -> float:
 
 
 def evaluations_within(budgets: Floats | list[float], dimension: int) -> Floats:
-    """The whole numbers of evaluations that budgets per dimension allow, safe from rounding."""
+    """Return the whole numbers of evaluations that budgets per dimension allow."""
+    # The margin keeps a product such as 0.29 * 100 from rounding down to 28.
     return np.floor(np.array(budgets, dtype=np.float64) * (dimension * (1 + 1e-12)))

@@ -10,13 +10,15 @@ from .runtimes import Outcome, measure
 
 @dataclass(frozen=True, eq=False)
 class Competitor:
+    """An algorithm whose trials have been measured against the suite's targets."""
+
     algorithm: Algorithm
     outcomes: dict[ProblemKey, Outcome]
-    """Of its trials."""
+    """The run times of its trials on each problem."""
     runs: dict[ProblemKey, Outcome]
-    """Of its independent runs: the same, unless its restarts are trials."""
+    """The same for its independent runs. They differ if it logged each restart as a trial."""
     budgets: dict[int, float | None]
-    """By dimension, in evaluations per dimension; None if no run met a budget."""
+    """Its budget in each dimension, per variable; None if every run succeeded before any limit."""
 
     @property
     def name(self) -> str:
@@ -24,6 +26,7 @@ class Competitor:
 
 
 def enter(algorithm: Algorithm, suite: ScoredSuite) -> Competitor:
+    """Measure an algorithm's run times, and find its budgets."""
     outcomes = {p: measure(trials, suite, p.function) for p, trials in algorithm.trials.items()}
     budgets = {d: _budget(algorithm, outcomes, d) for d in algorithm.dimensions}
     if not algorithm.restarts_are_trials:
@@ -38,7 +41,7 @@ def enter(algorithm: Algorithm, suite: ScoredSuite) -> Competitor:
 def _budget(
     algorithm: Algorithm, outcomes: dict[ProblemKey, Outcome], dimension: int
 ) -> float | None:
-    """Only our own experiments store their budget. For other data the longest run stands in."""
+    """Return the budget per dimension. Other people's data store none, so it is estimated."""
     if algorithm.provenance:
         return algorithm.provenance.budgets[dimension]
     own = [outcome for problem, outcome in outcomes.items() if problem.dimension == dimension]

@@ -1,4 +1,4 @@
-"""Say plainly where the algorithms did not do the same work."""
+"""Warnings that the algorithms ran other dimensions, functions, instances or budgets."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
@@ -12,7 +12,7 @@ _SAME_BUDGET = 1.02
 
 
 def differences(subsets: list[CommonSubset]) -> list[str]:
-    """One sentence for each difference, said once for all the dimensions in which it holds."""
+    """Return one sentence for each difference, with all the dimensions in which it holds."""
     notes = []
     ran = {c.name: _dimensions(c.algorithm.dimensions) for g in subsets for c in g.competitors}
     if len(set(ran.values())) > 1 and subsets[0].scope is not None:

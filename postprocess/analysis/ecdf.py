@@ -16,6 +16,8 @@ _BUDGETS: Floats = 10 ** (np.arange(141) / 20)
 
 @dataclass(frozen=True)
 class Curve:
+    """An ECDF: the share of targets reached (`fractions`) within each of the `budgets`."""
+
     budgets: Floats
     fractions: Floats
     measured: int
@@ -28,7 +30,7 @@ class Curve:
 
 
 def curves(common: CommonSubset, competitor: Competitor) -> dict[str, Curve]:
-    """One algorithm's ECDF for each group that has a common function."""
+    """Return one algorithm's ECDF for each group that has a common function."""
     end = common.ends[competitor.name]
     budgets = np.union1d(_BUDGETS, [end, *common.checkpoints])
     measured = int(np.sum(budgets <= end))
@@ -60,7 +62,7 @@ def curves(common: CommonSubset, competitor: Competitor) -> dict[str, Curve]:
 
 
 def area_parts(runtimes: Floats, common: CommonSubset, problem: ProblemKey) -> Floats:
-    """On a log axis from 1 to the common budget, the part that lies right of each run time."""
+    """Return what each run time adds to the area: the share of the log budget axis after it."""
     in_time = runtimes <= common.evaluations([common.budget], problem)
     if common.budget <= 1:
         return np.asarray(in_time, float)
@@ -69,7 +71,7 @@ def area_parts(runtimes: Floats, common: CommonSubset, problem: ProblemKey) -> F
 
 
 def reached(outcome: Outcome, evaluations: Floats) -> Floats:
-    """The share of targets that each trial (rows) reached within each of `evaluations`."""
+    """Return the share of targets that each trial (a row) reached within each of `evaluations`."""
     # Harder targets take longer, so a trial's run times are sorted.
     counts = [row.searchsorted(evaluations, side="right") for row in outcome.runtimes]
     return np.array(counts, dtype=np.float64) / len(outcome.runtimes[0])

@@ -16,6 +16,8 @@ STATISTICS = ("best", "median", "worst", "mean", "deviation")
 
 @dataclass(frozen=True)
 class Convergence:
+    """The errors of one algorithm's runs on one problem, at rising budgets per dimension."""
+
     budgets: Floats
     quartiles: Floats
     """Three rows: the lower quartile, the median and the upper quartile of the error."""
@@ -45,7 +47,7 @@ def statistics_of(rising: Floats) -> Floats:
 
 
 def ages_at(trial: Trial, evaluations: Floats) -> Floats:
-    """For how many evaluations each error of `errors_at` may be out of date."""
+    """Return by how many evaluations each error of `errors_at` may be out of date."""
     if trial.digits:
         steps = 10 ** np.maximum(np.floor(np.log10(evaluations)) + 1 - trial.digits, 0)
         return np.asarray(evaluations % steps * (evaluations < trial.evaluations))
@@ -59,7 +61,7 @@ def ages_at(trial: Trial, evaluations: Floats) -> Floats:
 
 
 def convergence(runs: Outcome, problem: ProblemKey, suite: ScoredSuite) -> Convergence:
-    """From the first evaluation to the end of the longest run."""
+    """Return the quartiles of the error, from the first evaluation to the longest run's end."""
     first = max(trial.hits[0, 0] for trial in runs.trials)
     # Without a floor, the error still counts after the final target.
     ends = runs.spent if suite.floor is not None else [trial.evaluations for trial in runs.trials]
@@ -91,7 +93,7 @@ def plot_floor(curves: Iterable[Convergence], suite: ScoredSuite) -> float:
 
 
 def _quantile(rising: Floats, share: float) -> Floats:
-    """NumPy's own gives NaN beside the infinite error of a failed run."""
+    """Return a quantile of sorted rows. NumPy's would be NaN beside a failed run's infinity."""
     row, rest = divmod(share * (len(rising) - 1), 1)
     below = rising[int(row)]
     with np.errstate(invalid="ignore"):

@@ -19,14 +19,14 @@ class Findings:
 
     common: CommonSubset
     curves: dict[str, dict[str, Curve]]
-    """By algorithm and group."""
+    """The ECDFs, by algorithm and group of functions."""
     ranking: Ranking
     featured: CommonSubset
     """`common` itself, or of very many algorithms, only the best and the chosen one."""
     fixed_budgets: list[FixedBudget]
-    """Of the featured algorithms."""
+    """The errors of the featured algorithms at each checkpoint."""
     pairwise: Pairwise | None
-    """None for a single algorithm."""
+    """The reviewers' table, or None for a single algorithm."""
     sweeps: list[Sweep]
 
 

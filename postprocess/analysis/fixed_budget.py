@@ -25,16 +25,18 @@ class RankComparison:
     wins: Floats
     """On how many functions each is best, alone or not."""
     p_value: float | None
-    """Of the hypothesis that all are alike; None if there is only one function."""
+    """Friedman's p-value for the hypothesis that all are alike; None on a single function."""
     pairwise: Floats | None
     """Holm-corrected p-values, algorithm by algorithm."""
 
 
 @dataclass(frozen=True)
 class FixedBudget:
+    """The algorithms' errors after one budget, in evaluations per dimension."""
+
     budget: float
     errors: Floats
-    """By function, algorithm and `STATISTICS`."""
+    """The statistics of the errors, by function, algorithm and `STATISTICS`."""
     lowest: NDArray[np.bool_]
     """By function and algorithm, whether none has a lower mean error."""
     comparison: RankComparison | None
@@ -42,7 +44,7 @@ class FixedBudget:
     inexact_runs: int
     """How many runs have no log line at this very evaluation."""
     largest_gap: float
-    """How long before it the oldest line used was written, as a share of the budget."""
+    """How far before the budget the oldest of their log lines lies, as a share of the budget."""
     ranks_use_fewer_runs: bool
     """Whether the numbers of runs differ. The ranks then use equally many of each algorithm."""
 
@@ -140,6 +142,6 @@ def compare(errors: Floats) -> RankComparison:
 
 
 def _places(values: Floats) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
-    """Within each row, the first and the last place of each value and those that equal it."""
+    """Rank each row. Return the first and the last place that each value shares with its ties."""
     others, own = values[:, None, :], values[:, :, None]
     return 1 + (others < own).sum(axis=2), (others <= own).sum(axis=2)

@@ -21,7 +21,7 @@ class Duel:
 
     p: Floats
     p_holm: Floats
-    """With Holm's correction over the functions."""
+    """The p-values with Holm's correction over the functions."""
     is_lower: NDArray[np.bool_]
     """Whether the chosen algorithm's errors rank below the rival's."""
 
@@ -44,7 +44,7 @@ class Pairwise:
     means: dict[str, Floats]
     deviations: dict[str, Floats]
     duels: dict[str, Duel]
-    """For every algorithm but `against`."""
+    """The tests of `against` with each other algorithm."""
 
 
 def pairwise_tests(common: CommonSubset, against: str) -> Pairwise:

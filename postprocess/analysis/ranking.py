@@ -36,7 +36,7 @@ class Ranking:
     standings: list[Standing]
     """Best first."""
     reached: dict[str, Floats]
-    """The share of targets that each algorithm reached at the common checkpoints."""
+    """The share of targets that each algorithm has reached at each common checkpoint."""
     leaders: list[list[str]]
     """At each checkpoint, the best algorithm and those that are not clearly behind it."""
     scores: dict[str, list[_Scores]]
@@ -49,7 +49,9 @@ class Ranking:
     @property
     def leading(self) -> list[str]:
         """The first algorithm and those whose area cannot be told from its, best first."""
-        return [standing.algorithm for standing in self.standings if standing.leads]
+        # If every area is 0, none leads and none is behind.
+        leaders = [own for own in self.standings if own.leads] or self.standings
+        return [standing.algorithm for standing in leaders]
 
     @property
     def finds_a_difference(self) -> bool:
@@ -57,7 +59,7 @@ class Ranking:
 
 
 def rank(common: CommonSubset, curves: dict[str, Curve]) -> Ranking:
-    """`curves` has each algorithm's ECDF over all functions."""
+    """Rank the algorithms by their `curves`, the ECDFs over all functions, and test the lead."""
     scores = {
         competitor.name: [
             _scores(runs, common, p) for p, runs in common.part_of(competitor.runs).items()
@@ -106,7 +108,7 @@ def _test_lead(
 
 
 def _scores(runs: Outcome, common: CommonSubset, problem: ProblemKey) -> _Scores:
-    """A run's row has its area, then its share of targets at each checkpoint."""
+    """Return a row for each run: its area, then its share of targets at each checkpoint."""
     shares = reached(runs, common.evaluations(common.checkpoints, problem))
     table = np.column_stack([area_parts(runs.runtimes, common, problem).mean(axis=1), shares])
     rows = defaultdict(list)
@@ -116,7 +118,7 @@ def _scores(runs: Outcome, common: CommonSubset, problem: ProblemKey) -> _Scores
 
 
 def _sample(scores: _Scores) -> Floats:
-    """One row for each instance, the mean of its runs. Runs on a single instance get a row each."""
+    """Return the mean of each instance's runs as a row, or the runs if there is one instance."""
     tables = list(scores.values())
     if len(tables) == 1 or all(len(table) == 1 for table in tables):
         return np.concatenate(tables)
@@ -139,7 +141,7 @@ def samples_of(
 
 
 def _evened(scores: _Scores, rival: _Scores) -> _Scores:
-    """Only the first runs of each instance, so that rows which may change sides average as many.
+    """Keep only as many runs of each instance as the rival has, so that a test is fair.
 
     Even for one algorithm, a mean of many runs is not distributed like a mean of few.
     """

@@ -14,7 +14,7 @@ _LOG_QUANTILES = np.log((np.arange(SIMULATED_RUNS) + 0.5) / SIMULATED_RUNS)
 
 
 def simulate(outcome: Outcome, rng: np.random.Generator) -> Iterator[tuple[Floats, float]]:
-    """Run times of runs whose first trial misses a target, in batches with the chance of each.
+    """Yield simulated run times for first trials that miss a target, each batch with its chance.
 
     Such a run goes on with trials drawn at random until one succeeds. The chances of one target
     add up to its share of failures, divided by the number of targets.
@@ -39,14 +39,14 @@ def simulate(outcome: Outcome, rng: np.random.Generator) -> Iterator[tuple[Float
 
 
 def _draw(weights: Floats, size: int, rng: np.random.Generator) -> NDArray[np.intp]:
-    """Trials in random order, each as often as its weight says: that varies less than chance."""
+    """Return trials in random order, each in proportion to its weight, for less variance."""
     totals = weights.cumsum()
     ends = np.rint(totals * (size / totals[-1])).astype(int)
     return rng.permutation(np.arange(len(ends)).repeat(np.diff(ends, prepend=0)))
 
 
 def join(outcome: Outcome, suite: ScoredSuite, problem: ProblemKey, budget: float) -> Outcome:
-    """One run for each instance: its trials end to end, up to the first that solves it.
+    """Join each instance's trials into one run, up to the first that solves the problem.
 
     COCO stops restarting once most instances are solved. Where an instance's trials end before
     the `budget` of evaluations, trials drawn at random go on for it, as in simulated restarts.

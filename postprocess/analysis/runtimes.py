@@ -26,7 +26,7 @@ class Outcome:
 
     @cached_property
     def weights(self) -> Floats:
-        """They sum to 1 and, as in cocopp, give each instance the same share."""
+        """The trials' weights, which sum to 1. As in cocopp, each instance has an equal share."""
         repeats = Counter(trial.instance for trial in self.trials)
         return np.array([1 / (repeats[trial.instance] * len(repeats)) for trial in self.trials])
 
@@ -42,7 +42,7 @@ class Outcome:
 
     @cached_property
     def ert(self) -> Floats:
-        """For each target, the evaluations spent on it divided by the successes."""
+        """The expected running time for each target: evaluations spent on it per success."""
         reached = np.isfinite(self.runtimes)
         # Equal weights become 1, so that the sums are exact.
         weights = self.weights / self.weights.max()
@@ -58,6 +58,7 @@ class Outcome:
 
 
 def measure(trials: list[Trial], suite: ScoredSuite, function: int) -> Outcome:
+    """Find when each trial first reached each of a function's targets."""
     targets = suite.targets[function]
     # By trial and target, the line at which it was reached: evaluations and error.
     hits = np.array([_first_hits(trial, targets) for trial in trials])

@@ -1,6 +1,7 @@
-"""How sure a mean over functions is. The functions are fixed; the runs on each are a sample.
+"""Tests and intervals. The functions count as fixed, and the runs on each as a sample.
 
-A table has one row for each run on a function, and one column for each figure.
+The arguments `ours` and `theirs` have a table for each function. A table has one row for each
+run, and one column for each figure.
 """
 
 import math
@@ -25,8 +26,10 @@ _LEAST_VARIANCE = 1e-10
 
 
 def interval_half_width(samples: list[Floats]) -> float | None:
-    """Half the width of the 95% interval for the mean of the samples' means: Student's t, with
-    Satterthwaite's degrees of freedom. None if a sample has only one value."""
+    """Return half the width of the 95% interval for the mean of the samples' means.
+
+    It is Student's, with Satterthwaite's degrees of freedom, and None if a sample has one value.
+    """
     sizes = np.array([len(sample) for sample in samples])
     if sizes.min() < 2:
         return None
@@ -99,7 +102,7 @@ def can_tell(ours: list[Floats], theirs: list[Floats], level: float) -> bool:
 def _paired_gaps(
     ours: Floats, theirs: Floats, draws: int, rng: np.random.Generator
 ) -> tuple[Floats, Floats]:
-    """The mean gap and its variance: as observed, then with random pairs of runs swapped."""
+    """Return the mean gap and its variance: as observed, then with random pairs swapped."""
     table, runs = ours - theirs, len(ours)
     signs = 1.0 - 2.0 * rng.integers(2, size=(1 + draws, runs), dtype=bool)
     signs[0] = 1
@@ -111,7 +114,7 @@ def _paired_gaps(
 def _pooled_gaps(
     ours: Floats, theirs: Floats, draws: int, rng: np.random.Generator
 ) -> tuple[Floats, Floats]:
-    """The gap of the means and its variance: as observed, then with all runs dealt out anew."""
+    """Return the gap of the means and its variance: as observed, then with the runs reshuffled."""
     # Measured from one of the runs, so that equal runs have a gap of exactly zero.
     pool = np.concatenate([ours, theirs]) - ours[0]
     sides = np.repeat([1 / len(ours), -1 / len(theirs)], [len(ours), len(theirs)])
@@ -121,7 +124,7 @@ def _pooled_gaps(
 
 
 def holm(p_values: Floats) -> Floats:
-    """Holm's step-down correction, which SciPy lacks."""
+    """Return the p-values with Holm's step-down correction, which SciPy lacks."""
     order = np.argsort(p_values)
     adjusted = np.empty(len(order))
     adjusted[order] = np.maximum.accumulate(p_values[order] * np.arange(len(order), 0, -1))

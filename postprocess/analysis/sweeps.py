@@ -17,9 +17,9 @@ class ValueEffect(NamedTuple):
     value: str
     settings: int
     area: float
-    """Their mean area under the ECDF."""
+    """The mean area under the ECDF of those settings."""
     effect: float
-    """That less the mean area of the whole sweep."""
+    """By how much `area` exceeds the mean area of the whole sweep."""
 
 
 @dataclass(frozen=True)
@@ -28,9 +28,9 @@ class Sweep:
 
     solver: str
     effects: dict[str, list[ValueEffect]]
-    """By option. The option whose values differ most comes first."""
+    """The effects of each option's values. The option that matters most comes first."""
     is_full_grid: bool
-    """Otherwise the effect of one option includes some of the others'."""
+    """Whether every combination was run. If not, one option's effect includes some of another's."""
 
 
 def sweeps_in(common: CommonSubset, standings: list[Standing]) -> list[Sweep]:

@@ -123,5 +123,5 @@ def _write(file: Path, header: str, rows: Iterable[Row]) -> None:
 
 
 def _as_text(name: str) -> str:
-    """A spreadsheet would run a name like `=1+1` as a formula."""
+    """Guard a name such as `=1+1`, which a spreadsheet would run as a formula."""
     return f"'{name}" if name.lstrip().startswith(("=", "+", "-", "@")) else name

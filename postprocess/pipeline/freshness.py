@@ -13,7 +13,7 @@ _PACKAGES = ("bbobkit", "cocopp", "jinja2", "matplotlib", "numpy", "plotly", "sc
 
 
 def fingerprint(sources: list[DataSource], notes: list[str], *choices: object) -> str:
-    """A hash of the data's sizes and times, the report's own code and the libraries."""
+    """Hash the data's sizes and times, the user's choices, the report's code and its libraries."""
     request = sources, notes, choices, list(map(version, _PACKAGES))
     digest = hashlib.sha256(repr(request).encode())
     for file in walk_files(Path(__file__).parents[1]):

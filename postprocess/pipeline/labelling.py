@@ -13,7 +13,7 @@ _MOST_LISTED = 5
 
 
 def named_apart(algorithms: list[Algorithm]) -> list[Algorithm]:
-    """Give namesakes the folder that they came from, or a number."""
+    """Make equal names distinct, by adding the folder that each came from, or a number."""
     uses = Counter(algorithm.name for algorithm in algorithms)
     taken = {name for name in uses if uses[name] == 1}
     renamed = []
@@ -28,7 +28,7 @@ def named_apart(algorithms: list[Algorithm]) -> list[Algorithm]:
 
 
 def labelled(algorithms: list[Algorithm], unranked: set[str]) -> tuple[list[Algorithm], list[str]]:
-    """Label those that have no label by what sets them apart. Also return what all names share.
+    """Label each algorithm that has no label by what sets it apart. Return what all share too.
 
     The `unranked` keep their names, and have no say in the others' labels.
     """
@@ -83,7 +83,7 @@ def _differences(algorithms: list[Algorithm]) -> tuple[dict[str, str], list[str]
 
 
 def _stems(algorithms: list[Algorithm]) -> list[str]:
-    """A solver's hash stays only where it tells two versions apart."""
+    """Return the names without their settings. A hash stays if it tells two versions apart."""
     versions = {(own.solver, own.source_hash) for a in algorithms if (own := a.provenance)}
     edits = Counter(solver for solver, _ in versions)
     stems = []
@@ -133,7 +133,7 @@ def _common_start(lists: list[list[str]]) -> list[str]:
 
 
 def _without_shared_words(stems: list[str]) -> tuple[list[str], list[str]]:
-    """Words end at underscores. Each stem keeps one."""
+    """Cut the words that all stems start or end with, and return those too. `_` parts words."""
     words = [stem.split("_") for stem in stems]
     head = _common_start([own[:-1] for own in words])
     words = [own[len(head) :] for own in words]

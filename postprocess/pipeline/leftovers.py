@@ -1,4 +1,4 @@
-"""Find experiments so small that they would shrink everybody's common ground."""
+"""Finding trial experiments, so small that a comparison with them would use few runs."""
 
 import statistics
 
@@ -9,8 +9,10 @@ from ..wording import count, number, within
 def find_leftovers(
     algorithms: list[Algorithm], suite: ScoredSuite
 ) -> tuple[dict[str, list[Scope]], list[str]]:
-    """By name, the scopes in which an algorithm has less than half the runs that the others
-    typically have; and a warning for each such algorithm."""
+    """Find where an algorithm has less than half the runs that the others typically have.
+
+    Return those scopes by the algorithm's name, and a warning for each such algorithm.
+    """
     runs = {a.name: {s: len(a.trials_in(s)) for s in suite.scopes(a)} for a in algorithms}
     leftovers, warnings = {}, []
     for name, own in runs.items():

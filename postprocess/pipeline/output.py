@@ -22,6 +22,8 @@ _SCRATCH_PREFIX = ".bbobkit-incoming-"
 
 @dataclass(frozen=True)
 class Record:
+    """What a report leaves beside its files: which they are, and what it would return again."""
+
     files: dict[str, int] = field(default_factory=dict)
     """The size of each file, by its path within the folder."""
     fingerprint: str = ""
@@ -38,7 +40,7 @@ class Record:
 
 
 def read_record(out: Path) -> Record:
-    """An empty record if there is none that can be trusted."""
+    """Return the record of the last report, or an empty one if none can be trusted."""
     try:
         stored = json.loads((out / RECORD).read_text(encoding="utf-8"))
         files = {name: int(size) for name, size in stored["files"].items() if relative_path(name)}

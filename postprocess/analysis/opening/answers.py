@@ -74,7 +74,7 @@ def _choice(findings: Findings) -> str:
             f"{start}, use {named(common, leaders)}. It scores {percent(best.area)}, and the next, "
             f"{named(common, [second.algorithm])}, {percent(second.area)}. {meaning}"
         )
-    lowest = min(standing.area for standing in standings if standing.leads)
+    lowest = min(standing.area for standing in standings if standing.algorithm in leaders)
     scores = " to ".join(dict.fromkeys([percent(lowest), percent(best.area)]))
     if len(leaders) == len(standings):
         everyone = "Both" if len(leaders) == 2 else f"All {len(leaders):,}"
@@ -109,7 +109,9 @@ def _failures(findings: Findings) -> Iterator[str]:
 def _chance(findings: Findings) -> str:
     common, ranking = findings.common, findings.ranking
     leaders = ranking.leading
-    behind = [standing.algorithm for standing in ranking.standings if not standing.leads]
+    behind = [
+        standing.algorithm for standing in ranking.standings if standing.algorithm not in leaders
+    ]
     if len(leaders) == 1:
         rivals = named(common, behind) if len(behind) == 1 else "each of the others"
         p = p_value(max(ranking.p_values.values()))

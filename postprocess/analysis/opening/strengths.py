@@ -9,12 +9,14 @@ from ...model import Floats
 from ...wording import count, listing
 from ..findings import Findings
 from ..ranking import samples_of
-from ..significance import LEAD_LEVEL, LEVEL, quick_p_values
+from ..significance import LEAD_LEVEL, LEVEL, p_values, quick_p_values
 from .phrases import evaluations, function_noun, named, percent
 
 _MOST_DESCRIBED, _MOST_STRENGTHS = 4, 4
 # Gaps below this share of the targets are not worth a sentence, however sure they are.
 _SMALLEST_GAP = 0.01
+# The quick bound on a p-value is seldom more than so many times too high.
+_SLACK = 50
 
 
 @dataclass(frozen=True)
@@ -48,7 +50,11 @@ def strengths(findings: Findings) -> list[str]:
             return False
         columns = slice(aspect.column, aspect.column + 1)
         tables = samples_of(ranking.scores, columns, ours, theirs, aspect.rows)
-        return bool(quick_p_values(*tables)[0] <= level)
+        # The quick bound settles the clear cases, either way.
+        bound = quick_p_values(*tables)[0]
+        return bool(
+            bound <= level or (bound <= _SLACK * level and p_values(*tables, level)[0] <= level)
+        )
 
     assert findings.pairwise
     order = [standing.algorithm for standing in ranking.standings]

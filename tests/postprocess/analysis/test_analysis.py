@@ -15,7 +15,15 @@ from bbobkit.postprocess.analysis.runtimes import measure
 from bbobkit.postprocess.analysis.significance import holm
 from bbobkit.postprocess.analysis.study import analyse
 from bbobkit.postprocess.inputs.fixed_targets import with_fixed_targets
-from bbobkit.postprocess.model import NO_LINES, Algorithm, Ending, ProblemKey, ScoredSuite, Trial
+from bbobkit.postprocess.model import (
+    NO_LINES,
+    Algorithm,
+    Ending,
+    ProblemKey,
+    ScoredSuite,
+    SuiteLink,
+    Trial,
+)
 from bbobkit.postprocess.overview.exports import write_exports
 from bbobkit.postprocess.overview.page import Setting, write_page
 
@@ -117,42 +125,6 @@ def test_one_instance_gives_no_interval():
     assert standing.interval is None
 
 
-def test_the_verdict_names_a_leader_only_where_the_lead_is_clear():
-    instances = range(15)
-    sprinter = algorithm("sprinter", {1: [trial(i, (5, 1), (2000, 1)) for i in instances]})
-    late = [trial(i, (150, 1), (1000, 0)) for i in instances]
-    late[0] = trial(0, (150, 0.1), (1000, 0))  # Ahead at 100·D, but on one instance only.
-    assert findings(sprinter, algorithm("stayer", {1: late})).verdict == (
-        "In 2-D, sprinter leads at 10·D evaluations; sprinter and stayer share the lead at 100·D; "
-        "stayer leads at 1,000·D. Lowest mean error, ties included: at 10·D, sprinter on 1 of 1 "
-        "function; at 1,000·D, stayer on 1 of 1 function."
-    )
-
-
-def test_the_verdict_says_when_another_is_ahead_on_more_functions():
-    def runs(error):
-        return [trial(i, (10, error), (20, error)) for i in range(15)]
-
-    deep = algorithm("deep", {1: runs(0), 2: runs(2.0), 3: runs(2.0), 4: runs(1.0)})
-    broad = algorithm("broad", {1: runs(5.0), 2: runs(1.0), 3: runs(1.0), 4: runs(1.0)})
-    assert findings(deep, broad).verdict == (
-        "In 2-D, deep leads at 10·D evaluations. Lowest mean error, ties included: at 10·D, "
-        "deep on 2 of 4 functions, but broad on 3."
-    )
-
-
-@pytest.mark.parametrize(("runs", "clear"), [(1, False), (5, False), (6, True)])
-def test_even_a_sweeping_win_takes_six_runs(runs, clear):
-    good = algorithm("good", {1: [solves(i, 20) for i in range(runs)]})
-    verdict = findings(good, algorithm("bad", {1: [fails(i, 20) for i in range(runs)]})).verdict
-    assert ("good leads" in verdict, "too few" in verdict) == (clear, not clear)
-
-
-def test_nobody_leads_before_a_target_is_reached():
-    pair = [algorithm(name, {1: [fails(i, 20) for i in range(15)]}) for name in "ab"]
-    assert findings(*pair).verdict == "In 2-D, none has reached a target at 10·D evaluations."
-
-
 def test_simulated_restarts_begin_after_the_budget_and_follow_the_geometric_law():
     curve = findings(algorithm("a", {1: [solves(1, 200), fails(2, 200)]})).curves["a"]["all"]
     assert (curve.budgets[curve.measured - 1], curve.fractions[curve.measured - 1]) == (100, 0.5)
@@ -224,7 +196,7 @@ def test_another_suite_needs_nothing_of_coco(tmp_path, read_csv):
     write_exports(study, {}, tmp_path)
     found = [(row["function"], row["target"], row["ert"]) for row in read_csv(tmp_path / "ert.csv")]
     assert found[:2] == [("101", "50", "77"), ("101", "2.5", "140")]
-    write_page(study, {}, tmp_path, Setting({"mine": "."}))
+    write_page(study, {}, tmp_path, Setting({"mine": SuiteLink(".", "mine")}))
     assert "2 targets, from 50 down to 2.5" in (tmp_path / "index.html").read_text()
 
 

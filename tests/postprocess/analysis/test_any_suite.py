@@ -56,7 +56,7 @@ def test_the_suite_is_ranked_as_a_whole(descents, read_csv):
         ("factor=0.5", "", "2"),
     ]
     assert [(s.dimension, s.leads) for s in descents.ranking] == [(None, True), (None, False)]
-    assert descents.verdicts[0].startswith("Over all problems, factor=0.09 leads")
+    assert "Over all problems, use factor=0.09." in descents.opening
 
 
 def test_runs_csv_has_each_run_in_its_problems_units(descents, read_csv):

@@ -52,9 +52,11 @@ def test_a_failed_run_reached_nothing_and_spent_its_budget(exdata, overview):
     # Every other run has an error below 100 from its first evaluation.
     ert = (failed * 2 * BUDGET + 15 - failed) / (15 - failed)
     assert result.ert[FRAGILE, 21, 2, "100"] == (pytest.approx(ert), 15 - failed, 15)
-    for dimension, verdict in zip((2, 3), result.verdicts, strict=True):
+    for dimension in (2, 3):
         assert result.areas[FRAGILE, dimension] < result.areas[HEALTHY, dimension]
-        assert verdict.startswith(f"In {dimension}-D, dies_after=0 leads at 10·D, 100·D and 400·D")
+    assert "In 3-D, use dies_after=0." in result.opening
+    assert "dies_after=0 wins in 2-D" in result.opening
+    assert re.search(r"\d+ runs of dies_after=\d+ crashed or timed out", result.opening)
     best, _, worst, mean, _ = result.data["scopes"]["2"]["fixed"][-1]["errors"][2][1]
     assert (best, worst, mean) == (0, "inf", "inf")
     [warning] = result.warnings

@@ -115,7 +115,7 @@ def test_the_rank_tests_hold_their_level_with_ties(functions, algorithms):
 
 
 @pytest.mark.parametrize("restarts", [False, True])
-def test_the_verdict_rarely_names_one_of_two_seeds(restarts):
+def test_the_ranking_rarely_names_one_of_two_seeds(restarts):
     rng = np.random.default_rng(1)
 
     def trial(instance):
@@ -129,7 +129,7 @@ def test_the_verdict_rarely_names_one_of_two_seeds(restarts):
         return Algorithm(name, "bbob", name, trials, restarts)
 
     studies = [analyse([seed("a"), seed("b")], SUITE, {}) for _ in range(120)]
-    assert_rare([" leads " in study.scopes[2].verdict for study in studies])
+    assert_rare([study.scopes[2].ranking.finds_a_difference for study in studies])
 
 
 def test_the_sign_test_is_not_misled_by_the_skew_of_few_runs():

@@ -31,7 +31,7 @@ def test_a_smoke_run_changes_nothing_unless_it_is_named(exdata, folder, overview
     before = overview()
     smoke(dimensions=2, instances=1)
     result = overview()
-    assert (result.ranking, result.verdicts) == (before.ranking, before.verdicts)
+    assert (result.ranking, result.opening) == (before.ranking, before.opening)
     [warning] = result.warnings
     assert warning.startswith("smoke was left out of the ranking in 2-D")
     assert (

@@ -187,7 +187,7 @@ def test_each_suite_gets_its_own_page(folder, broken_links):
         ("bbob-boxed", 5),
         ("soco", 50),
     ]
-    assert "each suite has its own page" in result.warnings[0]
+    assert "On bbob-largescale (bbob-largescale/index.html):" in result.opening
     assert broken_links("ppdata") == []
     for suite, part in [("bbob", ""), ("bbob-largescale",) * 2, ("bbob-boxed",) * 2]:
         figure = folder / "ppdata" / part / "cocopp/pprldmany-single-functions/pprldmany_f001.svg"

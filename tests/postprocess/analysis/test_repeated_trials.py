@@ -77,7 +77,8 @@ def test_budgets_add_up_and_both_ways_of_logging_are_level(
     convert_line_ends(shutil.copytree(logged_both_ways, "exdata"), ending)
     result = overview(["exdata/inside", "exdata/repeated"])
     assert budgets(result) == [10, 100, BUDGET]
-    assert "inside and repeated share the lead at 10·D, 100·D and 500·D" in result.verdicts[0]
+    assert "name no winner" in result.opening
+    assert "No kind of function, and no part of the budget" in result.opening
     first, second = result.ranking
     assert first.interval[0] < second.area <= first.area < second.interval[1]
     assert "The repeated trials of repeated are restarts" in result.html
@@ -115,7 +116,7 @@ def test_the_repeats_of_2009_stay_independent_runs(folder, write_coco, overview)
     write_coco(folder / "alg", [(24, 2)], repeats(range(1, 3), 3))
     result = overview("alg")
     assert budgets(result) == [10, 100]
-    assert "reaches 33.0% of the targets" in result.verdicts[0]
+    assert "reaches 33.0% of the target accuracies" in result.opening
     assert result.ert["alg", 1, 2, "1e-08"] == (600, 5, 15)
     assert result.data["scopes"]["2"]["fixed"][-1]["runs"] == 22 * 15 + 20 + 6
 

@@ -334,10 +334,10 @@ def test_a_source_that_is_named_twice_counts_once(folder, write_coco):
         ("notes.txt", {}, "not a folder, nor a .tgz"),
         ([], {}, "list of data is empty"),
         ("alg", {"jobs": 0}, "jobs"),
-        ("alg", {"pdf": True, "overview_only": True}, "drop one"),
+        ("alg", {"against": "nobody"}, "no algorithm's name or label"),
         ("alg", {"out": "alg/report"}, "inside the data"),
         ("alg", {"out": "notes.txt/report"}, "notes.txt is not a folder"),
-        ("many", {}, "at most 50 algorithms, not 51"),
+        ("many", {}, "at most 1,000 algorithms, not 1,001"),
     ],
 )
 def test_bad_input_is_refused_before_anything_is_written(
@@ -347,7 +347,7 @@ def test_bad_input_is_refused_before_anything_is_written(
     (folder / "empty").mkdir()
     (folder / "notes.txt").touch()
     (folder / "many").mkdir()
-    for index in range(51):
+    for index in range(1001):
         (folder / "many" / f"{index}.zip").touch()
     before = set(folder.rglob("*"))
     with pytest.raises(InputError, match=message):
