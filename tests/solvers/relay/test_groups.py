@@ -6,7 +6,8 @@ import cocoex
 import numpy as np
 import pytest
 
-from bbobkit.solvers import minimize
+from bbobkit.solvers import make_solver
+from bbobkit.solvers.core.driver import drive
 from bbobkit.solvers.relay.groups import find_groups, search_groups
 
 
@@ -49,12 +50,16 @@ def test_a_group_is_told_none_of_the_others_gains(run_steps, at):
     assert (visited[-1] * 64).tolist() == [64 - 49, 64 - 20, 64 - 49]
 
 
-@pytest.mark.parametrize("group_search", [True, False])
-def test_four_rugged_parts_are_solved_only_one_by_one(group_search):
+def test_four_rugged_parts_are_solved_one_by_one():
     problems = [cocoex.BareProblem("bbob", 15, 2, instance) for instance in range(101, 105)]
 
     def error(x):
         return sum(own(x[i::4].copy()) - own.best_value() for i, own in enumerate(problems))
 
-    keywords = {"budget": 16_000, "seed": 1, "target": 1e-8, "group_search": group_search}
-    assert (minimize(error, [(-5, 5)] * 8, "relay", **keywords).fun <= 1e-8) == group_search
+    solver = make_solver("relay", [-5] * 8, [5] * 8, 16_000, seed=1)
+    visited = []
+    drive(solver, lambda x: visited.append(x.copy()) or error(x), lambda best: best <= 1e-8)
+    assert solver.best_f <= 1e-8
+    # Most points differ from the one before in the two variables of one part, and in no other.
+    moves = np.diff(visited, axis=0) != 0
+    assert np.mean(moves.reshape(-1, 2, 4).all(axis=1).any(axis=1) & (moves.sum(axis=1) == 2)) > 0.5
