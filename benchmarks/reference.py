@@ -12,7 +12,7 @@ from bbobkit.experiments.planning.plan import plan_experiments
 from bbobkit.experiments.storage.store import Experiment
 from bbobkit.postprocess import report
 from bbobkit.postprocess.overview.references import FILE, Reference, all_references
-from bbobkit.solvers.core.registry import BUILT_IN
+from bbobkit.solvers.registry import BUILT_IN
 
 SHIPPED = Path(__file__).parents[1] / "postprocess" / "overview" / "data" / FILE
 

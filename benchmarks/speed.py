@@ -19,7 +19,7 @@ from bbobkit.experiments.execution.worker_main import Failure
 from bbobkit.experiments.planning.plan import Plan, plan_experiments
 from bbobkit.experiments.storage.writer import Writer
 from bbobkit.solvers.core.errors import InputError, choose
-from bbobkit.solvers.core.registry import BUILT_IN
+from bbobkit.solvers.registry import BUILT_IN
 
 NAMES = [*BUILT_IN, *peers.PEER_NAMES]
 EVALUATIONS = 20_000

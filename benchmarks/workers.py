@@ -6,7 +6,7 @@ import time
 import numpy as np
 
 from bbobkit.solvers import make_solver, minimize
-from bbobkit.solvers.core.registry import BUILT_IN
+from bbobkit.solvers.registry import BUILT_IN
 
 DIMENSION, WORKERS, SECONDS = 10, 4, 0.01
 BOUNDS = [(-5, 5)] * DIMENSION

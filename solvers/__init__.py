@@ -3,8 +3,8 @@
 from .core.base import Search, Solver
 from .core.errors import BbobkitError, InputError, SolverError
 from .core.options import Options, option
-from .core.registry import make_solver, solver_names
 from .optimize import minimize
+from .registry import make_solver, solver_names
 from .scipy_method import as_scipy_method
 
 __all__ = [

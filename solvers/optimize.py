@@ -17,7 +17,6 @@ from .core.base import Solver, start_at
 from .core.box import split_bounds
 from .core.driver import drive
 from .core.errors import InputError
-from .core.registry import UNSET, resolve, split_keywords, stable_name
 from .evaluation.checkpoint import Checkpoint
 from .evaluation.interrupts import safe_interrupts
 from .evaluation.objective import (
@@ -29,6 +28,7 @@ from .evaluation.objective import (
     checked_workers,
 )
 from .evaluation.recheck import Finding, recheck
+from .registry import UNSET, resolve, split_keywords, stable_name
 
 Callback = Callable[[Any], object]
 

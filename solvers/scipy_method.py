@@ -10,8 +10,8 @@ from .core.arrays import Floats
 from .core.box import checked_box, split_bounds
 from .core.errors import InputError
 from .core.options import Rule
-from .core.registry import resolve, split_keywords
 from .optimize import Callback, solve
+from .registry import resolve, split_keywords
 from .routines.signatures import signature_of
 
 _EVALUATIONS_PER_VARIABLE = 1000  # as for SciPy's Powell and DIRECT

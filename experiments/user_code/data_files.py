@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from ...solvers.evaluation.user_modules import is_installed
+from ...solvers.pickling.user_modules import is_installed
 from .source import Source
 
 _read: set[str] = set()

@@ -3,7 +3,7 @@
 import functools
 import sys
 
-from ...solvers.evaluation.user_modules import is_installed
+from ...solvers.pickling.user_modules import is_installed
 from .snapshot import Snapshot
 
 # Every manifest has their versions.

@@ -15,7 +15,7 @@ from typing import Any
 
 import numpy as np
 
-from ...solvers.evaluation.user_modules import imported_by, is_installed, names_in
+from ...solvers.pickling.user_modules import imported_by, is_installed, names_in
 from .volatile import is_unseeded_global_generator, is_volatile
 
 _PLAIN = (type(None), type(...), bool, int, float, complex, str, bytes)
@@ -53,7 +53,6 @@ _FIRST_HOMES = {
         "core.box": "box",
         "core.errors": "errors",
         "core.options": "options",
-        "core.registry": "registry",
         "mvmo.solver": "mvmo",
         "reference_set.path_relinking": "path_relinking",
         "reference_set.scatter_search": "scatter_search",

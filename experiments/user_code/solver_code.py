@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 
 from ...solvers import Solver
 from ...solvers.core.errors import InputError, choose
-from ...solvers.core.registry import BUILT_IN, plug_ins, solver_class, solver_names
+from ...solvers.registry import BUILT_IN, plug_ins, solver_class, solver_names
 from ...solvers.routines.function_solver import as_solver_class
 from ..storage.manifest import CodeVersion
 from .source import Source, installed_source, live_source, typed_source

@@ -15,7 +15,7 @@ from pathlib import Path
 import numpy as np
 
 from ...solvers.core.errors import InputError, choose
-from ...solvers.evaluation.user_modules import is_installed
+from ...solvers.pickling.user_modules import is_installed
 from .object_hash import ObjectHash, late_state
 from .snapshot import Snapshot, imports_of
 
@@ -110,7 +110,7 @@ def installed_source(reference: str, entry_point: str) -> Source:
 
 def live_source(target: object, name: str) -> Source:
     # Importing cloudpickle takes time.
-    from ...solvers.evaluation.pickling import dumps
+    from ...solvers.pickling.dumping import dumps
 
     try:
         hashed = steady = ObjectHash(target)

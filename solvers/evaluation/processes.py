@@ -24,7 +24,7 @@ from loky import ProcessPoolExecutor
 
 from ..core.arrays import Floats
 from ..core.errors import BbobkitError, InputError
-from .pickling import dumps_and_check
+from ..pickling.dumping import dumps_and_check
 from .worker_errors import make_picklable
 
 Function = Callable[[Floats], list[float]]

@@ -14,7 +14,7 @@ from bbobkit.experiments.storage.store import Experiment
 from bbobkit.experiments.user_code.object_hash import ObjectHash
 from bbobkit.experiments.user_code.solver_code import find_solvers
 from bbobkit.solvers import InputError
-from bbobkit.solvers.core.registry import BUILT_IN, solver_class
+from bbobkit.solvers.registry import BUILT_IN, solver_class
 
 SMALL = {"functions": "1-2", "dimensions": 2, "instances": "1-3", "budget": 10}
 GLOBAL_RANDOM = """

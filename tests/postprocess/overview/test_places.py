@@ -12,7 +12,7 @@ import pytest
 from bbobkit.experiments import run
 from bbobkit.postprocess.overview.published import archived
 from bbobkit.postprocess.overview.references import all_references, references
-from bbobkit.solvers.core.registry import solver_class
+from bbobkit.solvers.registry import solver_class
 
 ALL_24 = [(function, 5) for function in range(1, 25)]
 COLUMNS = "algorithm label dimension group evaluations_per_dimension percent place of"

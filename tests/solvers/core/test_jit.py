@@ -6,7 +6,7 @@ import sys
 
 import pytest
 
-from bbobkit.solvers.core.registry import BUILT_IN
+from bbobkit.solvers.registry import BUILT_IN
 
 COUNT_COMPILATIONS = """
 import sys

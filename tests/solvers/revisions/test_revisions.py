@@ -28,7 +28,7 @@ from loky import ProcessPoolExecutor
 
 from bbobkit.solvers import make_solver
 from bbobkit.solvers.core.driver import drive
-from bbobkit.solvers.core.registry import BUILT_IN, solver_class
+from bbobkit.solvers.registry import BUILT_IN, solver_class
 
 PINNED = Path(__file__).with_name("trajectories.zip")
 LIBRARIES = ("cma", "numba", "numpy", "scipy")

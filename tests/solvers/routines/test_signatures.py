@@ -6,7 +6,7 @@ import sys
 import pytest
 
 from bbobkit.solvers import Solver, as_scipy_method, minimize
-from bbobkit.solvers.evaluation.pickling import dumps
+from bbobkit.solvers.pickling.dumping import dumps
 from bbobkit.solvers.routines.signatures import keywords_of
 
 

@@ -8,12 +8,12 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from ..routines.function_solver import as_solver_class
-from ..routines.references import load_reference
-from ..routines.signatures import keywords_of
-from .base import Solver, start_at
-from .errors import InputError, choose, spelling_of
-from .options import rules_of
+from .core.base import Solver, start_at
+from .core.errors import InputError, choose, spelling_of
+from .core.options import rules_of
+from .routines.function_solver import as_solver_class
+from .routines.references import load_reference
+from .routines.signatures import keywords_of
 
 ENTRY_POINT_GROUP = "bbobkit.solvers"
 

@@ -24,12 +24,12 @@ from typing import Any
 import cloudpickle
 
 from ..routines.signatures import with_readable_annotations
-from . import unpickling
+from . import loading
+from .loading import LeftBehind, ModulePlan
 from .round_trip import CACHED_FUNCTION, first, round_trip
-from .unpickling import LeftBehind, ModulePlan
 from .user_modules import imported_by, is_importable, names_in, user_module
 
-_NUMPY_GENERATOR, _PYTHON_GENERATOR = map(unpickling.global_generator, (True, False))
+_NUMPY_GENERATOR, _PYTHON_GENERATOR = map(loading.global_generator, (True, False))
 _DUNDER = re.compile(r"__(?!all__|version__)\w+__")
 _MADE_WITH_A_CLASS = (GetSetDescriptorType, MemberDescriptorType)
 
@@ -60,7 +60,7 @@ def dumps_and_check(
             cloudpickle.unregister_pickle_by_value(sys.modules[name])
     if not pickler.plans:
         return file.getvalue(), True
-    loader = _Call(unpickling.load, pickler.plans, sys.path if run_imports else [], file.getvalue())
+    loader = _Call(loading.load, pickler.plans, sys.path if run_imports else [], file.getvalue())
     return pickle.dumps(loader), pickler.is_complete
 
 
@@ -88,7 +88,7 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
     def reducer_override(self, part: Any) -> Any:
         # A copy of a global generator would not follow the other process's seed.
         if part is _NUMPY_GENERATOR or part is _PYTHON_GENERATOR:
-            return unpickling.global_generator, (part is _NUMPY_GENERATOR,)
+            return loading.global_generator, (part is _NUMPY_GENERATOR,)
         if type(part) is ModuleType and self._carry(part.__name__) is part:
             return self._reduce_module(part)
         if isinstance(part, FunctionType):
@@ -100,7 +100,7 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
         if type(part) is CACHED_FUNCTION and (
             part.__module__ == "__main__" or self._carry(part.__module__)
         ):
-            return unpickling.cached, (part.__wrapped__, part.cache_parameters())
+            return loading.cached, (part.__wrapped__, part.cache_parameters())
         return super().reducer_override(part)
 
     def _carry(self, name: object) -> ModuleType | None:
@@ -125,7 +125,7 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
         # `import a.b` binds a, so a module needs its package.
         package = self._carry(name.rpartition(".")[0])
         state = _Call(first, members, package)
-        return unpickling.module_named, (name,), state, None, None, unpickling.fill
+        return loading.module_named, (name,), state, None, None, loading.fill
 
     def _reduce_function(self, function: FunctionType) -> Any:
         # A library's decorator has the user's module as `__module__`, and globals of its own.
@@ -138,12 +138,12 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
         used, attributes[1]["__globals__"] = attributes[1]["__globals__"], {}
         needed = imported_by(code, function.__globals__.get("__package__") or "")
         if module and vars(module) is function.__globals__:
-            namespace = _Call(unpickling.globals_of, module.__name__)
+            namespace = _Call(loading.globals_of, module.__name__)
             used = self._sendable(used, module)
             if names_in(code) & {"globals", "eval", "exec"} or _is_partial(used):
                 needed.append(module)
         state = set_attributes, attributes, used, needed
-        return make, (code, namespace, *rest), state, None, None, unpickling.fill_function
+        return make, (code, namespace, *rest), state, None, None, loading.fill_function
 
     def _reduce_class(self, kind: type, module: ModuleType) -> Any:
         found: object = module
@@ -157,7 +157,7 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
         # The imported class is as its metaclass and its decorators want it.
         state = _Call(first, members, kind.__bases__, module if _is_partial(members) else None)
         place = module.__name__, kind.__qualname__
-        return unpickling.imported_class, place, state, None, None, unpickling.fill
+        return loading.imported_class, place, state, None, None, loading.fill
 
     def _sendable(self, members: Mapping[Any, Any], home: ModuleType) -> dict[Any, Any]:
         """Return the members, with a `LeftBehind` for each that the import has to make."""

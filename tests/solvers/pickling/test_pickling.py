@@ -8,7 +8,7 @@ import sys
 import pytest
 
 from bbobkit.solvers import minimize
-from bbobkit.solvers.evaluation.pickling import dumps, dumps_and_check
+from bbobkit.solvers.pickling.dumping import dumps, dumps_and_check
 
 FILES = {
     "settings.py": "K = 0\n",
