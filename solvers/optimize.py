@@ -7,7 +7,7 @@ import math
 import numbers
 import os
 import warnings
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from numpy.typing import ArrayLike
@@ -27,7 +27,7 @@ from .evaluation.objective import (
     UserObjective,
     checked_workers,
 )
-from .evaluation.recheck import Finding, recheck
+from .evaluation.recheck import Agreement, recheck
 from .registry import UNSET, resolve, split_keywords, stable_name
 
 Callback = Callable[[Any], object]
@@ -72,18 +72,18 @@ def minimize(
         "workers": workers,
         "checkpoint": checkpoint,
     }
-    claimed, ours = split_keywords(resolve(method), keywords)
-    return solve(f, *split_bounds(bounds), method, budget, seed, options | claimed, **ours)
+    kind = resolve(method)
+    solvers_own, ours = split_keywords(kind, keywords)
+    lower, upper = split_bounds(bounds)
+    solver = kind(lower, upper, budget, seed, **options | solvers_own)
+    return solve(f, solver, method, seed is not None, **ours)
 
 
 def solve(
     f: Callable[..., Any],
-    lower: ArrayLike,
-    upper: ArrayLike,
+    solver: Solver,
     method: object,
-    budget: int,
-    seed: int | None,
-    options: Mapping[str, object],
+    is_seeded: bool,
     *,
     x0: ArrayLike | None = None,
     args: Any = (),
@@ -94,18 +94,17 @@ def solve(
     checkpoint: str | os.PathLike[str] | None = None,
 ) -> Any:
     """`minimize`, with the solver's options apart from its own keywords."""
-    solver = resolve(method)(lower, upper, budget, seed, **options)
     if x0 is not None:
         start_at(solver, x0)
     objective = UserObjective(f, args if isinstance(args, tuple) else (args,), vectorized)
-    workers, progress = checked_workers(workers), _Progress(solver, target, callback)
+    workers, progress = checked_workers(workers), _Monitor(solver, target, callback)
     try:
         with contextlib.ExitStack() as stack:
             evaluator = stack.enter_context(contextlib.closing(Evaluator(objective, workers)))
             evaluate: Evaluate = evaluator
             if checkpoint is not None:
                 file = stack.enter_context(contextlib.closing(Checkpoint(checkpoint)))
-                progress.solver = file.resume(solver, stable_name(method), seed is not None)
+                progress.solver = file.resume(solver, stable_name(method), is_seeded)
                 evaluate = functools.partial(file.values, evaluate)
             # A cheap objective would feel the detour through batches.
             is_plain = not vectorized and workers == 1 and checkpoint is None
@@ -125,7 +124,7 @@ def solve(
                 file.warn_if_unchecked()
         result = progress.outcome()
         if evaluator.has_delegated:
-            _confirm(result, objective)
+            _check_workers_best(result, objective)
     except KeyboardInterrupt as interrupt:
         progress.attach_to(interrupt)
         raise
@@ -134,23 +133,23 @@ def solve(
     return result
 
 
-def _confirm(result: Any, objective: UserObjective) -> None:
+def _check_workers_best(result: Any, objective: UserObjective) -> None:
     """Evaluate the workers' best point here. If they were wrong, correct the result and say so."""
-    finding, value, outcome = recheck(lambda: objective(result.x[None])[0], result.fun)
-    if finding in (Finding.SAME, Finding.NOISY):
+    agreement, value, outcome = recheck(lambda: objective(result.x[None])[0], result.fun)
+    if agreement in (Agreement.SAME, Agreement.NOISY):
         return
     message = (
         f"At the workers' best point, the objective {outcome} when it is called here. "
         "It may use state that workers lack, such as an installed library's, or that they share."
     )
     warnings.warn(message, RuntimeWarning, stacklevel=4)
-    if finding is not Finding.FAILED:
+    if agreement is not Agreement.FAILED:
         result.fun = value
-    if finding is Finding.DIFFERENT:
-        result.update(success=False, status=_Status.WORKERS_DIFFER.value, message=message)
+    if agreement is Agreement.DIFFERENT:
+        result.update(success=False, status=_ExitStatus.WORKERS_DIFFER.value, message=message)
 
 
-class _Status(enum.IntEnum):
+class _ExitStatus(enum.IntEnum):
     """As in SciPy, 0 is success and 99 is a callback's stop."""
 
     SUCCESS = 0
@@ -161,7 +160,7 @@ class _Status(enum.IntEnum):
     STOPPED = 99
 
 
-class _Progress:
+class _Monitor:
     """Decides at each new best whether the search ends, and words the result."""
 
     def __init__(self, solver: Solver, target: float | None, callback: Callback | None) -> None:
@@ -176,7 +175,7 @@ class _Progress:
         self._improvements += not math.isnan(best)
         if self._callback is not None and not math.isnan(best):
             try:
-                self._callback(self._result(_Status.UNFINISHED, "The search is running."))
+                self._callback(self._result(_ExitStatus.UNFINISHED, "The search is running."))
             except StopIteration:
                 self._was_stopped = True
         return self._was_stopped or (self._target is not None and best <= self._target)
@@ -184,21 +183,21 @@ class _Progress:
     def outcome(self) -> Any:
         best = self.solver.best_f
         if self._target is not None and best <= self._target:
-            return self._result(_Status.SUCCESS, "The target is reached.")
+            return self._result(_ExitStatus.SUCCESS, "The target is reached.")
         if self._was_stopped:
-            return self._result(_Status.STOPPED, "The callback raised StopIteration.")
+            return self._result(_ExitStatus.STOPPED, "The callback raised StopIteration.")
         if not best < math.inf:
-            return self._result(_Status.NO_FINITE_VALUE, "Every value was NaN or inf.")
+            return self._result(_ExitStatus.NO_FINITE_VALUE, "Every value was NaN or inf.")
         rest, end = self.solver.remaining, "The budget is spent"
         if rest:
             end = f"The solver had no use for the last {rest} of {self.solver.budget} evaluations"
         if self._target is not None:
-            return self._result(_Status.TARGET_MISSED, f"{end}, and the target is not reached.")
-        return self._result(_Status.SUCCESS, f"{end}.")
+            return self._result(_ExitStatus.TARGET_MISSED, f"{end}, and the target is not reached.")
+        return self._result(_ExitStatus.SUCCESS, f"{end}.")
 
     def attach_to(self, interrupt: KeyboardInterrupt) -> None:
         """No subclass in its place: only KeyboardInterrupt itself ends a shell's loop as well."""
-        vars(interrupt)["result"] = result = self._result(_Status.UNFINISHED, "Interrupted.")
+        vars(interrupt)["result"] = result = self._result(_ExitStatus.UNFINISHED, "Interrupted.")
         if result.x is not None:
             interrupt.add_note(
                 f"Best of {result.nfev} evaluations: {result.fun} at x = {result.x.tolist()}\n"
@@ -206,7 +205,7 @@ class _Progress:
                 "import sys; result = sys.last_value.result"
             )
 
-    def _result(self, status: _Status, message: str) -> Any:
+    def _result(self, status: _ExitStatus, message: str) -> Any:
         # SciPy's optimisers take long to import, and a worker does not need them.
         from scipy.optimize import OptimizeResult
 
@@ -216,7 +215,7 @@ class _Progress:
             nfev=self.solver.evaluations,
             restarts=self.solver.restarts,
             nit=self._improvements,
-            success=status is _Status.SUCCESS,
+            success=status is _ExitStatus.SUCCESS,
             status=status.value,
             message=message,
         )

@@ -82,8 +82,8 @@ def make_solver(
     `x0` is evaluated first, unless the solver has an option of that name.
     """
     kind = resolve(name)
-    claimed, ours = split_keywords(kind, {"x0": x0})
-    solver = kind(lower, upper, budget, seed, **options, **claimed)
+    solvers_own, ours = split_keywords(kind, {"x0": x0})
+    solver = kind(lower, upper, budget, seed, **options, **solvers_own)
     if "x0" in ours:
         start_at(solver, ours["x0"])
     return solver

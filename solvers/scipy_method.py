@@ -77,14 +77,16 @@ class _ScipyMethod:
                 budget = int(_MAXFEV.checked(value))
         seed = options.pop("seed", None)
         shared = {name: options.pop(name) for name in (*_OF_MINIMIZE, *_UNUSED) if name in options}
-        claimed, ours = split_keywords(resolve(self._method), shared)
+        kind = resolve(self._method)
+        solvers_own, ours = split_keywords(kind, shared)
         unused = {name: ours.pop(name, None) for name in _UNUSED}
         unused |= {"jac": jac, "hess": hess, "hessp": hessp}
         if ignored := [name for name, value in unused.items() if value]:
             message = f"this method ignores {', '.join(ignored)}; it ends at maxfev or target"
             warnings.warn(message, RuntimeWarning, stacklevel=3)
         ours |= {"x0": x0, "args": args, "callback": _taking_a_result(callback)}
-        return solve(fun, lower, upper, self._method, budget, seed, options | claimed, **ours)
+        solver = kind(lower, upper, budget, seed, **options | solvers_own)
+        return solve(fun, solver, self._method, seed is not None, **ours)
 
 
 def _taking_a_result(callback: Callable[..., object] | None) -> Callback | None:

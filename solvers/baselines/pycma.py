@@ -51,7 +51,7 @@ class _Cma(Solver):
 
         mean = self.rng.uniform(-_START_REACH, _START_REACH, self._dimension)
         if start := self.take_start():
-            mean[: self.box.dimension] = 2 * _REACH * (self.box.to_unit(start[0]) - 0.5)
+            mean[: self.box.dimension] = 2 * _REACH * (self.box.to_unit(start.point) - 0.5)
         return cma.CMAEvolutionStrategy(
             mean,
             2 * _REACH * self.options.initial_step * step_factor,

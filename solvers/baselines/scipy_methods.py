@@ -6,6 +6,7 @@ Nature Methods 17, 2020.
 
 import math
 import sys
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, ClassVar, Literal
 
@@ -14,10 +15,11 @@ from scipy.optimize import Bounds, differential_evolution, minimize
 
 from ..core.arrays import Floats
 from ..core.base import Search, Solver, revision_of
+from ..core.best import Solution
 from ..core.box import Box
 from ..core.options import Options, option
 from ..local.quasi_newton import Method, descend
-from ..local.units import TELLING_VALUES, value_unit, variable_units
+from ..local.units import VALUES_NEEDED, value_unit, variable_units
 from ..routines.callback_adapter import Objective, steps_of
 
 _SIMPLEX_TOLERANCE = 1e-12  # of the range
@@ -41,7 +43,7 @@ class _QuasiNewton(Solver):
         start, value = known or (point, (yield point))
         units, unit = None, 1.0
         if math.isfinite(value) and revision_of(self) > 1:
-            if not known and len(self._first_values) < TELLING_VALUES:
+            if not known and len(self._first_values) < VALUES_NEEDED:
                 self._first_values.append(value)
             units = variable_units(self.box)
             unit = value_unit(value, self._first_values, self._largest_value)
@@ -89,9 +91,9 @@ class NelderMead(Solver):
         return steps_of(self._run)
 
     def _run(self, f: Objective) -> str:
-        start = self.rng.random(self.box.dimension)
-        if known := self.take_start():
-            start, f = self.box.to_unit(known[0]), _knowing_first(f, known[1])
+        drawn = self.rng.random(self.box.dimension)
+        x0, value_at = _in_unit_cube(f, self.box, self.take_start())
+        start = drawn if x0 is None else x0
         edges = np.diag(np.where(start < 0.5, 1, -1) * self.options.initial_step)
         settings = {
             "initial_simplex": np.vstack([start, start + edges]),
@@ -103,14 +105,7 @@ class NelderMead(Solver):
             "maxfev": math.inf,
         }
         with np.errstate(all="ignore"):
-            minimize(
-                _finite_value,
-                start,
-                args=(f, self.box),
-                method="Nelder-Mead",
-                bounds=Bounds(0, 1),
-                options=settings,
-            )
+            minimize(value_at, start, method="Nelder-Mead", bounds=Bounds(0, 1), options=settings)
         return "converged"
 
 
@@ -136,31 +131,32 @@ class DifferentialEvolution(Solver):
         return steps_of(self._run)
 
     def _run(self, f: Objective) -> str:
-        start = None
-        if known := self.take_start():
-            start, f = self.box.to_unit(known[0]), _knowing_first(f, known[1])
+        x0, value_at = _in_unit_cube(f, self.box, self.take_start())
         with np.errstate(all="ignore"):
             result = differential_evolution(
-                _finite_value,
+                value_at,
                 [(0, 1)] * self.box.dimension,
-                args=(f, self.box),
                 strategy=self.options.strategy,
                 popsize=self.options.population_factor,
                 recombination=self.options.crossover_rate,
                 tol=_POPULATION_TOLERANCE,
                 polish=False,
                 rng=self.rng,
-                x0=start,
+                x0=x0,
             )
         return "values converged" if result.success else "generation limit"
 
 
-def _knowing_first(f: Objective, value: float) -> Objective:
-    """SciPy's first call is for its start, whose value has been paid for."""
-    known = [value]
-    return lambda x: known.pop() if known else f(x)
+def _in_unit_cube(
+    f: Objective, box: Box, start: Solution | None
+) -> tuple[Floats | None, Callable[[Floats], float]]:
+    """Return the start, if there is one, and the objective for a SciPy method in the unit cube."""
+    # SciPy's first call is for the start, which has been evaluated already.
+    known = [start.value] if start else []
 
+    def value_at(unit: Floats) -> float:
+        value = known.pop() if known else f(box.from_unit(unit))
+        # With inf, SciPy's tests of convergence would never pass.
+        return max(-sys.float_info.max, min(value, sys.float_info.max))
 
-def _finite_value(unit: Floats, f: Objective, box: Box) -> float:
-    """The value at a point of the unit cube. With inf, SciPy's tests of convergence never pass."""
-    return max(-sys.float_info.max, min(f(box.from_unit(unit)), sys.float_info.max))
+    return box.to_unit(start.point) if start else None, value_at

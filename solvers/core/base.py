@@ -13,10 +13,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .arrays import Floats
+from .best import Solution
 from .box import Box, checked_box, checked_x0
 from .errors import InputError, SolverError
 from .history import ENTRY, Origin, entries, recall, require_same
-from .ledger import Ledger, Start
+from .ledger import Ledger
 from .options import Options, Rule, values_of, with_changes
 from .values import checked_values
 
@@ -91,7 +92,7 @@ class Solver(abc.ABC):
     def search(self) -> Search:
         """One search from scratch. When it returns its reason, it is called again: a restart."""
 
-    def take_start(self) -> Start | None:
+    def take_start(self) -> Solution | None:
         """The caller's `x0` as a point of `box`, and its value. None without one, or once taken."""
         start, self._bbobkit_ledger.start = self._bbobkit_ledger.start, None
         return start
@@ -124,14 +125,14 @@ class Solver(abc.ABC):
     @property
     def best_x(self) -> Floats | None:
         """None before the first value."""
-        best = self._bbobkit_ledger.best_x
-        return None if best is None else best.copy()
+        best = self._bbobkit_ledger.best
+        return None if best.is_empty else best.point.copy()
 
     @property
     def best_f(self) -> float:
         """Infinite before the first value; NaN only while every value was NaN."""
-        ledger = self._bbobkit_ledger
-        return math.inf if ledger.best_x is None else ledger.best_f
+        best = self._bbobkit_ledger.best
+        return math.inf if best.is_empty else best.value
 
     @property
     def restarts(self) -> int:
@@ -191,8 +192,8 @@ class Solver(abc.ABC):
             raise InputError("tell() needs the points that ask() returned, unchanged and in order")
         numbers = told.tolist()
         for i, value in enumerate(numbers):
-            if not value >= ledger.best_f:
-                ledger.consider(asked[i], value)
+            if not value >= ledger.best.value:
+                ledger.best.offer(asked[i], value)
         self.__history += entries(asked, numbers)
         ledger.evaluations += len(told)
         told[np.isnan(told)] = math.inf
@@ -308,7 +309,7 @@ def searches(solver: Solver) -> Steps[None]:
     ledger = solver._bbobkit_ledger
     if ledger.origin.x0 is not None:
         point = ledger.origin.x0[ledger.free]
-        ledger.start = point, (yield point)
+        ledger.start = Solution(point, (yield point))
     first, earlier_reasons = ledger.evaluations, ledger.restart_reasons
     while True:
         before, start = ledger.evaluations, ledger.start

@@ -25,7 +25,7 @@ def drive(
     """
     ledger = solver._bbobkit_ledger
     ledger.on_restart = on_restart
-    admit, consider, budget = ledger.admit, ledger.consider, solver.budget
+    admit, offer, budget = ledger.admit, ledger.best.offer, solver.budget
     trusted = solver._stays_inside and solver.box.dimension == ledger.bounds.dimension
     best = math.nan
     reply: float | Floats | None = None
@@ -50,7 +50,7 @@ def drive(
                 reply = value = float(objective(request))
                 ledger.evaluations += 1
                 if not value >= best:
-                    if consider(request, value) and reached(best := value):
+                    if offer(request, value) and reached(best := value):
                         return
                     if value != value:
                         reply = math.inf
@@ -68,7 +68,7 @@ def drive(
                     values.append(value)
                     if not value >= best:
                         ledger.evaluations = before + len(values)
-                        if consider(point, value) and reached(best := value):
+                        if offer(point, value) and reached(best := value):
                             return
                         if value != value:
                             values[-1] = math.inf

@@ -1,6 +1,5 @@
 """What a solver has evaluated so far, and the checks that each of its points passes."""
 
-import math
 from collections import Counter
 from collections.abc import Callable
 
@@ -8,12 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .arrays import Floats
+from .best import Best, Solution
 from .box import Box
 from .errors import SolverError
 from .history import Origin
-
-# x0 without its fixed variables, and its value.
-Start = tuple[Floats, float]
 
 
 class Ledger:
@@ -25,28 +22,26 @@ class Ledger:
 
         self._point_is_inside, self._batch_is_inside = point_is_inside, batch_is_inside
         self.bounds, self.origin = bounds, origin
-        self.start: Start | None = None
+        # x0 without its fixed variables, and its value, until the search takes it.
+        self.start: Solution | None = None
         self.free = bounds.width > 0
         self.evaluations = 0
         # Whether the solver has ended, since it had no use for the rest of its budget.
         self.has_ended = False
         self.clipped = 0
-        self.best_x: Floats | None = None
-        self.best_f = math.nan
+        self.best = Best()
         self.restart_reasons: Counter[str] = Counter()
         self.on_restart: Callable[[], object] = lambda: None
 
     def admit(self, request: ArrayLike, box: Box, budget: int) -> Floats:
         """What the search yielded, cut to the budget, inside the box, with its fixed variables."""
         points = np.asarray(request, np.float64)
-        if points.ndim == 1:
-            if not self._point_is_inside(points, box.lower, box.upper):
-                points = self._repair(points, box)
-        elif points.ndim == 2:
+        if points.ndim == 2:
             points = points[: budget - self.evaluations]
-            if not self._batch_is_inside(points, box.lower, box.upper):
-                points = self._repair(points, box)
+            is_inside = self._batch_is_inside(points, box.lower, box.upper)
         else:
+            is_inside = points.ndim == 1 and self._point_is_inside(points, box.lower, box.upper)
+        if not is_inside:
             points = self._repair(points, box)
         if box.dimension == self.bounds.dimension:
             return points
@@ -68,11 +63,3 @@ class Ledger:
         inside = box.clip(points)
         self.clipped += int((inside != points).any(axis=-1).sum())
         return inside
-
-    def consider(self, point: Floats, value: float) -> bool:
-        """Keep the point if it is the best so far. NaN ranks below everything, even inf."""
-        first_number = math.isnan(self.best_f) and not math.isnan(value)
-        if value < self.best_f or first_number or self.best_x is None:
-            self.best_x, self.best_f = point.copy(), value
-            return True
-        return False

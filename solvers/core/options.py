@@ -46,6 +46,11 @@ def with_changes(options: Options, changes: Mapping[str, object]) -> Options:
     return dataclasses.replace(options, **known) if known else options
 
 
+def count_of(rate: float, total: int, at_least: int = 1) -> int:
+    """Turn a rate into a count: `rate` × `total`, with halves rounded up as in SHADE's programs."""
+    return max(at_least, math.floor(rate * total + 0.5))
+
+
 @dataclass(frozen=True)
 class Rule:
     """What one option accepts."""

@@ -4,7 +4,6 @@ import contextlib
 import errno
 import io
 import json
-import math
 import os
 import stat
 import struct
@@ -17,10 +16,11 @@ from typing import Any
 
 from ..core.arrays import Floats
 from ..core.base import Solver, as_saved, entropy_of, settings_of
+from ..core.best import Best
 from ..core.errors import BbobkitError, InputError
 from ..core.history import ENTRY, entries, recall, require_same
 from .objective import Evaluate
-from .recheck import Finding, recheck
+from .recheck import Agreement, recheck
 
 # No text starts with this byte, so none is taken for a checkpoint that was cut short.
 _SIGNATURE = b"\x89bbobkit checkpoint "
@@ -41,7 +41,7 @@ class Checkpoint:
         self._path = os.fspath(path)
         self._history, self._evaluations = b"", 0
         # The best point that was replayed, and its value, until they have been checked.
-        self._unchecked: tuple[Floats, float] | None = None
+        self._unchecked = Best()
         # Where the whole records end, until what follows them has been cut off.
         self._end: int | None = None
         try:
@@ -75,12 +75,10 @@ class Checkpoint:
             known = recall(self._history, self._evaluations, points)
         self._evaluations += len(points)
         for point, value in zip(points, known, strict=False):
-            best = self._unchecked[1] if self._unchecked else math.nan
-            if value < best or math.isnan(best):
-                self._unchecked = point.copy(), value
+            self._unchecked.offer(point, value)
             yield value
         rest = points[len(known) :]
-        if len(rest):
+        if len(rest) and not self._unchecked.is_empty:
             self._check_objective(evaluate)
         for point, value in zip(rest, evaluate(rest), strict=False):
             data = entries(point, [value])
@@ -90,7 +88,7 @@ class Checkpoint:
 
     def warn_if_unchecked(self) -> None:
         """Say so if the file held the whole search. Repeating a finished call stays free."""
-        if self._unchecked:
+        if not self._unchecked.is_empty:
             message = (
                 f"{self._path} holds this whole search, so the objective was not called. If f, "
                 "args or their data have changed, the result is out of date: delete the file"
@@ -99,17 +97,15 @@ class Checkpoint:
 
     def _check_objective(self, evaluate: Evaluate) -> None:
         """Evaluate the best replayed point again, since no file tells whose values it has."""
-        if self._unchecked is None:
-            return
-        (point, saved), self._unchecked = self._unchecked, None
-        finding, _, outcome = recheck(lambda: next(evaluate(point[None])), saved)
+        (point, saved), self._unchecked = self._unchecked.solution, Best()
+        agreement, _, outcome = recheck(lambda: next(evaluate(point[None])), saved)
         found = f"at its best point, the objective {outcome}"
-        if finding is Finding.DIFFERENT:
+        if agreement is Agreement.DIFFERENT:
             raise InputError(
                 f"cannot resume from {self._path}: {found}. If f, args or their data have changed, "
                 "delete the file to start afresh"
             )
-        if finding is not Finding.SAME:
+        if agreement is not Agreement.SAME:
             message = f"{self._path} may hold the values of another objective: {found}"
             warnings.warn(message, RuntimeWarning, stacklevel=2)
 

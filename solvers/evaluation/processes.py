@@ -27,7 +27,7 @@ from ..core.errors import BbobkitError, InputError
 from ..pickling.dumping import dumps_and_check
 from .worker_errors import make_picklable
 
-Function = Callable[[Floats], list[float]]
+BatchFunction = Callable[[Floats], list[float]]
 
 # A task costs about a millisecond, so quick evaluations travel together, up to this long.
 _TASK_SECONDS = 0.1
@@ -39,10 +39,10 @@ _LARGEST_COPY = 10**7
 _END_GROUP_WITH_CALLER = "exec 3<&0; (read _ <&3; kill -s KILL 0) >/dev/null 2>&1 &"
 
 # In a worker.
-_load: Callable[[], Function]
+_load: Callable[[], BatchFunction]
 
 
-class _Failure(Exception):
+class _TaskError(Exception):
     """It holds a task's results, or None if the objective did not load, and the exception."""
 
     def __str__(self) -> str:
@@ -52,7 +52,7 @@ class _Failure(Exception):
 class Processes:
     """Each is sent the function once, since it may hold much data."""
 
-    def __init__(self, function: Function, count: int) -> None:
+    def __init__(self, function: BatchFunction, count: int) -> None:
         if multiprocessing.current_process().daemon:
             raise InputError(
                 "workers cannot start in a daemonic process, such as a multiprocessing.Pool's: "
@@ -62,14 +62,14 @@ class Processes:
         self._start(*next(self._pickles))
 
     def _start(self, pickled: bytes, is_complete: bool) -> None:
-        self._is_pickle_in_doubt = not is_complete
+        self._may_retry = not is_complete
         # Only this process holds the second end, which so closes however the process ends.
         self._lifeline = multiprocessing.Pipe(duplex=False)
         self._futures: list[Future[list[list[float]]]] = []
         self._parts_per_task = 1
         self._pool = ProcessPoolExecutor(
             self._count,
-            initializer=_begin,
+            initializer=_start_worker,
             initargs=(pickled, self._lifeline[0]),
             # What the objective has printed must not die with a worker.
             env={"PYTHONUNBUFFERED": "1"},
@@ -87,7 +87,7 @@ class Processes:
                 errors.append(error)
             other = None
             with contextlib.suppress(InputError):
-                other = next(self._pickles, None) if self._is_pickle_in_doubt else None
+                other = next(self._pickles, None) if self._may_retry else None
             if other is None:
                 # The last attempt may have lacked the caller's state, so its error says least.
                 raise min(errors, key=lambda error: isinstance(error, pickle.UnpicklingError))
@@ -103,16 +103,16 @@ class Processes:
         try:
             self._futures = []
             for rows in np.array_split(range(len(parts)), tasks):
-                self._futures.append(self._pool.submit(_call, [parts[row] for row in rows]))
+                self._futures.append(self._pool.submit(_run_task, [parts[row] for row in rows]))
             for future in self._futures:
                 results = future.result()
                 if future is self._futures[-1]:
                     seconds = (time.perf_counter() - start) / math.ceil(len(parts) / self._count)
                     self._parts_per_task = math.ceil(_TASK_SECONDS / seconds)
                 yield from results
-        except _Failure as failure:
+        except _TaskError as failure:
             results, own = failure.args
-            self._is_pickle_in_doubt |= results is None
+            self._may_retry |= results is None
             # One of them may end the search, as it would have without workers.
             yield from results or ()
             raise own from failure.__cause__
@@ -130,7 +130,7 @@ class Processes:
                 end.close()
 
 
-def _pickles_of(function: Function) -> Iterator[tuple[bytes, bool]]:
+def _pickles_of(function: BatchFunction) -> Iterator[tuple[bytes, bool]]:
     """Yield the pickles to try in turn, each with whether it holds every value."""
     with contextlib.suppress(Exception):
         # The imports have effects that no pickle holds, such as a library's settings.
@@ -150,7 +150,7 @@ def _pickles_of(function: Function) -> Iterator[tuple[bytes, bool]]:
         ) from error
 
 
-def _begin(pickled: bytes, lifeline: Any) -> None:
+def _start_worker(pickled: bytes, lifeline: Any) -> None:
     global _load
     # Not yet, so that a failure reaches the caller as the error that it is.
     _load = functools.cache(lambda: pickle.loads(pickled))
@@ -169,7 +169,7 @@ def _end_with_caller(lifeline: Any) -> None:
     os._exit(1)
 
 
-def _call(parts: list[Floats]) -> list[list[float]]:
+def _run_task(parts: list[Floats]) -> list[list[float]]:
     results: list[list[float]] | None = None
     try:
         function, results = _load(), []
@@ -177,5 +177,5 @@ def _call(parts: list[Floats]) -> list[list[float]]:
             results.append(function(part))
     except Exception as error:
         make_picklable(error)
-        raise _Failure(results, error) from error
+        raise _TaskError(results, error) from error
     return results

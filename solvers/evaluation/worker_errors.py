@@ -9,11 +9,11 @@ import cloudpickle
 
 def make_picklable(error: Exception) -> None:
     """pickle rebuilds an exception from its message, which its constructor may refuse or change."""
-    if not _survives(error):
+    if not _survives_pickling(error):
         copyreg.pickle(type(error), _reduce_error)
 
 
-def _survives(item: object) -> bool:
+def _survives_pickling(item: object) -> bool:
     try:
         copy = pickle.loads(cloudpickle.dumps(item))
     except Exception:
@@ -22,8 +22,8 @@ def _survives(item: object) -> bool:
 
 
 def _reduce_error(error: Exception) -> tuple[Any, ...]:
-    args = tuple(arg if _survives(arg) else repr(arg) for arg in error.args)
-    attributes = {name: value for name, value in vars(error).items() if _survives(value)}
+    args = tuple(arg if _survives_pickling(arg) else repr(arg) for arg in error.args)
+    attributes = {name: value for name, value in vars(error).items() if _survives_pickling(value)}
     return _bare_error, (type(error), args), attributes
 
 

@@ -11,8 +11,9 @@ import numpy as np
 
 from ..core.arrays import Floats, Indices
 from ..core.base import Steps
+from ..core.best import Solution
 from ..core.box import Box
-from .solution import Solution, best_of
+from .solution import best_of
 
 # PR, Figure 3: the iterations, and the values of q.
 _ITERATIONS = 10

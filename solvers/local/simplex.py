@@ -8,10 +8,10 @@ import numpy as np
 
 from ..core.arrays import Floats
 from ..core.base import Steps
+from ..core.best import Solution
 from ..core.box import Box
 from ..core.compiled_box import bounding_box
 from ..core.jit import jit
-from .solution import Solution
 
 # A new vertex is centroid + coefficient · (centroid − worst).
 _REFLECTION, _EXPANSION, _CONTRACTION = 1.0, 2.0, 0.5
@@ -37,7 +37,7 @@ def nelder_mead(
 
     No step begins once `limit` evaluations, not counting the initial simplex, are spent.
     """
-    lower, upper, size = box.lower, box.upper, box.dimension + 1
+    bounds, size = np.array([box.lower, box.upper]), box.dimension + 1
     vertices = initial_simplex(box, start.point, offsets)
     values = np.append(start.value, (yield vertices[1:]))
     total, trial, other = np.empty((3, box.dimension))
@@ -51,18 +51,18 @@ def nelder_mead(
         worst, lowest, second_highest, highest = _rank(values)
         if not highest - lowest > tolerance + _SMALLEST_SPREAD * abs(lowest):
             break
-        _move(vertices, worst, total, _REFLECTION, lower, upper, trial)
+        _move(vertices, worst, total, _REFLECTION, bounds, trial)
         accepted, value = trial, (yield trial)
         spent += 1
         if value < lowest:
-            _move(vertices, worst, total, _EXPANSION, lower, upper, other)
+            _move(vertices, worst, total, _EXPANSION, bounds, other)
             other_value = yield other
             spent += 1
             if other_value < value:
                 accepted, value = other, other_value
         elif value >= second_highest:
             coefficient = _CONTRACTION if value < highest else -_CONTRACTION
-            _move(vertices, worst, total, coefficient, lower, upper, other)
+            _move(vertices, worst, total, coefficient, bounds, other)
             other_value = yield other
             spent += 1
             if other_value > value or other_value >= highest:
@@ -98,18 +98,12 @@ def _rank(values: Floats) -> tuple[int, float, float, float]:
 
 @jit
 def _move(
-    vertices: Floats,
-    worst: int,
-    total: Floats,
-    coefficient: float,
-    lower: Floats,
-    upper: Floats,
-    out: Floats,
+    vertices: Floats, worst: int, total: Floats, coefficient: float, bounds: Floats, out: Floats
 ) -> None:
     for j in range(len(out)):
         centroid = (total[j] - vertices[worst, j]) / len(out)
         moved = centroid + coefficient * (centroid - vertices[worst, j])
-        out[j] = min(max(moved, lower[j]), upper[j])
+        out[j] = min(max(moved, bounds[0, j]), bounds[1, j])
 
 
 @jit

@@ -1,20 +1,12 @@
 """An evaluated point, as searches pass it around."""
 
 from collections.abc import Iterable
-from typing import NamedTuple
 
 import numpy as np
 
 from ..core.arrays import Floats
 from ..core.base import Steps
-from ..core.ledger import Start
-
-
-class Solution(NamedTuple):
-    """Its point is never changed in place."""
-
-    point: Floats
-    value: float
+from ..core.best import Solution
 
 
 def ranked(solutions: Iterable[Solution]) -> list[Solution]:
@@ -22,7 +14,7 @@ def ranked(solutions: Iterable[Solution]) -> list[Solution]:
     return sorted(solutions, key=lambda solution: solution.value)
 
 
-def first_values(points: Floats, start: Start | None) -> Steps[Floats]:
+def first_values(points: Floats, start: Solution | None) -> Steps[Floats]:
     """Evaluate a population of two or more, after putting a known start in its first row."""
     values = np.empty(len(points))
     if start is not None:

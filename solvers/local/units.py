@@ -16,7 +16,7 @@ _WIDEST_RANGE = 1e6
 # Of max(1, |x|) to the range. A difference's step follows the former, and its error the ratio.
 _LARGEST_RATIO = 50
 _SMALLEST_VALUE, _LARGEST_SPREAD = 1e-5, 1e6
-TELLING_VALUES = 3
+VALUES_NEEDED = 3
 
 
 def variable_units(box: Box) -> Floats | None:
@@ -34,7 +34,7 @@ def value_unit(value: float, earlier: Sequence[float], largest: float) -> float:
     or beside a penalty, they say nothing of the units.
     """
     sizes = [abs(one) for one in earlier]
-    if len(sizes) < TELLING_VALUES or not min(sizes) > max(sizes) / _LARGEST_SPREAD:
+    if len(sizes) < VALUES_NEEDED or not min(sizes) > max(sizes) / _LARGEST_SPREAD:
         return 1.0
     sizes.append(abs(value))
     if max(sizes) < _SMALLEST_VALUE or min(sizes) > largest:

@@ -11,9 +11,8 @@ import numpy as np
 from ..core.arrays import Floats, Indices
 from ..core.base import Search, Solver, Steps
 from ..core.compiled_box import place_in_bounds
-from ..core.options import Options, option
+from ..core.options import Options, count_of, option
 from ..local.quasi_newton import descend
-from ..shade.generation import share
 from .mapping import DRAWS, Archive, mutate
 
 _DRAWS_AT_ONCE = 2**14
@@ -51,7 +50,7 @@ class Mvmo(Solver):
     def search(self) -> Search:
         box, options = self.box, self.options
         if known := self.take_start():
-            first, value = box.to_unit(known[0]), known[1]
+            first, value = box.to_unit(known.point), known.value
         else:
             first = self.rng.random(box.dimension)
             value = yield box.from_unit(first)
@@ -71,9 +70,9 @@ class Mvmo(Solver):
 
     def _evolve(self, archive: Archive, start: int, stop: int, horizon: int) -> Steps[None]:
         """Make the children numbered from `start` up to `stop`, each from the best point."""
-        options, dimension = self.options, self.box.dimension
-        first_count = share(options.initial_mutation_rate, dimension)
-        last_count = share(options.final_mutation_rate, dimension)
+        options, dimension, shape_step = self.options, self.box.dimension, self.options.shape_step
+        first_count = count_of(options.initial_mutation_rate, dimension)
+        last_count = count_of(options.final_mutation_rate, dimension)
         most = max(first_count, last_count)
         block = max(1, _DRAWS_AT_ONCE // (most * DRAWS))
         variables, child, point = np.arange(dimension), np.empty(dimension), np.empty(dimension)
@@ -81,24 +80,14 @@ class Mvmo(Solver):
         for at in range(start, stop, block):
             numbers = np.arange(at, min(at + block, stop))
             progress = numbers / horizon
-            counts = mutation_counts(
-                first_count, last_count, progress, self.rng.random(len(numbers))
-            )
+            uniforms = self.rng.random(len(numbers))
+            counts = mutation_counts(first_count, last_count, progress, uniforms).tolist()
             scalings = np.interp(progress, (0, 1), (options.initial_scaling, options.final_scaling))
             draws = self.rng.random((len(numbers), most, DRAWS))
-            for i, (count, scaling) in enumerate(
-                zip(counts.tolist(), scalings.tolist(), strict=True)
-            ):
+            for i, scaling in enumerate(scalings.tolist()):
                 child[:] = archive.points[0]
-                mutate(
-                    child,
-                    variables,
-                    (at + i) % dimension,
-                    archive.statistics,
-                    scaling,
-                    options.shape_step,
-                    draws[i, :count],
-                )
+                cursor, rows = (at + i) % dimension, draws[i, : counts[i]]
+                mutate(child, variables, cursor, archive.statistics, scaling, shape_step, rows)
                 place_in_bounds(child, bounds, point)
                 archive.offer(child, (yield point))
 

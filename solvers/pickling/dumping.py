@@ -5,20 +5,17 @@ their current values. Installed libraries go by name, so their state stays behin
 """
 
 import functools
+import importlib
 import io
 import math
+import operator
 import os
 import pickle
 import re
 import sys
+import types
 from collections.abc import Callable, Mapping
-from types import (
-    FunctionType,
-    GetSetDescriptorType,
-    MemberDescriptorType,
-    ModuleType,
-    SimpleNamespace,
-)
+from types import FunctionType, ModuleType
 from typing import Any
 
 import cloudpickle
@@ -31,7 +28,7 @@ from .user_modules import imported_by, is_importable, names_in, user_module
 
 _NUMPY_GENERATOR, _PYTHON_GENERATOR = map(loading.global_generator, (True, False))
 _DUNDER = re.compile(r"__(?!all__|version__)\w+__")
-_MADE_WITH_A_CLASS = (GetSetDescriptorType, MemberDescriptorType)
+_MADE_WITH_A_CLASS = (types.GetSetDescriptorType, types.MemberDescriptorType)
 
 
 def dumps(item: object) -> bytes:
@@ -52,7 +49,7 @@ def dumps_and_check(
     A module's value of over `largest` bytes is left to the import. Loading fails if they differ.
     """
     file, registered = io.BytesIO(), cloudpickle.list_registry_pickle_by_value()
-    pickler = _Pickler(file, run_imports, largest)
+    pickler = _ModulePickler(file, run_imports, largest)
     try:
         pickler.dump(item)
     finally:
@@ -74,7 +71,7 @@ class _Call:
         return self._reduced
 
 
-class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
+class _ModulePickler(cloudpickle.Pickler):  # type: ignore[misc]
     """A function shares its globals with its rebuilt module, so `global` works as at home."""
 
     def __init__(self, file: io.BytesIO, run_imports: bool, largest: float) -> None:
@@ -89,21 +86,21 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
         # A copy of a global generator would not follow the other process's seed.
         if part is _NUMPY_GENERATOR or part is _PYTHON_GENERATOR:
             return loading.global_generator, (part is _NUMPY_GENERATOR,)
-        if type(part) is ModuleType and self._carry(part.__name__) is part:
+        if type(part) is ModuleType and self._include(part.__name__) is part:
             return self._reduce_module(part)
         if isinstance(part, FunctionType):
             return self._reduce_function(part)
-        if issubclass(type(part), type) and (module := self._carry(part.__module__)):
+        if issubclass(type(part), type) and (module := self._include(part.__module__)):
             return self._reduce_class(part, module)
         if isinstance(part, functools.cached_property):  # It holds a lock before Python 3.12.
             return type(part), (part.func,), {"attrname": part.attrname}
-        if type(part) is CACHED_FUNCTION and (
-            part.__module__ == "__main__" or self._carry(part.__module__)
-        ):
-            return loading.cached, (part.__wrapped__, part.cache_parameters())
+        is_cached = type(part) is CACHED_FUNCTION
+        if is_cached and (part.__module__ == "__main__" or self._include(part.__module__)):
+            decorator = functools.partial(functools.lru_cache, **part.cache_parameters())
+            return operator.call, (_Call(decorator), part.__wrapped__)
         return super().reducer_override(part)
 
-    def _carry(self, name: object) -> ModuleType | None:
+    def _include(self, name: object) -> ModuleType | None:
         """If the name is of a module of the user's, plan to rebuild that and return it."""
         module = self._user_module(name) if isinstance(name, str) else None
         if module and module.__name__ not in self.plans:
@@ -115,7 +112,7 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
                 is_imported=self._run_imports and is_importable(module),
                 original=(os.getpid(), id(module)),
             )
-            self._carry(module.__name__.rpartition(".")[0])
+            self._include(module.__name__.rpartition(".")[0])
         return module
 
     def _reduce_module(self, module: ModuleType) -> tuple[Any, ...]:
@@ -123,14 +120,14 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
         self.plans[name].is_whole = True
         members = self._sendable(_without_bookkeeping(vars(module)), module)
         # `import a.b` binds a, so a module needs its package.
-        package = self._carry(name.rpartition(".")[0])
+        package = self._include(name.rpartition(".")[0])
         state = _Call(first, members, package)
-        return loading.module_named, (name,), state, None, None, loading.fill
+        return importlib.import_module, (name,), state, None, None, loading.fill
 
     def _reduce_function(self, function: FunctionType) -> Any:
         # A library's decorator has the user's module as `__module__`, and globals of its own.
-        self._carry(function.__module__)
-        module = self._carry(function.__globals__.get("__name__"))
+        self._include(function.__module__)
+        module = self._include(function.__globals__.get("__name__"))
         reduced = super().reducer_override(with_readable_annotations(function))
         if reduced is NotImplemented:
             return reduced
@@ -138,7 +135,7 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
         used, attributes[1]["__globals__"] = attributes[1]["__globals__"], {}
         needed = imported_by(code, function.__globals__.get("__package__") or "")
         if module and vars(module) is function.__globals__:
-            namespace = _Call(loading.globals_of, module.__name__)
+            namespace = _Call(vars, _Call(importlib.import_module, module.__name__))
             used = self._sendable(used, module)
             if names_in(code) & {"globals", "eval", "exec"} or _is_partial(used):
                 needed.append(module)
@@ -161,27 +158,29 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
 
     def _sendable(self, members: Mapping[Any, Any], home: ModuleType) -> dict[Any, Any]:
         """Return the members, with a `LeftBehind` for each that the import has to make."""
-        for value in members.values():
-            if id(value) not in self._stand_ins:
-                self._stand_ins[id(value)] = value, value
-                self._leave_behind_if_needed(value, home)
-        return {name: self._stand_ins[id(value)][1] for name, value in members.items()}
+        return {name: self._stand_in(value, home) for name, value in members.items()}
 
-    def _leave_behind_if_needed(self, value: object, home: ModuleType) -> None:
-        trial = round_trip(value, refuse_resources=self._run_imports)
-        if (trial and trial.size() <= self._largest) or not is_importable(home):
-            return
-        self.is_complete, stand_in = False, LeftBehind({}, trial.checksum() if trial else None)
-        if not trial:
-            self._stand_ins[id(value)] = value, LeftBehind({})  # It may contain itself.
-            stand_in.members = self._sendable(self._members_of(value), home)
-        self._stand_ins[id(value)] = value, stand_in
+    def _stand_in(self, value: object, home: ModuleType) -> object:
+        """Return the value, or a `LeftBehind` if it is too large or cannot be pickled."""
+        if id(value) not in self._stand_ins:
+            self._stand_ins[id(value)] = value, value
+            trial = round_trip(value, refuse_resources=self._run_imports)
+            if not (trial and trial.size() <= self._largest) and is_importable(home):
+                self.is_complete = False
+                self._stand_ins[id(value)] = (
+                    value,
+                    LeftBehind({}, trial.checksum() if trial else None),
+                )
+                if not trial:  # If it contains itself, it gets the empty stand-in above there.
+                    members = self._sendable(self._members_of(value), home)
+                    self._stand_ins[id(value)] = value, LeftBehind(members)
+        return self._stand_ins[id(value)][1]
 
     def _members_of(self, value: object) -> Mapping[Any, Any]:
         """A library's object has none that are safe to copy: they may be handles or addresses."""
         if isinstance(value, dict):
             return {key: member for key, member in value.items() if isinstance(key, str | int)}
-        is_users = isinstance(value, SimpleNamespace) or self._carry(type(value).__module__)
+        is_users = isinstance(value, types.SimpleNamespace) or self._include(type(value).__module__)
         return getattr(value, "__dict__", {}) if is_users else {}
 
 

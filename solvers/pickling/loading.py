@@ -4,7 +4,6 @@ import contextlib
 import functools
 import importlib
 import importlib.util
-import io
 import os
 import pickle
 import random
@@ -52,7 +51,7 @@ def load(plans: dict[str, ModulePlan], search_path: list[str], payload: bytes) -
                 sys.modules[name] = _empty_module(name, plan)
         for name in plans:
             importlib.import_module(name)
-        return pickle.load(io.BytesIO(payload))
+        return pickle.loads(payload)
     finally:
         for name, plan in plans.items():
             # No import may find a part of a module, and the caller keeps its own.
@@ -69,14 +68,6 @@ def _empty_module(name: str, plan: ModulePlan) -> ModuleType:
     if plan.folders is not None:
         module.__path__ = plan.folders
     return module
-
-
-def module_named(name: str) -> ModuleType:
-    return sys.modules[name]
-
-
-def globals_of(name: str) -> dict[str, Any]:
-    return vars(sys.modules[name])
 
 
 def imported_class(module: str, qualified_name: str) -> Any:
@@ -111,7 +102,3 @@ def global_generator(of_numpy: bool) -> object:
     """Return the object behind the functions of `numpy.random`, or of `random`."""
     function: Any = np.random.normal if of_numpy else random.gauss
     return function.__self__
-
-
-def cached(function: Callable[..., Any], parameters: dict[str, Any]) -> Any:
-    return functools.lru_cache(**parameters)(function)

@@ -18,7 +18,7 @@ _CODE = (type, ModuleType, FunctionType, functools.cached_property, CACHED_FUNCT
 
 
 @dataclass(frozen=True)
-class Trial:
+class RoundTrip:
     """A value's pickle, and the code and arrays that were kept out of it."""
 
     pickled: bytes
@@ -41,7 +41,7 @@ class Trial:
         return checksum
 
 
-def round_trip(value: object, refuse_resources: bool) -> Trial | None:
+def round_trip(value: object, refuse_resources: bool) -> RoundTrip | None:
     """Return None if it fails. It copies no code or array, so it is quick and changes no class.
 
     A resource is a mapped file, which may be huge, or an object whose copy would run `__del__`.
@@ -76,7 +76,7 @@ def round_trip(value: object, refuse_resources: bool) -> Trial | None:
         Unpickler(file).load()
     except Exception:  # It may be raised by the user's own __reduce__.
         return None
-    return Trial(file.getvalue(), kept)
+    return RoundTrip(file.getvalue(), kept)
 
 
 def first(value: object, *also_loaded: object) -> object:

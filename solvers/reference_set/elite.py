@@ -8,8 +8,8 @@ from collections.abc import Iterable
 import numpy as np
 
 from ..core.arrays import Floats
+from ..core.best import Solution
 from ..core.box import Box
-from ..local.solution import Solution
 
 
 def distance_threshold(spacing: float) -> float:

@@ -8,8 +8,9 @@ import numpy as np
 
 from ..core.arrays import Floats
 from ..core.base import Steps
+from ..core.best import Solution
 from ..core.box import Box
-from ..local.solution import Solution, best_of, ranked
+from ..local.solution import best_of, ranked
 
 
 def straight_link(box: Box, a: Floats, x: Floats, y: Floats, k: int) -> Steps[Solution]:

@@ -14,10 +14,11 @@ import numpy as np
 
 from ..core.arrays import Floats
 from ..core.base import Search, Solver, Steps
+from ..core.best import Solution
 from ..core.options import Options, option
 from ..local.line_search import first_improving_search
 from ..local.simplex import nelder_mead
-from ..local.solution import Solution, ranked
+from ..local.solution import ranked
 from .elite import ReferenceSet, distance_threshold
 from .linking import orthogonal_link, straight_link
 from .taguchi import Starts

@@ -13,11 +13,12 @@ import numpy as np
 
 from ..core.arrays import Floats
 from ..core.base import Search, Solver, Steps
+from ..core.best import Solution
 from ..core.box import Box
 from ..core.errors import InputError
 from ..core.options import Options, option
 from ..local.line_search import line_search, refine
-from ..local.solution import Solution, best_of, first_values, ranked
+from ..local.solution import best_of, first_values, ranked
 from .diversification import FrequencyMemory, most_diverse
 from .elite import ReferenceSet, distance_threshold
 from .tabu import TabuSimplex, tabu_line_search

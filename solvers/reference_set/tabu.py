@@ -10,11 +10,11 @@ from collections.abc import Callable
 
 from ..core.arrays import Floats
 from ..core.base import Steps
+from ..core.best import Best, Solution
 from ..core.box import Box
 from ..core.jit import jit
 from ..local.line_search import best_on_line, by_attractiveness
 from ..local.simplex import initial_simplex, nelder_mead
-from ..local.solution import Solution
 
 # Iterations without a new best that end the search. In two, every variable has its turn.
 _PATIENCE = 2
@@ -33,8 +33,7 @@ def tabu_line_search(
     """§3.1. Returns the best solution visited."""
     lines_per_iteration, tenure = math.ceil(box.dimension / 2), box.dimension // 2
     tabu: deque[int] = deque(maxlen=tenure)
-    best = current = start
-    idle_iterations = 0
+    best, current, idle_iterations = Best(start), start, 0
     while idle_iterations < _PATIENCE:
         idle_iterations += 1
         order = yield from by_attractiveness(box, current.point, spacing)
@@ -46,11 +45,11 @@ def tabu_line_search(
             if variable == variables[0] or found.value < current.value:
                 current = found
             tabu.append(variable)
-            if current.value < best.value:
-                best, idle_iterations = current, 0
+            if best.offer(*current):
+                idle_iterations = 0
             if must_stop():
-                return best
-    return best
+                return best.solution
+    return best.solution
 
 
 class TabuSimplex:

@@ -10,9 +10,8 @@ from numpy.typing import NDArray
 
 from ..core.arrays import Floats, Indices
 from ..core.base import Steps
+from ..core.best import Solution
 from ..core.box import Box
-from ..core.ledger import Start
-from ..local.solution import Solution
 
 _FACTORS, _SHIFT = 40, 20
 # The mid, lower and upper level. Half precision holds them exactly, and keeps the design small.
@@ -47,13 +46,13 @@ def taguchi_design(dimension: int) -> NDArray[np.float16]:
 class Starts:
     """The set D. Hands out each of its solutions once: a known start, then the best first."""
 
-    def __init__(self, box: Box, rng: np.random.Generator, start: Start | None = None) -> None:
+    def __init__(self, box: Box, rng: np.random.Generator, start: Solution | None = None) -> None:
         self._box, self._rng, self._start = box, rng, start
         self._design_used = False
         self._waiting: list[tuple[Floats, float]] = []
 
     def take(self, count: int) -> Steps[list[Solution]]:
-        taken = [Solution(*self._start)] if self._start and not self._design_used else []
+        taken = [self._start] if self._start and not self._design_used else []
         while len(taken) < count:
             if not self._waiting:
                 yield from self._refill()
@@ -71,7 +70,7 @@ class Starts:
         self._design_used = True
         if self._start:
             # The centre is a common first guess, and a point of the design.
-            unit = unit[(unit != self._box.to_unit(self._start[0])).any(axis=1)]
+            unit = unit[(unit != self._box.to_unit(self._start.point)).any(axis=1)]
         values = np.empty(len(unit))
         for first in range(0, len(unit), _BATCH):
             batch = slice(first, first + _BATCH)

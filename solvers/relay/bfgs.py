@@ -12,8 +12,8 @@ import numpy as np
 
 from ..core.arrays import Floats
 from ..core.base import Steps
+from ..core.best import Solution
 from ..core.jit import jit
-from ..local.solution import Solution
 from .differences import central_differences, forward_differences
 from .faces import is_inside, nearest_inside
 from .noise import Noise
@@ -25,7 +25,7 @@ _LONGEST_STEP = 0.15  # per variable, on average
 _LINE_EVALUATIONS = 12
 _LINE_TOLERANCE = 0.1
 _WINDOW = 3  # iterations whose gains tell how far the descent can still go
-_FAINT = 100  # times the noise, a gain calls for central differences
+_FAINT_GAIN_RATIO = 100  # times the noise, a gain calls for central differences
 
 
 class Bfgs:
@@ -37,15 +37,15 @@ class Bfgs:
         # Less the few that measure the noise.
         self.evaluations = 0
         # The largest curvature that a line search has met, in the cube.
-        self.sharpest = 0.0
+        self.largest_curvature = 0.0
         self._noise = Noise(rng)
         self._step: Floats = np.zeros(len(start.point))
         self._gradient = self._step
         self._length, self._failures = 0.0, 0
         self._gains: deque[float] = deque(maxlen=_WINDOW)
 
-    def descend(self, allowance: int, record: Callable[[], float]) -> Steps[str]:
-        """Go on up to `allowance` evaluations in all, unless the `record` is out of reach."""
+    def descend(self, allowance: int, best_of_all: Callable[[], float]) -> Steps[str]:
+        """Go on up to `allowance` evaluations in all, unless the `best_value` is out of reach."""
         noise, gains = self._noise, self._gains
         while math.isfinite(self.best.value):
             if self.evaluations >= allowance:
@@ -55,7 +55,7 @@ class Bfgs:
             yield from self._line_search()
             value, promised = self.best.value, -float(self._step @ self._gradient) / 2
             gain = before - value
-            if noise.is_in_doubt(value, gain, promised):
+            if noise.needs_measuring(value, gain, promised):
                 if (change := (yield from noise.measure(self.best))) > 0:
                     # That gradient was noise, and must teach the model nothing.
                     self._step, self._length = 0 * self._step, 0.0
@@ -70,13 +70,13 @@ class Bfgs:
                 self._failures, self._length = self._failures + 1, self._length / 1e3
                 if self._failures >= (3 if noise.level else 2):
                     return CONVERGED
-            if len(gains) == _WINDOW and is_hopeless(sum(gains), value, record()):
+            if len(gains) == _WINDOW and is_hopeless(sum(gains), value, best_of_all()):
                 return "behind the best"
         return "no finite value"
 
     def _next_gradient(self) -> Steps[None]:
         level, earlier, step = self._noise.level, self._gradient, self._step
-        is_faint = self._gains and self._gains[-1] < _FAINT * level
+        is_faint = self._gains and self._gains[-1] < _FAINT_GAIN_RATIO * level
         if is_faint and (found := (yield from central_differences(self.best, self.root, level))):
             gradient, scales = found
             self.root *= scales
@@ -116,7 +116,9 @@ class Bfgs:
                 break
         self._step, self._length = taken * step, math.hypot(*step) / share
         if distance := taken * reach:
-            self.sharpest = max(self.sharpest, -2 * tried[taken] / distance / distance)
+            self.largest_curvature = max(
+                self.largest_curvature, -2 * tried[taken] / distance / distance
+            )
         if taken > 1 and not is_inside(start.point + taken * direction):
             # The cube's boundary has bent the line.
             self._step = np.linalg.lstsq(self.root, self.best.point - start.point)[0].astype(float)

@@ -11,19 +11,23 @@ import numpy as np
 
 from ..core.arrays import Floats
 from ..core.base import Steps
+from ..core.best import Solution
 from ..core.jit import jit
-from ..local.solution import Solution
 from .tolerances import rounding_error
 
 _MOST_ROUNDS = 600
 # Rounds without a jump: the fewest, further ones for each jump per variable so far, and the most.
-_TRIAL, _EARNED, _PATIENCE = 25, 80, 150
+_FEWEST_IDLE_ROUNDS, _IDLE_ROUNDS_PER_JUMP, _MOST_IDLE_ROUNDS = 25, 80, 150
 JUMP = 0.02  # a move that has left its basin
-_FORCED_PARABOLA = 10  # every so many rounds, the lowest parabola need not promise a new best
-_FORCED_STEP = 3  # after the trial, every so many rounds have no parabola, which may chase noise
-_STALL = 2  # rounds without a gain, after which unsure heights are dropped
+_FORCED_PARABOLA_PERIOD = (
+    10  # every so many rounds, the lowest parabola need not promise a new best
+)
+_FORCED_STEP_PERIOD = (
+    3  # after the trial, every so many rounds have no parabola, which may chase noise
+)
+_STALL_ROUNDS = 2  # rounds without a gain, after which unsure heights are dropped
 _LEAST_DOUBT, _MOST_DOUBT = 1e-3, 0.1
-_CLOSEST = 1e-13
+_NARROWEST = 1e-13
 _GOLDEN = (3 - math.sqrt(5)) / 2
 
 
@@ -36,10 +40,10 @@ def search_axes(start: Solution, coupling: float) -> Steps[Solution]:
     lines[:, 0, 0] = point
     counts, jumps, last_jump, last_gain = [1] * dimension, 0, 0, 0
     for round_ in range(1, _MOST_ROUNDS + 1):
-        force_parabola = round_ % _FORCED_PARABOLA == 0
-        force_step = round_ > _TRIAL and round_ % _FORCED_STEP == 0
+        force_parabola = round_ % _FORCED_PARABOLA_PERIOD == 0
+        force_step = round_ > _FEWEST_IDLE_ROUNDS and round_ % _FORCED_STEP_PERIOD == 0
         for j, line in enumerate(lines):
-            if round_ - last_gain >= _STALL:
+            if round_ - last_gain >= _STALL_ROUNDS:
                 counts[j] = _forget(line, counts[j], point[j], value, doubt)
             margin = 8 * rounding_error(value)
             place = next_place(line, counts[j], margin, doubt, force_parabola, force_step)
@@ -57,7 +61,8 @@ def search_axes(start: Solution, coupling: float) -> Steps[Solution]:
                 last_gain = round_
                 if abs(place - kept) > JUMP:
                     jumps, last_jump = jumps + 1, round_
-        if round_ - last_jump >= min(_TRIAL + _EARNED * jumps / dimension, _PATIENCE):
+        patience = _FEWEST_IDLE_ROUNDS + _IDLE_ROUNDS_PER_JUMP * jumps / dimension
+        if round_ - last_jump >= min(patience, _MOST_IDLE_ROUNDS):
             break
     return Solution(point, value)
 
@@ -78,7 +83,7 @@ def next_place(
     lowest, choice = math.inf if force_parabola else -margin, -1.0
     for i in range(1, count - 1):
         left, right = places[i] - places[i - 1], places[i + 1] - places[i]
-        if heights[i] < min(heights[i - 1], heights[i + 1]) and max(left, right) > _CLOSEST:
+        if heights[i] < min(heights[i - 1], heights[i + 1]) and max(left, right) > _NARROWEST:
             fall, rise = (heights[i] - heights[i - 1]) / left, (heights[i + 1] - heights[i]) / right
             curvature = (rise - fall) / (left + right)
             step = -(fall + curvature * left) / (2 * curvature)
@@ -97,7 +102,7 @@ def next_place(
     for i in range(count - 1):
         width = places[i + 1] - places[i]
         root = (math.sqrt(heights[i] + margin) + math.sqrt(heights[i + 1] + margin)) / width
-        if root < easiest and width > _CLOSEST:
+        if root < easiest and width > _NARROWEST:
             easiest, choice = root, places[i] + width / 2
     return float(choice)
 

@@ -20,7 +20,7 @@ def default_population(dimension: int) -> int:
     return 4 + int(3 * math.log(dimension))  # (48)
 
 
-class Cma:
+class CmaState:
     """The distribution: `covariance` is its shape, which `step` scales."""
 
     def __init__(

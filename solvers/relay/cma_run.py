@@ -6,21 +6,21 @@ from collections.abc import Callable
 
 from ..core.arrays import Floats
 from ..core.base import Steps
-from .cma import Cma
+from .cma import CmaState
 from .tolerances import is_hopeless, rounding_error
 
 SLOW = "slow"
 
 _SMALLEST_DEVIATION, _LARGEST_DEVIATION = 1e-14, 10.0
-_SETTLED = 1e-4  # of the first spread of the values
+_SETTLED_RATIO = 1e-4  # of the first spread of the values
 
 
-class Run:
+class CmaRun:
     """After ending as `SLOW`, which it does at most once, a run can go on."""
 
-    def __init__(self, cma: Cma, record: Callable[[], float]) -> None:
-        self.cma, self.best = cma, math.inf
-        self._record = record
+    def __init__(self, cma: CmaState, best_of_all: Callable[[], float]) -> None:
+        self.cma, self.best_value = cma, math.inf
+        self._best_of_all = best_of_all
         dimension = len(cma.mean)
         # Both in generations, after the tutorial's TolFun and Stagnation.
         self._lowest: deque[float] = deque(maxlen=5 + 10 * dimension // cma.population)
@@ -41,13 +41,13 @@ class Run:
         cma, ordered = self.cma, sorted(values.tolist())
         cma.update(ranks)
         lowest, median = ordered[0], ordered[len(ordered) // 2]
-        self.best = min(self.best, lowest)
+        self.best_value = min(self.best_value, lowest)
         self._lowest.append(lowest)
         if len(self._lowest) == self._lowest.maxlen:
             spread = max(median, *self._lowest) - min(self._lowest)
             if not spread > 16 * rounding_error(lowest):
                 return "converged"
-            if is_hopeless(spread, self.best, self._record()):
+            if is_hopeless(spread, self.best_value, self._best_of_all()):
                 return "behind the best"
             if self._is_slow(spread):
                 return SLOW
@@ -61,7 +61,7 @@ class Run:
         self._first_spread = self._first_spread or spread
         if spread < self._marked_spread / 10:
             self._marked_spread, self._marked_at = spread, self.cma.generation
-        if self._was_slow or spread >= _SETTLED * self._first_spread:
+        if self._was_slow or spread >= _SETTLED_RATIO * self._first_spread:
             return False
         self._was_slow = self.cma.generation - self._marked_at > self._window
         return self._was_slow

@@ -10,8 +10,8 @@ import numpy as np
 
 from ..core.arrays import Floats
 from ..core.base import Steps
+from ..core.best import Solution
 from ..core.jit import jit
-from ..local.solution import Solution
 from .faces import inward_basis
 from .tolerances import rounding_error
 

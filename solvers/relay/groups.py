@@ -11,12 +11,12 @@ from collections.abc import Callable
 import numpy as np
 
 from ..core.base import Steps
-from ..local.solution import Solution
+from ..core.best import Best, Solution
 from .tolerances import rounding_error
 
 _SHORTEST_MOVE, _LONGEST_MOVE = 0.1, 0.3
 # An interaction counts above so many rounding errors, and above this share of the smaller effect.
-_ROUNDING_MARGIN, _NEGLIGIBLE = 1e3, 1e-5
+_ROUNDING_MARGIN, _NEGLIGIBLE_SHARE = 1e3, 1e-5
 _TURN = 20  # evaluations per variable
 
 
@@ -36,7 +36,7 @@ def find_groups(base: Solution, rng: np.random.Generator) -> Steps[list[list[int
         effect = min(abs(own - base.value), abs(theirs - base.value))
         interaction = abs((both - own) - (theirs - base.value))
         # A move without an effect, as of a term that has died out here, proves nothing.
-        if rounding < effect and interaction < max(rounding, _NEGLIGIBLE * effect):
+        if rounding < effect and interaction < max(rounding, _NEGLIGIBLE_SHARE * effect):
             return []
         if len(others) == 1:
             return others
@@ -59,19 +59,20 @@ def search_groups(
     start: Solution, groups: list[list[int]], search: Callable[[Solution], Steps[None]]
 ) -> Steps[None]:
     """In turns, each with the other groups at their best. Their gains are kept from its values."""
-    point, value = start.point.copy(), start.value
-    searches = [search(Solution(point[group], value)) for group in groups]
-    requests, levels = [next(own) for own in searches], [value] * len(groups)
+    best = Best(start)
+    searches = [search(Solution(start.point[group], start.value)) for group in groups]
+    # A group's level is the best value that its own search has been told.
+    requests, levels = [next(own) for own in searches], [start.value] * len(groups)
     for i, group in itertools.cycle(enumerate(groups)):
         spent = 0
         while spent < _TURN * len(group):
             parts = np.atleast_2d(requests[i])
-            trials = point[None].repeat(len(parts), axis=0)
+            trials = best.point[None].repeat(len(parts), axis=0)
             trials[:, group] = parts
             values = yield trials
-            told, best = levels[i] + (values - value), values.argmin()
-            if values[best] < value:
-                point, value, levels[i] = trials[best], float(values[best]), float(told[best])
+            told, lowest = levels[i] + (values - best.value), values.argmin()
+            if best.offer(trials[lowest], float(values[lowest])):
+                levels[i] = float(told[lowest])
                 if not math.isfinite(levels[i]):
                     return
             try:

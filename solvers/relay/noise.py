@@ -9,17 +9,17 @@ import math
 import numpy as np
 
 from ..core.base import Steps
-from ..local.solution import Solution
+from ..core.best import Solution
 from .tolerances import rounding_error
 
 _POINTS, _ORDER = 6, 3
 _SPACINGS = (1e-8, 1e-6, 1e-4, 2e-3)  # in the unit cube
 # Independent errors of deviation 1 give differences of this size.
 _GROWTH = math.sqrt(math.comb(2 * _ORDER, _ORDER))
-_CLEARLY = 30  # the factor by which two levels of error differ in earnest
-_BELIED = 0.2  # of the gain that a slope promised
-_NEAR = 1e3  # times an error, a gain is near it
-_OUTDATED = 10  # times a gain, the fall since the last measurement
+_CLEAR_RATIO = 30  # the factor by which two levels of error differ in earnest
+_DISAPPOINTING_SHARE = 0.2  # of the gain that a slope promised
+_NEAR_RATIO = 1e3  # times an error, a gain is near it
+_OUTDATED_RATIO = 10  # times a gain, the fall since the last measurement
 
 
 class Noise:
@@ -33,20 +33,23 @@ class Noise:
     def error(self, value: float) -> float:
         return max(self.level, rounding_error(value))
 
-    def is_in_doubt(self, value: float, gain: float, promised: float) -> bool:
+    def needs_measuring(self, value: float, gain: float, promised: float) -> bool:
         """When a line search first belies its slope, and when gains near a level measured long
         ago: noise often falls with the value."""
         if self._measured_at == math.inf:
-            return gain <= _BELIED * promised and not 0 < gain < _NEAR * rounding_error(value)
+            return (
+                gain <= _DISAPPOINTING_SHARE * promised
+                and not 0 < gain < _NEAR_RATIO * rounding_error(value)
+            )
         fall = self._measured_at - value
-        return gain < _NEAR * self.level and fall > _OUTDATED * max(gain, self.level)
+        return gain < _NEAR_RATIO * self.level and fall > _OUTDATED_RATIO * max(gain, self.level)
 
     def measure(self, near: Solution) -> Steps[int]:
         """Return 1 if the error is clearly larger than was thought, -1 if smaller, and else 0."""
         assumed, found = self.error(near.value), (yield from self._deviation(near))
-        self.level = found if _CLEARLY * rounding_error(near.value) < found < math.inf else 0.0
+        self.level = found if _CLEAR_RATIO * rounding_error(near.value) < found < math.inf else 0.0
         self._measured_at, ratio = near.value, self.error(near.value) / assumed
-        return (ratio > _CLEARLY) - (ratio < 1 / _CLEARLY)
+        return (ratio > _CLEAR_RATIO) - (ratio < 1 / _CLEAR_RATIO)
 
     def _deviation(self, near: Solution) -> Steps[float]:
         inwards = np.where(near.point < 0.5, 1, -1) * self._rng.uniform(0.1, 1, len(near.point))

@@ -12,7 +12,8 @@ import numpy as np
 
 from ..core.arrays import Floats
 from ..core.base import Steps
-from ..local.solution import Solution, best_of, ranked
+from ..core.best import Solution
+from ..local.solution import best_of, ranked
 
 _SHORTEST_ARM, _LONGEST_ARM = 0.1, 0.2
 _LARGEST_BATCH = 2**22  # in numbers, since a small budget may never reach most of the star
@@ -67,7 +68,9 @@ def open_with_star(
     found.append(Solution(combined, value))
     coupling = abs(value - middle - total) / size if 0 < size < math.inf else math.inf
     coupling = math.inf if math.isnan(coupling) else coupling
-    return Opening(ranked(found)[0], _first_guess(np.abs(curvatures)), total_curvature, coupling)
+    return Opening(
+        ranked(found)[0], _initial_curvatures(np.abs(curvatures)), total_curvature, coupling
+    )
 
 
 def _along_axes(centre: Floats, arms: Floats) -> Steps[tuple[Floats, Solution]]:
@@ -83,7 +86,7 @@ def _along_axes(centre: Floats, arms: Floats) -> Steps[tuple[Floats, Solution]]:
     return values, Solution(point, float(values[best]))
 
 
-def _first_guess(curvatures: Floats) -> Floats:
+def _initial_curvatures(curvatures: Floats) -> Floats:
     """The median, but for what lies far from it: that shows a badly scaled box, not a rotation."""
     known = np.isfinite(curvatures)
     median = statistics.median(curvatures[known].tolist() or [1.0])

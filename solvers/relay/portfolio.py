@@ -5,19 +5,19 @@ from dataclasses import dataclass, field
 
 from ..core.arrays import Floats
 from ..core.base import Steps
-from ..local.solution import Solution
+from ..core.best import Best, Solution
 
 # A share is multiplied by these for the arm with the best value, the second best, and so on.
-_BY_RANK = (3.0, 1.5, 1.0)
+_RANK_FACTORS = (3.0, 1.5, 1.0)
 # And by this for a turn that has improved on all arms.
-_PROGRESS = 3.0
+_PROGRESS_FACTOR = 3.0
 
 
 @dataclass(eq=False)
 class Arm:
     steps: Steps[object]
     share: float
-    best: float = math.inf
+    best_value: float = math.inf
     # The evaluations that it has had, each divided by its share at the time.
     spent: float = 0.0
     request: Floats | None = field(default=None, repr=False)
@@ -28,21 +28,26 @@ class Portfolio:
 
     def __init__(self, turn: int, best: Solution) -> None:
         self.arms: list[Arm] = []
-        self.best = best
+        self.best = Best(best)
         self._turn = turn
 
-    def add(self, steps: Steps[object], share: float, best: float = math.inf) -> Arm:
+    def add(self, steps: Steps[object], share: float, best_value: float = math.inf) -> Arm:
         spent = min((arm.spent for arm in self.arms), default=0.0)
-        self.arms.append(Arm(steps, share, best, spent))
+        self.arms.append(Arm(steps, share, best_value, spent))
         return self.arms[-1]
 
     def run(self) -> Steps[None]:
         """Until every arm has ended."""
         while self.arms:
-            arm, record = min(self.arms, key=lambda arm: arm.spent), self.best.value
+            arm, best_before = min(self.arms, key=lambda arm: arm.spent), self.best.value
             evaluations = yield from self.advance(arm, self._turn)
-            rank = min(sum(other.best < arm.best for other in self.arms), len(_BY_RANK) - 1)
-            weight = _BY_RANK[rank] * (_PROGRESS if self.best.value < record else 1)
+            rank = min(
+                sum(other.best_value < arm.best_value for other in self.arms),
+                len(_RANK_FACTORS) - 1,
+            )
+            weight = _RANK_FACTORS[rank] * (
+                _PROGRESS_FACTOR if self.best.value < best_before else 1
+            )
             arm.spent += evaluations / (arm.share * weight)
 
     def advance(self, arm: Arm, wanted: int) -> Steps[int]:
@@ -55,11 +60,9 @@ class Portfolio:
                 single = request.ndim == 1
                 evaluations += 1 if single else len(request)
                 lowest = reply if single else min(reply.tolist())
-                if lowest < arm.best:
-                    arm.best = lowest
-                    if lowest < self.best.value:
-                        point = request if single else request[reply.argmin()]
-                        self.best = Solution(point.copy(), lowest)
+                if lowest < arm.best_value:
+                    arm.best_value = lowest
+                    self.best.offer(request if single else request[reply.argmin()], lowest)
                 request = arm.steps.send(reply)
             arm.request = request
         except StopIteration:

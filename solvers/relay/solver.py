@@ -8,39 +8,40 @@ import numpy as np
 
 from ..core.arrays import Floats
 from ..core.base import Search, Solver, Steps
+from ..core.best import Solution
 from ..core.box import Box
 from ..core.compiled_box import place_in_bounds
 from ..core.options import Options, option
-from ..local.solution import Solution
 from ..shade.shade_lm import ShadeLmOptions, shade_lm
 from .bfgs import CONVERGED, PAUSED, Bfgs
 from .brent_step import JUMP, search_axes
-from .cma import Cma, default_population
-from .cma_run import SLOW, Run
+from .cma import CmaState, default_population
+from .cma_run import SLOW, CmaRun
 from .groups import find_groups, search_groups
 from .opening import Opening, open_with_star
 from .portfolio import Portfolio
 from .starts import descent_start, random_start
-from .surrogate import Allowance, assisted
+from .surrogate import FitAllowance, steps_with_surrogate
 
-# In evaluations per variable.
+# In evaluations per variable: the first descent's look at the function, the time that it and then
+# the first CMA-ES run have to themselves, the limit of any descent, and a turn of the portfolio.
 _FIRST_LOOK, _HEAD_START, _LONGEST_DESCENT, _TURN = 7, 100, 400, 10
-# Up to this coupling, the function counts as separable.
-_SEPARABLE = 2e-3
-# Times the star's total curvature, a descent's shows that it is in a mere ripple.
-_RUGGED = 3
-# In the unit cube.
-_STEP, _SMALLEST_STEP = 0.15, 0.0005
-# Of CMA-ES's default population.
-_FIRST_POPULATION, _GROWTH, _LARGEST_POPULATION = 2.6, 2.0, 512.0
-# Shares of the budget, before the portfolio weighs them.
-_LARGE, _LARGE_IF_SMOOTH, _SMALL = 3.0, 1.3, 0.6
-_DESCENTS, _FIRST_DESCENT, _POLISH = 0.65, 0.3, 0.25
-_GROUPING, _GROUPS = 0.5, 20.0
+# Up to this coupling (see `Opening`), the function counts as separable.
+_SEPARABLE_COUPLING = 2e-3
+# A descent that meets so many times the star's total curvature is in a mere ripple of the function.
+_RUGGED_CURVATURE_RATIO = 3
+# CMA-ES's first step size in the unit cube: that of the large runs, and the least of the small.
+_LARGE_STEP, _SMALLEST_STEP = 0.15, 0.0005
+# The large runs' populations, in multiples of CMA-ES's default.
+_FIRST_POPULATION, _POPULATION_GROWTH, _LARGEST_POPULATION = 2.6, 2.0, 512.0
+# The arms' shares of the budget, before the portfolio weighs them by their success.
+_LARGE_RUN_SHARE, _LARGE_RUN_SHARE_IF_SMOOTH, _SMALL_RUN_SHARE = 3.0, 1.3, 0.6
+_DESCENTS_SHARE, _FIRST_DESCENT_SHARE, _SLOW_RUN_SHARE = 0.65, 0.3, 0.25
+_GROUP_TEST_SHARE, _GROUP_SEARCH_SHARE = 0.5, 20.0
 # SHADE-LM is the best arm in few variables and the slowest in many: its share is this over D².
-_SHADE, _LEAST_SHADE = 25.0, 0.1
-# The axis search's share is this over the coupling.
-_AXES, _LEAST_AXES, _MOST_AXES = 0.25, 0.05, 3.0
+_SHADE_SHARE_FACTOR, _LEAST_SHADE_SHARE = 25.0, 0.1
+# The axis search's share is this factor over the coupling, within these limits.
+_AXES_SHARE_FACTOR, _LEAST_AXES_SHARE, _MOST_AXES_SHARE = 0.25, 0.05, 3.0
 
 _SHADE_OPTIONS = ShadeLmOptions(
     population_factor=4, population_growth=1.5, halve_steps=False, stagnation_factor=1000
@@ -72,8 +73,8 @@ class Relay(Solver):
 
     def search(self) -> Search:
         """Every stage works in the unit cube, so the box's place and size do not matter."""
-        known, allowance = self.take_start(), Allowance(lambda: self.evaluations)
-        start = Solution(self.box.to_unit(known[0]), known[1]) if known else None
+        known, allowance = self.take_start(), FitAllowance(lambda: self.evaluations)
+        start = Solution(self.box.to_unit(known.point), known.value) if known else None
         stages = _Stages(self, self.options, self.box.dimension, allowance).steps(start)
         bounds = np.array([self.box.lower, self.box.upper])
         request = next(stages)
@@ -90,7 +91,7 @@ class _Stages:
     """On all variables, or on a group of them."""
 
     def __init__(
-        self, solver: Solver, options: RelayOptions, dimension: int, allowance: Allowance
+        self, solver: Solver, options: RelayOptions, dimension: int, allowance: FitAllowance
     ) -> None:
         self.solver, self.rng, self.options = solver, solver.rng, options
         self.dimension, self.allowance = dimension, allowance
@@ -104,53 +105,55 @@ class _Stages:
             centre = np.full(dimension, 0.5)
             opening = Opening(start or Solution(centre, (yield centre)))
         best = opening.best
-        if options.axis_search and opening.coupling <= _SEPARABLE:
+        if options.axis_search and opening.coupling <= _SEPARABLE_COUPLING:
             best = yield from search_axes(best, opening.coupling)
         self._portfolio = portfolio = Portfolio(_TURN * dimension, best)
         is_smooth = options.quasi_newton and (yield from self._first_descent(opening))
-        best = portfolio.best
+        best = portfolio.best.solution
 
-        large = portfolio.add(
-            self._large_runs(best.point), _LARGE_IF_SMOOTH if is_smooth else _LARGE
-        )
-        if options.axis_search and options.model_start and opening.coupling > _SEPARABLE:
-            share = min(max(_AXES / opening.coupling, _LEAST_AXES), _MOST_AXES)
-            portfolio.add(self._axes(best, opening), share, best.value)
+        share = _LARGE_RUN_SHARE_IF_SMOOTH if is_smooth else _LARGE_RUN_SHARE
+        large = portfolio.add(self._large_runs(best.point), share)
+        if options.axis_search and options.model_start and opening.coupling > _SEPARABLE_COUPLING:
+            share = min(
+                max(_AXES_SHARE_FACTOR / opening.coupling, _LEAST_AXES_SHARE), _MOST_AXES_SHARE
+            )
+            portfolio.add(self._axis_search(best, opening), share, best.value)
         if options.local_restarts:
-            portfolio.add(self._small_runs(), _SMALL)
+            portfolio.add(self._small_runs(), _SMALL_RUN_SHARE)
             # If the star has led away from x0, its basin is still worth a descent.
             first = None if opening.best is start else start
-            portfolio.add(self._descents(opening.curvature, first), _DESCENTS, best.value)
+            portfolio.add(self._descents(opening.curvature, first), _DESCENTS_SHARE, best.value)
         if options.shade_restarts:
-            portfolio.add(self._shade_runs(), max(_LEAST_SHADE, _SHADE / max(dimension, 2.5) ** 2))
+            share = max(_LEAST_SHADE_SHARE, _SHADE_SHARE_FACTOR / max(dimension, 2.5) ** 2)
+            portfolio.add(self._shade_runs(), share)
         yield from portfolio.advance(large, _HEAD_START * dimension - self.solver.evaluations)
         if options.group_search and dimension > 2:
-            portfolio.add(self._decomposition(), _GROUPING)
+            portfolio.add(self._group_test(), _GROUP_TEST_SHARE)
         yield from portfolio.run()
 
     def _first_descent(self, opening: Opening) -> Steps[bool]:
         """It leaves its head start to CMA-ES if the function is rugged. Return whether it has
         converged on a smooth one, where further descents promise more than large populations."""
         portfolio, dimension = self._portfolio, self.dimension
-        bfgs = Bfgs(portfolio.best, opening.curvature, self.rng)
-        reason = yield from bfgs.descend(_FIRST_LOOK * dimension, self._record)
-        is_smooth = not bfgs.sharpest > _RUGGED * opening.total_curvature
+        bfgs = Bfgs(portfolio.best.solution, opening.curvature, self.rng)
+        reason = yield from bfgs.descend(_FIRST_LOOK * dimension, self._best_value)
+        is_smooth = not bfgs.largest_curvature > _RUGGED_CURVATURE_RATIO * opening.total_curvature
         if reason == PAUSED and is_smooth:
-            reason = yield from bfgs.descend(_HEAD_START * dimension, self._record)
-        portfolio.best = bfgs.best
+            reason = yield from bfgs.descend(_HEAD_START * dimension, self._best_value)
+        portfolio.best.offer(*bfgs.best)
         if reason == PAUSED:
-            rest = bfgs.descend(_LONGEST_DESCENT * dimension, self._record)
-            portfolio.add(rest, _FIRST_DESCENT, bfgs.best.value)
+            rest = bfgs.descend(_LONGEST_DESCENT * dimension, self._best_value)
+            portfolio.add(rest, _FIRST_DESCENT_SHARE, bfgs.best.value)
         return is_smooth and reason == CONVERGED
 
-    def _axes(self, start: Solution, opening: Opening) -> Steps[None]:
+    def _axis_search(self, start: Solution, opening: Opening) -> Steps[None]:
         """For what is nearly separable, or would be without noise or a transformation."""
         if math.isfinite(start.value):
             best = yield from search_axes(start, opening.coupling)
             if np.abs(best.point - start.point).max() > JUMP:
                 yield from self._descend(best, opening.curvature)
 
-    def _decomposition(self) -> Steps[None]:
+    def _group_test(self) -> Steps[None]:
         """If the variables fall into groups, most of the budget goes to these."""
 
         def search(start: Solution) -> Steps[None]:
@@ -159,23 +162,28 @@ class _Stages:
 
         portfolio = self._portfolio
         if math.isfinite(portfolio.best.value):
-            groups = yield from find_groups(portfolio.best, self.rng)
+            groups = yield from find_groups(portfolio.best.solution, self.rng)
             if len(groups) > 1:
-                portfolio.add(search_groups(portfolio.best, groups, search), _GROUPS)
+                portfolio.add(
+                    search_groups(portfolio.best.solution, groups, search), _GROUP_SEARCH_SHARE
+                )
 
     def _large_runs(self, start: Floats) -> Steps[None]:
         """IPOP, from the best point so far and then from random ones."""
-        yield from self._evolve(start, _STEP, self._population, self.options.surrogate)
-        while self.options.large_restarts:
-            self._population = min(_LARGEST_POPULATION, self._population * _GROWTH)
-            yield from self._evolve(self._start(), _STEP, self._population, self.options.surrogate)
+        while True:
+            yield from self._cma_run(start, _LARGE_STEP, self._population, self.options.surrogate)
+            if not self.options.large_restarts:
+                return
+            self._population = min(_LARGEST_POPULATION, self._population * _POPULATION_GROWTH)
+            start = random_start(self.dimension, self.rng)
 
     def _small_runs(self) -> Steps[None]:
         """BIPOP's second regime."""
         while True:
-            step = _STEP * (_SMALLEST_STEP / _STEP) ** self.rng.random()
+            step = _LARGE_STEP * (_SMALLEST_STEP / _LARGE_STEP) ** self.rng.random()
             population = max(1, self._population / 2) ** self.rng.random() ** 2
-            yield from self._evolve(self._start(), step, population, with_surrogate=False)
+            start = random_start(self.dimension, self.rng)
+            yield from self._cma_run(start, step, population, with_surrogate=False)
 
     def _descents(self, curvature: float | Floats, first: Solution | None) -> Steps[None]:
         if first:
@@ -186,7 +194,7 @@ class _Stages:
 
     def _descend(self, start: Solution, curvature: float | Floats) -> Steps[None]:
         allowance = _LONGEST_DESCENT * self.dimension
-        reason = yield from Bfgs(start, curvature, self.rng).descend(allowance, self._record)
+        reason = yield from Bfgs(start, curvature, self.rng).descend(allowance, self._best_value)
         self.solver.record_restart(f"BFGS: {reason}")
 
     def _shade_runs(self) -> Steps[None]:
@@ -195,19 +203,18 @@ class _Stages:
             reason = yield from shade_lm(cube, self.rng, _SHADE_OPTIONS, restarts)
             self.solver.record_restart(f"SHADE-LM: {reason}")
 
-    def _evolve(
+    def _cma_run(
         self, start: Floats, step: float, population: float, with_surrogate: bool
     ) -> Steps[None]:
         size = int(population * default_population(len(start)))
-        run = Run(Cma(self.rng, start, step, size), self._record)
-        reason = yield from assisted(run, self.allowance) if with_surrogate else run.steps()
+        run = CmaRun(CmaState(self.rng, start, step, size), self._best_value)
+        reason = (
+            yield from steps_with_surrogate(run, self.allowance) if with_surrogate else run.steps()
+        )
         if reason == SLOW:
             # Its last digits may never come, so the next run does not wait for them.
-            self._portfolio.add(run.steps(), _POLISH, run.best)
+            self._portfolio.add(run.steps(), _SLOW_RUN_SHARE, run.best_value)
         self.solver.record_restart(f"CMA-ES: {reason}")
 
-    def _start(self) -> Floats:
-        return random_start(self.dimension, self.rng)
-
-    def _record(self) -> float:
+    def _best_value(self) -> float:
         return self._portfolio.best.value

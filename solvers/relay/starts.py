@@ -6,8 +6,8 @@ from ..core.arrays import Floats
 
 _REACH = 0.35  # from the centre
 # The chances of a descent's start being close to the best point, or partly the best point.
-_CLOSE, _PARTLY = 0.4, 0.35
-_REDRAWN = 0.3  # the share of the variables
+_CLOSE_CHANCE, _PARTLY_CHANCE = 0.4, 0.35
+_REDRAWN_SHARE = 0.3  # the share of the variables
 _DECADES = 4
 _AT_FACE = 0.1
 
@@ -20,14 +20,14 @@ def descent_start(best: Floats, rng: np.random.Generator) -> tuple[Floats, Float
     """A point, and for each variable the scale on which it was drawn."""
     dimension, kind = len(best), rng.random()
     point, scales = rng.random(dimension), np.ones(dimension)
-    if kind < _CLOSE:
+    if kind < _CLOSE_CHANCE:
         # In a box that is far too wide, what matters may lie at any tiny distance from a bound.
         anchor = np.where(np.minimum(best, 1 - best) < _AT_FACE, best.round(), best)
         scales = 10 ** -rng.uniform(0, _DECADES, dimension)
         return anchor + (point - anchor) * scales, scales
-    if kind < _CLOSE + _PARTLY:
+    if kind < _CLOSE_CHANCE + _PARTLY_CHANCE:
         # This pays where variables interact in groups.
-        redrawn = rng.random(dimension) < _REDRAWN
+        redrawn = rng.random(dimension) < _REDRAWN_SHARE
         redrawn[rng.integers(dimension)] = True
         return np.where(redrawn, point, best), scales
     return random_start(dimension, rng), scales

@@ -1,7 +1,7 @@
 """CMA-ES that evaluates only as much of a generation as a quadratic model needs to rank it.
 
-After Hansen, "A global surrogate assisted CMA-ES", GECCO 2019 (lq-CMA-ES). A fit costs O(D⁶), so
-here the model rests for ever longer while it saves nothing, and all fits share an allowance.
+It follows Hansen, "A global surrogate assisted CMA-ES", GECCO 2019 (lq-CMA-ES). A fit costs O(D⁶),
+so here the model rests for ever longer while it saves nothing, and all fits share an allowance.
 """
 
 import math
@@ -21,21 +21,21 @@ from ..shade.models import (
     predict,
     weighted_fit,
 )
-from .cma_run import Run
+from .cma_run import CmaRun
 
 _TRUSTED_TAU = 0.85
 _POINTS_PER_COEFFICIENT = 1.1
-_MEMORY = 2.0  # points kept per coefficient
+_POINTS_KEPT_PER_COEFFICIENT = 2.0  # points kept per coefficient
 _USED_SHARE = 0.75  # the best of the kept points
 _BEST_WEIGHT = 20
 _FEWEST_COMPARED = 15
 _LONGEST_REST = 16  # generations
 # Per evaluation, each fit counted as the cube of its size: a few microseconds.
-_WORK = 1e5
+_WORK_PER_EVALUATION = 1e5
 _MOST_COEFFICIENTS = 600
 
 
-class Allowance:
+class FitAllowance:
     """The arithmetic that a solver may spend on fits grows with its evaluations."""
 
     def __init__(self, evaluations: Callable[[], int]) -> None:
@@ -43,13 +43,13 @@ class Allowance:
 
     @property
     def is_used_up(self) -> bool:
-        return self.spent > _WORK * self._evaluations()
+        return self.spent > _WORK_PER_EVALUATION * self._evaluations()
 
 
 class Surrogate:
     """A model of the latest points, the richest that they determine."""
 
-    def __init__(self, dimension: int, population: int, allowance: Allowance) -> None:
+    def __init__(self, dimension: int, population: int, allowance: FitAllowance) -> None:
         self._allowance = allowance
         sizes = {kind: coefficient_count(kind, dimension) for kind in (LINEAR, SEPARABLE, FULL)}
         self._needed = {
@@ -58,7 +58,9 @@ class Surrogate:
             if size <= _MOST_COEFFICIENTS
         }
         largest = sizes[max(self._needed, default=LINEAR)]
-        self._capacity = max(population, _FEWEST_COMPARED, int(_MEMORY * largest))
+        self._capacity = max(
+            population, _FEWEST_COMPARED, int(_POINTS_KEPT_PER_COEFFICIENT * largest)
+        )
         self._points, self._values = np.empty((0, dimension)), np.empty(0)
         self._bounds = np.array([np.zeros(dimension), np.ones(dimension)])
         self._model = LINEAR, np.empty(0), np.empty((0, 0))
@@ -93,7 +95,7 @@ class Surrogate:
         return kendall_tau(self.predict(self._points[latest]), self._values[latest]) >= _TRUSTED_TAU
 
 
-def assisted(run: Run, allowance: Allowance) -> Steps[str]:
+def steps_with_surrogate(run: CmaRun, allowance: FitAllowance) -> Steps[str]:
     """Like `run.steps`, with fewer evaluations."""
     cma = run.cma
     surrogate = Surrogate(len(cma.mean), cma.population, allowance)

@@ -1,16 +1,31 @@
 """Tests that tell a population to restart."""
 
+import enum
+from typing import NamedTuple
+
 from ..core.arrays import Floats
 from ..core.compiled_box import bounding_box
 from ..core.jit import jit
 
-# Compiled searches report these as numbers. 0 is no reason.
-VALUES_CONVERGED, LOCATIONS_CONVERGED, STAGNATION = 1, 2, 3
-REASONS = {
-    VALUES_CONVERGED: "values converged",
-    LOCATIONS_CONVERGED: "locations converged",
-    STAGNATION: "stagnation",
-}
+
+class Reason(enum.IntEnum):
+    """A reason to restart, as the status that a compiled search yields. 0 is `EVALUATE`."""
+
+    VALUES_CONVERGED = 1
+    LOCATIONS_CONVERGED = 2
+    STAGNATION = 3
+
+    @property
+    def text(self) -> str:
+        return self.name.lower().replace("_", " ")
+
+
+class RestartRules(NamedTuple):
+    """The options of these names, and the evaluations without improvement that end a search."""
+
+    value_tolerance: float
+    location_tolerance: float
+    patience: float
 
 
 @jit

@@ -25,7 +25,7 @@ _MOST_HALVINGS = 12
 _LARGEST_GAIN = 1e290  # keeps the weights finite when a parent's value is infinite
 
 
-class Variant(NamedTuple):
+class ShadeRules(NamedTuple):
     """The settings and rules in which the variants of SHADE differ."""
 
     initial_f: float
@@ -47,15 +47,10 @@ class Variant(NamedTuple):
     arithmetic_cr: bool = False
 
 
-def share(fraction: float, total: int, at_least: int = 1) -> int:
-    """`fraction` of `total`, with halves rounded up as in the authors' programs."""
-    return max(at_least, math.floor(fraction * total + 0.5))
-
-
 class Shade(NamedTuple):
     """A population with its archive and memories. The functions below change it in place."""
 
-    variant: Variant
+    variant: ShadeRules
     # The population, then the archive: r2 is drawn from the rows in use.
     pool: Floats
     values: Floats
@@ -75,7 +70,7 @@ class Shade(NamedTuple):
         return self.pool[: len(self.values)]
 
 
-def new_shade(box: Box, variant: Variant, points: Floats, values: Floats) -> Shade:
+def new_shade(box: Box, variant: ShadeRules, points: Floats, values: Floats) -> Shade:
     size = len(points)
     pool = np.empty((size + variant.archive_size, box.dimension))
     pool[:size] = points

@@ -14,18 +14,10 @@ from ..core.arrays import Floats
 from ..core.base import Search, Solver
 from ..core.compiled_search import EVALUATE, run_to_end
 from ..core.jit import jit
-from ..core.options import Options, option
+from ..core.options import Options, count_of, option
 from ..local.solution import first_values
-from .convergence import LOCATIONS_CONVERGED, REASONS, STAGNATION, VALUES_CONVERGED, has_collapsed
-from .generation import (
-    Shade,
-    Variant,
-    begin_generation,
-    end_generation,
-    new_shade,
-    share,
-    value_range,
-)
+from .convergence import Reason, RestartRules, has_collapsed
+from .generation import Shade, ShadeRules, begin_generation, end_generation, new_shade, value_range
 
 _SMALLEST_POPULATION = 6
 _FEWEST_PBEST = 2
@@ -62,13 +54,13 @@ class RShade(Solver):
 
     def search(self) -> Search:
         options, dimension = self.options, self.box.dimension
-        size = share(options.population_factor, dimension, _SMALLEST_POPULATION)
-        pbest_count = share(options.pbest_rate, size, _FEWEST_PBEST)
-        variant = Variant(
+        size = count_of(options.population_factor, dimension, _SMALLEST_POPULATION)
+        pbest_count = count_of(options.pbest_rate, size, _FEWEST_PBEST)
+        variant = ShadeRules(
             options.initial_f,
             options.initial_cr,
             options.memory_size,
-            archive_size=share(options.archive_rate, size, at_least=0),
+            archive_size=count_of(options.archive_rate, size, at_least=0),
             pbest_counts=(pbest_count, pbest_count),
             terminal_cr=True,
         )
@@ -76,18 +68,13 @@ class RShade(Solver):
         values = yield from first_values(points, self.take_start())
         shade = new_shade(self.box, variant, points, values)
         told = np.empty(size)
-        steps = _generations(
-            shade,
-            self.rng,
-            told,
-            options.location_tolerance,
-            options.value_tolerance,
-            float(options.stagnation_factor * dimension),
-        )
+        patience = float(options.stagnation_factor * dimension)
+        rules = RestartRules(options.value_tolerance, options.location_tolerance, patience)
+        steps = _generations(shade, self.rng, told, rules)
         with run_to_end(steps, told):
             while (status := next(steps)) == EVALUATE:
                 told[:] = yield shade.trials
-        return REASONS[status]
+        return Reason(status).text
 
 
 class RShade10e2(RShade):
@@ -105,17 +92,12 @@ class RShade10e2(RShade):
 
 @jit
 def _generations(
-    shade: Shade,
-    rng: np.random.Generator,
-    told: Floats,
-    location_tolerance: float,
-    value_tolerance: float,
-    patience: float,
+    shade: Shade, rng: np.random.Generator, told: Floats, rules: RestartRules
 ) -> Iterator[int]:
     """Asks for the values of `shade.trials` in `told`, until there is a reason to restart."""
     size, idle, status = len(told), 0, EVALUATE
     while status == EVALUATE:
-        record, _ = value_range(shade)
+        best_before, _ = value_range(shade)
         begin_generation(shade, rng)
         yield EVALUATE
         if math.isnan(told[0]):
@@ -123,11 +105,11 @@ def _generations(
         end_generation(shade, told)
 
         best, worst = value_range(shade)
-        idle = 0 if best < record else idle + size
-        if has_collapsed(shade.pool[:size], 0.0, location_tolerance):
-            status = LOCATIONS_CONVERGED
-        elif worst - best < value_tolerance * max(abs(best), abs(worst)):
-            status = VALUES_CONVERGED
-        elif idle >= patience:
-            status = STAGNATION
+        idle = 0 if best < best_before else idle + size
+        if has_collapsed(shade.pool[:size], 0.0, rules.location_tolerance):
+            status = Reason.LOCATIONS_CONVERGED.value
+        elif worst - best < rules.value_tolerance * max(abs(best), abs(worst)):
+            status = Reason.VALUES_CONVERGED.value
+        elif idle >= rules.patience:
+            status = Reason.STAGNATION.value
     yield status

@@ -9,17 +9,16 @@ from dataclasses import dataclass
 
 from ..core.arrays import Floats
 from ..core.base import Search, Solver, Steps
-from ..core.options import Options, option
+from ..core.options import Options, count_of, option
 from ..local.mts_ls1 import MtsLs1
 from ..local.quasi_newton import descend
 from .generation import (
     Shade,
-    Variant,
+    ShadeRules,
     begin_generation,
     end_generation,
     insert,
     new_shade,
-    share,
     value_range,
 )
 
@@ -47,16 +46,16 @@ class ShadeIlsOptions(Options):
     )
 
 
-def improvement_ratio(before: float, after: float, record: float = math.inf) -> float:
-    """Equation 1, made sound for an objective whose minimum is not 0.
+def improvement_ratio(before: float, after: float, earlier_best: float = math.inf) -> float:
+    """Return the relative gain of equation 1, adapted to an objective whose minimum is not 0.
 
     The paper divides by f, which it takes to be the error. With an offset in f, every search would
-    stall at the same poor precision. So the divisor is the distance to `record`, the best value of
-    the earlier searches, where that is smaller than |f|.
+    stall at the same poor precision. So the divisor is the distance to `earlier_best`, the best
+    value of the earlier searches, where that is smaller than |f|.
     """
     if not after < before:
         return 0.0
-    height = min(abs(before), abs(before - record))
+    height = min(abs(before), abs(before - earlier_best))
     return (before - after) / height if 0 < height < math.inf else math.inf
 
 
@@ -103,7 +102,7 @@ class ShadeIls(Solver):
         centre = box.lower + box.width / 2
         point, value = self.take_start() or (centre, (yield centre))  # line 2
         point, value = yield from local.improve(point, value)  # line 3
-        record = math.inf
+        earlier_best = math.inf
         while True:
             shade = yield from self._new_population()
             stalls = 0
@@ -111,11 +110,11 @@ class ShadeIls(Solver):
                 before = value
                 point, value = yield from self._evolve(shade, point, value)  # line 6
                 point, value = yield from local.improve(point, value)  # lines 9 to 11
-                ratio = improvement_ratio(before, value, record)
+                ratio = improvement_ratio(before, value, earlier_best)
                 stalls = stalls + 1 if ratio < options.restart_threshold else 0
             # Section II-C
             self.record_restart("stagnation")
-            record = min(record, value)
+            earlier_best = min(earlier_best, value)
             local = LocalSearches(self)
             chosen = shade.points[rng.integers(options.population_size)]
             point = box.clip(rng.normal(chosen, options.restart_step * box.width))
@@ -123,12 +122,12 @@ class ShadeIls(Solver):
 
     def _new_population(self) -> Steps[Shade]:
         size = self.options.population_size
-        variant = Variant(
+        variant = ShadeRules(
             initial_f=0.5,
             initial_cr=0.5,
             memory_size=size,
             archive_size=size,
-            pbest_counts=(_FEWEST_PBEST, share(_LARGEST_PBEST_RATE, size, _FEWEST_PBEST)),
+            pbest_counts=(_FEWEST_PBEST, count_of(_LARGEST_PBEST_RATE, size, _FEWEST_PBEST)),
             arithmetic_cr=True,
         )
         points = self.box.sample(self.rng, size)

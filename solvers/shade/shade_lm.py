@@ -12,23 +12,22 @@ import numpy as np
 
 from ..core.arrays import Floats, Indices
 from ..core.base import Search, Solver, Steps
+from ..core.best import Solution
 from ..core.box import Box
 from ..core.compiled_box import fill_bounding_box, place_in_bounds
 from ..core.compiled_search import EVALUATE, run_to_end
 from ..core.jit import jit
-from ..core.ledger import Start
-from ..core.options import Options, option
-from .convergence import LOCATIONS_CONVERGED, REASONS, STAGNATION, VALUES_CONVERGED, has_collapsed
+from ..core.options import Options, count_of, option
+from .convergence import Reason, RestartRules, has_collapsed
 from .generation import (
     Shade,
-    Variant,
+    ShadeRules,
     accept_trial,
     adapt,
     insert,
     make_trials,
     new_shade,
     plan_generation,
-    share,
     value_range,
 )
 from .models import FULL, LINEAR, SEPARABLE, Model, coefficient_count, find_optimum, new_model
@@ -101,16 +100,16 @@ def shade_lm(
     rng: np.random.Generator,
     options: ShadeLmOptions,
     restarts: int,
-    start: Start | None = None,
+    start: Solution | None = None,
 ) -> Search:
     """One search, after so many restarts."""
     size = _population_size(options, box.dimension, restarts)
-    pbest_count = share(options.pbest_rate, size)
-    variant = Variant(
+    pbest_count = count_of(options.pbest_rate, size)
+    variant = ShadeRules(
         options.initial_f,
         options.initial_cr,
         options.memory_size,
-        archive_size=share(options.archive_rate, size) if options.archive_rate else 0,
+        archive_size=count_of(options.archive_rate, size) if options.archive_rate else 0,
         pbest_counts=(pbest_count, pbest_count),
         one_slot_per_generation=True,
         avoid_pbest=options.avoid_pbest,
@@ -122,17 +121,11 @@ def shade_lm(
     # The richest model that the population can determine.
     kind = FULL if size >= coefficient_count(FULL, box.dimension) else SEPARABLE
     order, point, told = np.arange(size), np.empty(box.dimension), np.empty(1)
-    steps = _generations(
-        shade,
-        new_model(kind, shade.points, shade.values),
-        rng,
-        order[: _model_count(options.model_rate, size)],
-        point,
-        told,
-        options.value_tolerance,
-        options.location_tolerance,
-        float(options.stagnation_factor * box.dimension),
-    )
+    model = new_model(kind, shade.points, shade.values)
+    model_individuals = order[: _model_count(options.model_rate, size)]
+    patience = float(options.stagnation_factor * box.dimension)
+    rules = RestartRules(options.value_tolerance, options.location_tolerance, patience)
+    steps = _generations(shade, model, rng, model_individuals, point, told, rules)
     # A memoryview takes a number in a third of an array's time.
     reply = told.data
     with run_to_end(steps, told):
@@ -143,7 +136,7 @@ def shade_lm(
                 rng.shuffle(order)
             else:
                 break
-    return REASONS[status]
+    return Reason(status).text
 
 
 @jit
@@ -154,16 +147,14 @@ def _generations(
     model_individuals: Indices,
     point: Floats,
     told: Floats,
-    value_tolerance: float,
-    location_tolerance: float,
-    patience: float,
+    rules: RestartRules,
 ) -> Iterator[int]:
     """Asks for the value of `point` in `told`, until there is a reason to restart."""
     size, idle, status = len(shade.values), 0, EVALUATE
     bounds, optimum = np.empty_like(shade.bounds), np.empty_like(point)
     is_fitted = has_optimum = False
     while status == EVALUATE:
-        record, _ = value_range(shade)
+        best_before, _ = value_range(shade)
         yield _SHUFFLE  # line 3
         plan_generation(shade, rng)  # line 4
         for i in range(size):
@@ -194,13 +185,13 @@ def _generations(
         adapt(shade)  # line 16
 
         best, worst = value_range(shade)
-        idle = 0 if best < record else idle + size
-        if worst - best < value_tolerance:  # line 17
-            status = VALUES_CONVERGED
-        elif has_collapsed(model.points, location_tolerance, 0.0):
-            status = LOCATIONS_CONVERGED
-        elif idle >= patience:
-            status = STAGNATION
+        idle = 0 if best < best_before else idle + size
+        if worst - best < rules.value_tolerance:  # line 17
+            status = Reason.VALUES_CONVERGED.value
+        elif has_collapsed(model.points, rules.location_tolerance, 0.0):
+            status = Reason.LOCATIONS_CONVERGED.value
+        elif idle >= rules.patience:
+            status = Reason.STAGNATION.value
     yield status
 
 
@@ -210,10 +201,10 @@ def _model_count(rate: float, size: int) -> int:
 
 
 def _population_size(options: ShadeLmOptions, dimension: int, restarts: int) -> int:
-    size = share(options.population_factor, dimension, _SMALLEST_POPULATION)
-    largest = share(options.max_population_factor, dimension, at_least=size)
+    size = count_of(options.population_factor, dimension, _SMALLEST_POPULATION)
+    largest = count_of(options.max_population_factor, dimension, at_least=size)
     for _ in range(restarts):
-        grown = min(largest, share(options.population_growth, size))
+        grown = min(largest, count_of(options.population_growth, size))
         if grown == size:
             break
         size = grown
@@ -221,7 +212,7 @@ def _population_size(options: ShadeLmOptions, dimension: int, restarts: int) -> 
 
 
 def _initial_population(
-    box: Box, rng: np.random.Generator, options: ShadeLmOptions, size: int, start: Start | None
+    box: Box, rng: np.random.Generator, options: ShadeLmOptions, size: int, start: Solution | None
 ) -> Steps[tuple[Floats, Floats]]:
     """Uniform points, but each model's optimum as soon as the points before it determine it."""
     points, values = box.sample(rng, size), np.empty(size)

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
+from bbobkit.solvers.core.best import Solution
 from bbobkit.solvers.core.box import Box
-from bbobkit.solvers.local.solution import Solution
 
 
 @pytest.fixture

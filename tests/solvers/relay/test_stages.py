@@ -8,15 +8,15 @@ import numpy as np
 import pytest
 from scipy import optimize, stats
 
-from bbobkit.solvers.local.solution import Solution
+from bbobkit.solvers.core.best import Solution
 from bbobkit.solvers.relay.bfgs import Bfgs, _update
 from bbobkit.solvers.relay.brent_step import next_place, search_axes
-from bbobkit.solvers.relay.cma import Cma, default_population
-from bbobkit.solvers.relay.cma_run import SLOW, Run
+from bbobkit.solvers.relay.cma import CmaState, default_population
+from bbobkit.solvers.relay.cma_run import SLOW, CmaRun
 from bbobkit.solvers.relay.noise import Noise
 from bbobkit.solvers.relay.opening import open_with_star
 from bbobkit.solvers.relay.portfolio import Portfolio
-from bbobkit.solvers.relay.surrogate import Allowance, assisted, kendall_tau
+from bbobkit.solvers.relay.surrogate import FitAllowance, kendall_tau, steps_with_surrogate
 
 D = 8
 OPTIMUM = np.linspace(0.2, 0.7, D)
@@ -66,8 +66,11 @@ def generations(seed=1):
         distribution.update((yield distribution.sample()))
 
 
-def new_run(seed=1, record=math.inf):
-    return Run(Cma(np.random.default_rng(seed), CENTRE, 0.2, default_population(D)), lambda: record)
+def new_run(seed=1, best_value=math.inf):
+    return CmaRun(
+        CmaState(np.random.default_rng(seed), CENTRE, 0.2, default_population(D)),
+        lambda: best_value,
+    )
 
 
 def star(objective):
@@ -225,7 +228,7 @@ def test_cma_es_converges_on_the_boundary():
 
 def test_a_run_ends_sooner_when_it_cannot_catch_up():
     converged, count = drive(new_run().steps(), lambda x: 1 + sphere(x))
-    behind, fewer = drive(new_run(record=0.0).steps(), lambda x: 1 + sphere(x))
+    behind, fewer = drive(new_run(best_value=0.0).steps(), lambda x: 1 + sphere(x))
     assert (converged, behind) == ("converged", "behind the best")
     assert fewer < count / 2
 
@@ -245,9 +248,15 @@ def test_a_run_that_creeps_along_a_ridge_says_so_once_and_can_go_on():
 def test_the_surrogate_saves_most_evaluations_on_a_quadratic_if_it_has_an_allowance():
     plain = evaluations_to(1e-8, generations(), ellipsoid)
     assert (
-        evaluations_to(1e-8, assisted(new_run(), Allowance(lambda: 10**6)), ellipsoid) < plain / 5
+        evaluations_to(
+            1e-8, steps_with_surrogate(new_run(), FitAllowance(lambda: 10**6)), ellipsoid
+        )
+        < plain / 5
     )
-    assert evaluations_to(1e-8, assisted(new_run(), Allowance(lambda: 0)), ellipsoid) > plain / 2
+    assert (
+        evaluations_to(1e-8, steps_with_surrogate(new_run(), FitAllowance(lambda: 0)), ellipsoid)
+        > plain / 2
+    )
 
 
 def test_kendalls_tau_is_scipys():

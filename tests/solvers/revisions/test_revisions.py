@@ -208,7 +208,7 @@ def test_a_revision_keeps_its_points(name):
 def test_a_changed_share_needs_a_new_revision(monkeypatch, tmp_path):
     file = tmp_path / PINNED.name
     file.write_bytes(PINNED.read_bytes())
-    monkeypatch.setattr("bbobkit.solvers.relay.solver._SMALL", 0.7)
+    monkeypatch.setattr("bbobkit.solvers.relay.solver._SMALL_RUN_SHARE", 0.7)
     with pytest.raises(pytest.fail.Exception, match="raise the revision"):
         replay("relay", "restarts", file)
     with pytest.raises(SystemExit, match=r"pinned .* already"):

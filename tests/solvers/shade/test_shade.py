@@ -10,14 +10,15 @@ from scipy import stats
 from bbobkit.solvers import make_solver
 from bbobkit.solvers.core.box import Box
 from bbobkit.solvers.core.driver import drive
+from bbobkit.solvers.core.options import count_of
 from bbobkit.solvers.shade import generation as parts
-from bbobkit.solvers.shade.generation import Variant, new_shade, share
+from bbobkit.solvers.shade.generation import ShadeRules, new_shade
 
 
 def population(size=10, dimension=3, bound=5.0, **rules):
     rng, box = np.random.default_rng(1), Box(np.full(dimension, -bound), np.full(dimension, bound))
     defaults = {"initial_f": 0.5, "initial_cr": 0.5, "memory_size": 2, "archive_size": 2}
-    variant = Variant(**defaults | {"pbest_counts": (1, 1)} | rules)
+    variant = ShadeRules(**defaults | {"pbest_counts": (1, 1)} | rules)
     shade = new_shade(box, variant, rng.uniform(-5, 5, (size, dimension)), np.arange(size) + 10.0)
     parts.begin_generation(shade, rng)
     return shade
@@ -44,7 +45,12 @@ def restarts_of(name, objective, dimension, budget, **options):
 
 
 def test_counts_round_halves_up():
-    assert [share(0.05, 50), share(0.11, 50), share(0.05, 8), share(0.12, 4, 0)] == [3, 6, 1, 0]
+    assert [count_of(0.05, 50), count_of(0.11, 50), count_of(0.05, 8), count_of(0.12, 4, 0)] == [
+        3,
+        6,
+        1,
+        0,
+    ]
 
 
 def test_f_is_cauchy_redrawn_above_0_and_capped_and_cr_is_a_clipped_normal():
