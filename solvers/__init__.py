@@ -1,4 +1,7 @@
-"""Optimisers behind a budget-aware ask/tell interface. Only the names in `__all__` are public."""
+"""Optimisers behind a budget-aware ask/tell interface. Only the names in `__all__` are public.
+
+`registry.py` lists the solvers, and `optimize.py` and `scipy_method.py` run them on a function.
+"""
 
 from .core.base import Search, Solver
 from .core.errors import BbobkitError, InputError, SolverError

@@ -1,4 +1,4 @@
-"""A SciPy-style front end."""
+"""`minimize`, which runs a solver on the caller's function in the style of SciPy."""
 
 import contextlib
 import enum
@@ -49,19 +49,29 @@ def minimize(
     checkpoint: str | os.PathLike[str] | None = UNSET,
     **options: object,
 ) -> Any:
-    """Minimise `f(x, *args)` in `budget` evaluations; return a `scipy.optimize.OptimizeResult`.
+    """Minimise `f` in a box, and return a `scipy.optimize.OptimizeResult`.
 
-    `bounds` is a (lower, upper) pair per variable, or a `scipy.optimize.Bounds`.
-    `method`, `seed`, `x0` and `options` are as in `make_solver`.
+    >>> result = minimize(lambda x: x @ x, [(-5, 5)] * 3, "relay", budget=500, seed=1)
+    >>> result.nfev, result.fun < 1e-8
+    (500, True)
 
-    The search ends early at a value of `target` or below, or when `callback(result)`, which is
-    called at each new best, raises `StopIteration`. A `vectorized` objective takes `(k, D)` and
-    returns `k` values. `workers` is a number of processes or a map-like callable. Every value is
-    saved in the file `checkpoint`, from which the same call resumes. The best value from other
-    processes or from an unfinished checkpoint is checked by one more call of `f`.
+    Args:
+        f: The objective, called as `f(x, *args)`. It returns a number.
+        bounds: A (lower, upper) pair per variable, or a `scipy.optimize.Bounds`.
+        method: A solver's name, `file.py:Name`, a `Solver` subclass or a function.
+        budget: The number of evaluations that the search may make.
+        seed: The seed of its random numbers. Without one, every run differs.
+        x0: A first guess, which is evaluated first.
+        args: Further arguments of `f`.
+        target: The search ends at the first value that is this low.
+        callback: It is given the result at each new best, and may raise `StopIteration` to stop.
+        vectorized: Whether `f` takes `k` points as an array `(k, D)` and returns `k` values.
+        workers: A number of processes, -1 for one per core, or a map-like callable.
+        checkpoint: A file that gets every value, and from which the same call resumes.
+        **options: The solver's options. One with a name from `x0` on takes that keyword over.
 
-    A solver that has an option with one of these names gets that keyword instead.
-    On Ctrl-C, the `KeyboardInterrupt` has the best so far as its `result`.
+    The best value from other processes or from an unfinished checkpoint is checked by one more call
+    of `f`. On Ctrl-C, the `KeyboardInterrupt` has the best so far as its `result`.
     """
     keywords = {
         "x0": x0,
@@ -93,7 +103,10 @@ def solve(
     workers: int | MapLike = 1,
     checkpoint: str | os.PathLike[str] | None = None,
 ) -> Any:
-    """`minimize`, with the solver's options apart from its own keywords."""
+    """Run a new solver on `f`. The keywords are `minimize`'s, and none goes to the solver.
+
+    A checkpoint notes the `method` that the solver was made from, and its seed if it was given one.
+    """
     if x0 is not None:
         start_at(solver, x0)
     objective = UserObjective(f, args if isinstance(args, tuple) else (args,), vectorized)
@@ -106,7 +119,7 @@ def solve(
                 file = stack.enter_context(contextlib.closing(Checkpoint(checkpoint)))
                 progress.solver = file.resume(solver, stable_name(method), is_seeded)
                 evaluate = functools.partial(file.values, evaluate)
-            # A cheap objective would feel the detour through batches.
+            # The plain case calls the objective directly, since batches would slow a cheap one.
             is_plain = not vectorized and workers == 1 and checkpoint is None
             with safe_interrupts() as deliver_interrupt:
 
@@ -150,7 +163,7 @@ def _check_workers_best(result: Any, objective: UserObjective) -> None:
 
 
 class _ExitStatus(enum.IntEnum):
-    """As in SciPy, 0 is success and 99 is a callback's stop."""
+    """The result's `status`. As in SciPy, 0 is success and 99 is a callback's stop."""
 
     SUCCESS = 0
     TARGET_MISSED = 1
@@ -161,7 +174,7 @@ class _ExitStatus(enum.IntEnum):
 
 
 class _Monitor:
-    """Decides at each new best whether the search ends, and words the result."""
+    """It decides at each new best whether the search ends, and builds the result."""
 
     def __init__(self, solver: Solver, target: float | None, callback: Callback | None) -> None:
         if target is not None and (not isinstance(target, numbers.Real) or math.isnan(target)):
@@ -196,7 +209,10 @@ class _Monitor:
         return self._result(_ExitStatus.SUCCESS, f"{end}.")
 
     def attach_to(self, interrupt: KeyboardInterrupt) -> None:
-        """No subclass in its place: only KeyboardInterrupt itself ends a shell's loop as well."""
+        """Add the result so far to the exception.
+
+        Raising a subclass would not do: only KeyboardInterrupt itself also ends a shell's loop.
+        """
         vars(interrupt)["result"] = result = self._result(_ExitStatus.UNFINISHED, "Interrupted.")
         if result.x is not None:
             interrupt.add_note(

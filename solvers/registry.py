@@ -44,18 +44,22 @@ class _Unset:
         return "unset"
 
 
-# The default of a keyword that a solver may claim for itself, for which even None has a meaning.
+# The default of a keyword that may be a solver's own option, to which None must be passed on too.
 UNSET: Any = _Unset()
 
 
 def plug_ins() -> dict[str, str]:
-    """Name -> `module:Name` of the solvers that installed packages add. Ours keep their names."""
+    """Return `module:Name` by name for installed packages' solvers, except under our own names."""
     entries = metadata.entry_points(group=ENTRY_POINT_GROUP)
     return dict(sorted((e.name, e.value) for e in entries if e.name not in BUILT_IN))
 
 
 def solver_names() -> list[str]:
-    """Every name that `make_solver` accepts."""
+    """Return the names of the built-in solvers, then of those that installed packages add.
+
+    >>> "relay" in solver_names()
+    True
+    """
     return [*BUILT_IN, *plug_ins()]
 
 
@@ -76,10 +80,23 @@ def make_solver(
     x0: ArrayLike | None = UNSET,
     **options: object,
 ) -> Solver:
-    """A solver for the box, from a name, `file.py:Name`, a `Solver` subclass or a function.
+    """Return a new solver, to be run by `ask` and `tell`.
 
-    `budget` is the total number of evaluations. Without a seed, every run differs.
-    `x0` is evaluated first, unless the solver has an option of that name.
+    >>> solver = make_solver("r-shade", [-5, -5], [5, 5], budget=100, seed=1, memory_size=5)
+    >>> while not solver.done:
+    ...     points = solver.ask()
+    ...     solver.tell(points, [x @ x for x in points])
+    >>> solver.evaluations
+    100
+
+    Args:
+        name: One of `solver_names()`, `file.py:Name`, a `Solver` subclass or a function.
+        lower: The lower bound of each variable.
+        upper: The upper bound of each variable.
+        budget: The total number of evaluations.
+        seed: The seed of its random numbers. Without one, every run differs.
+        x0: A first guess, which is evaluated first, unless the solver has an option of that name.
+        **options: The solver's options, which `bbobkit solvers NAME` lists.
     """
     kind = resolve(name)
     solvers_own, ours = split_keywords(kind, {"x0": x0})
@@ -90,6 +107,7 @@ def make_solver(
 
 
 def resolve(name: object) -> type[Solver]:
+    """Return the solver class for anything that `make_solver` accepts as a name."""
     if not isinstance(name, str) and not callable(name):
         raise InputError(f"a solver is a name, a Solver subclass or a function, not {name!r}")
     if not isinstance(name, str):
@@ -102,7 +120,7 @@ def _is_reference(name: str) -> bool:
 
 
 def stable_name(name: object) -> str:
-    """What a file calls a solver: without its module, which may move or be `__main__`."""
+    """Return a solver's name for a checkpoint. It omits the module, which may move."""
     if isinstance(name, str) and _is_reference(name):
         name = load_reference(name)
     if isinstance(name, str):
@@ -117,7 +135,7 @@ def stable_name(name: object) -> str:
 def split_keywords(
     kind: type[Solver], keywords: Mapping[str, Any]
 ) -> tuple[dict[str, Any], dict[str, Any]]:
-    """Those that the solver takes itself, and the others that are not None."""
+    """Split keywords into those that the solver takes itself, and the others that are not None."""
     given = {name: value for name, value in keywords.items() if value is not UNSET}
     own = _own_keywords(kind) if given else set()
     return (
@@ -127,7 +145,7 @@ def split_keywords(
 
 
 def _own_keywords(kind: type[Solver]) -> set[object]:
-    """Return its options, and the keywords that its constructors take."""
+    """Return the names of a solver's options, and the keywords that its constructors take."""
     names: set[object] = {spelling_of(name) for name in rules_of(kind.options)}
     for base in kind.__mro__:
         if base is not Solver and inspect.isfunction(constructor := vars(base).get("__init__")):

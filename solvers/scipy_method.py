@@ -1,4 +1,4 @@
-"""Any solver as a `method` of `scipy.optimize.minimize`."""
+"""The adapter that makes any solver a `method` of `scipy.optimize.minimize`."""
 
 import warnings
 from collections.abc import Callable
@@ -22,23 +22,30 @@ _UNUSED = ("tol", "ftol", "maxiter", "disp")
 
 
 def as_scipy_method(method: object, /, **defaults: Any) -> Callable[..., Any]:
-    """A solver for `scipy.optimize.minimize(f, x0, bounds=..., method=...)`.
+    """Return a solver as a `method` for `scipy.optimize.minimize`, which then needs `bounds`.
 
-    SciPy's `options` override `defaults`. Both take `maxfev` (or `budget`), `seed`, the solver's
-    options, and `minimize`'s `target`, `vectorized`, `workers` and `checkpoint`.
+    >>> from scipy import optimize
+    >>> method = as_scipy_method("relay", maxfev=200, seed=1)
+    >>> optimize.minimize(lambda x: x @ x, [1, 2], bounds=[(-5, 5)] * 2, method=method).nfev
+    200
+
+    Args:
+        method: A solver's name, `file.py:Name`, a `Solver` subclass or a function.
+        **defaults: `maxfev` (or `budget`), `seed`, the solver's options, and `minimize`'s `target`,
+            `vectorized`, `workers` and `checkpoint`. SciPy's `options` override them.
     """
     resolve(method)
     return _ScipyMethod(method, defaults)
 
 
 class _ScipyMethod:
-    """No closure, so that it can be pickled with the code that uses it."""
+    """The callable that SciPy is given. Unlike a closure, it can be pickled."""
 
     def __init__(self, method: object, defaults: dict[str, Any]) -> None:
         self._method, self._defaults = method, defaults
 
     def lower(self) -> str:
-        """`shgo` takes every method for a name. This is SciPy's own name for a callable."""
+        """Return SciPy's name for a callable method, since `shgo` treats each as a string."""
         return "_custom"
 
     def __call__(
@@ -66,7 +73,7 @@ class _ScipyMethod:
         if np.size(lower) == 1:  # SciPy repeats a single pair.
             lower, upper = np.repeat(lower, len(x0)), np.repeat(upper, len(x0))
         if np.shape(x0) == np.shape(lower):
-            # SciPy's own methods do so, and basinhopping relies on it.
+            # SciPy's own methods clip the start, and basinhopping relies on it.
             x0 = checked_box(lower, upper).clip(x0)
 
         options, budget = {}, _EVALUATIONS_PER_VARIABLE * len(x0)
@@ -90,7 +97,7 @@ class _ScipyMethod:
 
 
 def _taking_a_result(callback: Callable[..., object] | None) -> Callback | None:
-    """SciPy tells its two signatures apart by the parameter's name."""
+    """Adapt a SciPy callback, which takes the result or only x, as its parameter's name tells."""
     if not callable(callback):
         return callback
     try:

@@ -40,7 +40,7 @@ class _Cma(Solver):
 
     @property
     def _dimension(self) -> int:
-        """pycma does not support one variable, so it gets a second that has no effect."""
+        """The number of variables that pycma sees. It needs two, so a single one gets a dummy."""
         return max(2, self.box.dimension)
 
     def _population(self, doublings: float) -> int:

@@ -8,7 +8,7 @@ import math
 import sys
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, ClassVar, Literal
+from typing import ClassVar, Literal
 
 import numpy as np
 from scipy.optimize import Bounds, differential_evolution, minimize
@@ -31,12 +31,10 @@ class _QuasiNewton(Solver):
     # Revision 1 kept the problem's own units, however unusual.
     revision, _earlier_revisions = 2, (1,)
     method: ClassVar[Method]
-    # Above this size of the values, they get another unit.
+    # Values above this size are rescaled.
     _largest_value: ClassVar[float]
-
-    def __init__(self, *arguments: Any, **keywords: Any) -> None:
-        super().__init__(*arguments, **keywords)
-        self._first_values: list[float] = []
+    # The values at the first random starts, which tell the size of the values.
+    _first_values: tuple[float, ...] = ()
 
     def search(self) -> Search:
         point, known = self.box.sample(self.rng, 1)[0], self.take_start()
@@ -44,7 +42,7 @@ class _QuasiNewton(Solver):
         units, unit = None, 1.0
         if math.isfinite(value) and revision_of(self) > 1:
             if not known and len(self._first_values) < VALUES_NEEDED:
-                self._first_values.append(value)
+                self._first_values += (value,)
             units = variable_units(self.box)
             unit = value_unit(value, self._first_values, self._largest_value)
         yield from descend(self.method, self.box, start, value, sys.maxsize, units, unit)
@@ -67,7 +65,7 @@ class Slsqp(_QuasiNewton):
 
     paper = "Kraft 1988, A software package for sequential quadratic programming"
     method = "SLSQP"
-    # It suffers from 1e7 on, but a lower limit would change its points on bbob.
+    # SLSQP does poorly from 1e7 on, but a lower limit would change its points on bbob.
     _largest_value = 1e12
 
 

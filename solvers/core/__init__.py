@@ -1,1 +1,1 @@
-"""What all solvers stand on: ask/tell, the box, options, errors, compilation and the registry."""
+"""What all solvers stand on: ask/tell, the box, options, errors and compilation."""

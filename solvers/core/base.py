@@ -33,23 +33,39 @@ _SEED = Rule("seed", int, minimum=0)
 
 
 class Solver(abc.ABC):
-    """A minimiser in a box, within a budget of evaluations.
+    """The base class of all solvers, which minimise in a box within a budget of evaluations.
 
     A subclass writes `search`, and may set `options` to an `Options` instance with its defaults.
-    The search sees `box`, `rng`, `options`, `budget` and `remaining`. Variables with equal bounds
-    are not part of `box`: they are filled in here.
+    The search sees `box`, `rng`, `options`, `budget` and `remaining`. Callers use `ask` and `tell`.
+
+    >>> class Uniform(Solver):
+    ...     def search(self):
+    ...         while True:
+    ...             values = yield self.box.sample(self.rng, 10)
+    >>> solver = Uniform([0, 0], [1, 1], budget=25, seed=1)
+    >>> points = solver.ask()
+    >>> solver.tell(points, points.sum(axis=1))
+    >>> solver.remaining
+    15
+
+    Args:
+        lower: The lower bound of each variable.
+        upper: The upper bound of each. Equal bounds fix a variable, which `box` then leaves out.
+        budget: The total number of evaluations.
+        seed: The seed of `rng`. Without one, every run differs.
+        **options: Changes to the class's `options`.
     """
 
     options: Options = Options()
     paper: ClassVar[str] = ""
     # Raise it when a change makes a solver visit other points, so that stored runs never mix.
     revision: ClassVar[int] = 1
-    # Those whose checkpoints and pickles still resume, because the search heeds `revision_of`.
+    # Earlier revisions whose checkpoints and pickles resume, since the search asks `revision_of`.
     _earlier_revisions: ClassVar[tuple[int, ...]] = ()
     # For a search whose float64 points are in the box by construction: `drive` skips that check.
     _stays_inside: ClassVar[bool] = False
     __origin: Origin | None = None
-    # Set only while the constructor makes a solver anew, for a replay.
+    # The seed to reuse. It is set only while the constructor remakes a solver for a replay.
     __earlier_entropy: int | None = None
 
     def __init__(
@@ -77,11 +93,11 @@ class Solver(abc.ABC):
         self.__asked: Floats | None = None
         self.__reply: float | Floats | None = None
         self.__history = bytearray()
-        # Until a copy asks for new points: the thread of its replay, and the attributes it made.
+        # For a copy, until its first `ask`: the thread of its replay, and the attributes it made.
         self.__replayed: tuple[threading.Thread, list[str]] | None = None
 
     def __new__(cls, /, *arguments: Any, **keywords: Any) -> Self:
-        """Only here are the arguments of a subclass's own constructor seen."""
+        """Note the arguments for copies. `__init__` sees only those that a subclass passes on."""
         self = super().__new__(cls)
         self.__origin = Origin(arguments, keywords).detached()
         return self
@@ -90,15 +106,19 @@ class Solver(abc.ABC):
 
     @abc.abstractmethod
     def search(self) -> Search:
-        """One search from scratch. When it returns its reason, it is called again: a restart."""
+        """Yield the points of one search, receive their values, and return why it has ended.
+
+        It yields a point `(D,)` for a float, or a batch `(k, D)` for an array. After it has
+        returned, it is called again, which is a restart.
+        """
 
     def take_start(self) -> Solution | None:
-        """The caller's `x0` as a point of `box`, and its value. None without one, or once taken."""
+        """Return the caller's `x0` as a point of `box` with its value, once, and otherwise None."""
         start, self._bbobkit_ledger.start = self._bbobkit_ledger.start, None
         return start
 
     def record_restart(self, reason: str) -> None:
-        """For a search that restarts without returning."""
+        """Count a restart that the search makes without returning."""
         self._bbobkit_ledger.restart_reasons[reason] += 1
         self._bbobkit_ledger.on_restart()
 
@@ -113,7 +133,8 @@ class Solver(abc.ABC):
     @property
     def done(self) -> bool:
         """Whether the budget is spent, or the solver has no use for the rest of it."""
-        # Only the search knows the latter. It runs neither inside itself nor in another thread.
+        # Only the search knows the latter, so it is run up to its next points, unless the caller is
+        # the search itself or another thread.
         may_run = self.__teller is threading.current_thread() or (self.__teller and self.__replayed)
         if may_run and self.remaining > 0:
             attributes = set(vars(self))
@@ -124,13 +145,13 @@ class Solver(abc.ABC):
 
     @property
     def best_x(self) -> Floats | None:
-        """None before the first value."""
+        """The best point so far, or None before the first value."""
         best = self._bbobkit_ledger.best
         return None if best.is_empty else best.point.copy()
 
     @property
     def best_f(self) -> float:
-        """Infinite before the first value; NaN only while every value was NaN."""
+        """The best value so far. It is inf before the first, and NaN while every value was NaN."""
         best = self._bbobkit_ledger.best
         return math.inf if best.is_empty else best.value
 
@@ -148,7 +169,7 @@ class Solver(abc.ABC):
         return self._bbobkit_ledger.clipped
 
     def ask(self) -> Floats:
-        """The next points to evaluate, one per row. Until they are told, the same ones."""
+        """Return the next points to evaluate, one per row. They stay the same until `tell`."""
         if self.remaining <= 0:
             raise SolverError(f"ask() after the budget of {self.budget} evaluations was spent")
         if self.__asked is None:
@@ -203,7 +224,7 @@ class Solver(abc.ABC):
             self.__steps.close()
 
     def __reduce__(self) -> tuple[Any, ...]:
-        """For pickle and copy. The copy is made as this solver was, and told the same values."""
+        """Pickle or copy the solver as its constructor's arguments and the values to replay."""
         if len(self.__history) != ENTRY.size * self.evaluations:
             raise SolverError("only a solver that runs by ask() and tell() can be copied")
         origin, history = self._bbobkit_ledger.origin, bytes(self.__history)
@@ -219,7 +240,7 @@ class Solver(abc.ABC):
         self.__earlier_entropy = None
 
     def _bbobkit_replay(self, history: bytes, told: int) -> None:
-        """The entries after the first `told` are of points that were only asked."""
+        """Tell a new solver the first `told` values of a history, and ask for its other points."""
         # A subclass's own ask and tell have had their effect on the history already.
         while ENTRY.size * self.evaluations < len(history):
             points = Solver.ask(self)
@@ -230,7 +251,10 @@ class Solver(abc.ABC):
         self.__replayed = threading.current_thread(), list(vars(self))
 
     def __adopt(self, thread: threading.Thread, attributes: list[str]) -> None:
-        """Process pools unpickle in a thread of their own, which a greenlet cannot leave."""
+        """Repeat a copy's replay, if that ran in another thread.
+
+        Process pools unpickle in a thread of their own, and a greenlet cannot change threads.
+        """
         if thread is not threading.current_thread():
             origin, history, told = self._bbobkit_ledger.origin, self.__history, self.evaluations
             for name in attributes:
@@ -240,13 +264,13 @@ class Solver(abc.ABC):
 
 
 def start_at(solver: Solver, x0: ArrayLike) -> None:
-    """Make a new solver evaluate `x0` first. No keyword of the constructor, which users write."""
+    """Make a new solver evaluate `x0` first. Users' own constructors need not know of it."""
     ledger = solver._bbobkit_ledger
     ledger.origin.x0 = checked_x0(x0, ledger.bounds)
 
 
 def settings_of(solver: Solver) -> dict[str, Any]:
-    """What decides a solver's points, besides its class, its entropy and the values."""
+    """Return what decides a solver's points, besides its class, its seed and the values."""
     ledger = solver._bbobkit_ledger
     return {
         "revision": revision_of(solver),
@@ -259,11 +283,12 @@ def settings_of(solver: Solver) -> dict[str, Any]:
 
 
 def entropy_of(solver: Solver) -> int | None:
+    """Return a solver's seed, or the number that was drawn in its place."""
     return solver._bbobkit_ledger.origin.entropy
 
 
 def as_saved(solver: Solver, entropy: int, revision: object) -> Solver:
-    """Given a new solver, return one with a history's entropy, and its revision if it can be."""
+    """Return a new solver like this one, with a checkpoint's seed and if possible its revision."""
     origin = solver._bbobkit_ledger.origin
     saved = dataclasses.replace(_at_revision(type(solver), origin, revision), entropy=entropy)
     is_same = (saved.entropy, saved.revision) == (origin.entropy, origin.revision)
@@ -283,13 +308,13 @@ def _at_revision(kind: type[Solver], origin: Origin, revision: object) -> Origin
 def restore(
     kind: type[Solver], origin: Origin, settings: dict[str, Any], history: bytes, told: int
 ) -> Solver:
-    """Pickles name this function."""
+    """Rebuild a pickled solver by replaying its history. Pickles refer to this name and module."""
     try:
         solver = _remake(kind, _at_revision(kind, origin, settings.get("revision")))
         try:
             solver._bbobkit_replay(history, told)
         finally:
-            # Not before, since a search may change its own options.
+            # This comes after the replay, since a search may change its own options.
             require_same(settings, settings_of(solver))
     except InputError as error:
         raise InputError(f"cannot restore the solver: {error}") from None

@@ -30,7 +30,7 @@ class Box:
         return self.upper - self.lower
 
     def sample(self, rng: np.random.Generator, count: int) -> Floats:
-        """`count` uniform points, one per row."""
+        """Return `count` uniform points, one per row."""
         return self.from_unit(rng.random((count, self.dimension)))
 
     def from_unit(self, points: Floats) -> Floats:
@@ -45,7 +45,7 @@ class Box:
 
 
 def split_bounds(bounds: Any) -> tuple[Any, Any]:
-    """Lower and upper bounds, from a pair per variable or from a `scipy.optimize.Bounds`."""
+    """Return the lower and the upper bounds of a list of pairs or of a `scipy.optimize.Bounds`."""
     if hasattr(bounds, "lb") and hasattr(bounds, "ub"):
         return bounds.lb, bounds.ub
     try:
@@ -61,7 +61,7 @@ def split_bounds(bounds: Any) -> tuple[Any, Any]:
 
 
 def checked_box(lower: ArrayLike, upper: ArrayLike) -> Box:
-    """A box of its own from a caller's bounds."""
+    """Validate a caller's bounds, and return a box with copies of them."""
     try:
         low, high = np.array(lower, dtype=float), np.array(upper, dtype=float)
     except (TypeError, ValueError) as error:
@@ -83,7 +83,7 @@ def checked_box(lower: ArrayLike, upper: ArrayLike) -> Box:
 
 
 def checked_x0(x0: ArrayLike, box: Box) -> Floats:
-    """A point of its own from a caller's first guess."""
+    """Validate a caller's first guess, and return a copy of it."""
     try:
         point = np.array(x0, dtype=float, ndmin=1)
     except (TypeError, ValueError) as error:

@@ -8,7 +8,7 @@ from .jit import jit
 
 @jit
 def point_is_inside(point: Floats, lower: Floats, upper: Floats) -> bool:
-    """False also for NaN and for a wrong length."""
+    """Return whether the point is within the bounds. One with NaN or a wrong length is not."""
     if len(point) != len(lower):
         return False
     inside = True
@@ -45,7 +45,10 @@ def bounding_box(points: Floats) -> tuple[Floats, Floats]:
 
 @jit
 def place_in_bounds(unit: Floats, bounds: Floats, points: Floats) -> None:
-    """`Box.from_unit` into `points`, at a fraction of the cost. Both arrays are contiguous."""
+    """Map `unit` from the unit cube into `points`, like `Box.from_unit` but much faster.
+
+    The rows of `bounds` are the lower and the upper ones. The other arrays must be contiguous.
+    """
     dimension = bounds.shape[1]
     source, target = unit.reshape(-1, dimension), points.reshape(-1, dimension)
     for i in range(len(source)):

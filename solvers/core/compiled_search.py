@@ -1,8 +1,8 @@
-"""Searches whose main loop is a compiled generator.
+"""Support for searches whose main loop is a compiled generator.
 
-A call to a compiled function unpacks each of its arrays, which a compiled generator does only once.
-Such a generator can be sent nothing, so points and values pass through arrays that it shares with
-its caller. It yields a status.
+Each call of a compiled function has to unpack its arrays, which a compiled generator does only
+once. Nothing can be sent to such a generator, so points and values pass through arrays that it
+shares with its caller. It yields a status: `EVALUATE`, or a number of its own.
 """
 
 import contextlib
@@ -16,7 +16,10 @@ EVALUATE = 0
 
 @contextlib.contextmanager
 def run_to_end(steps: Iterator[int], told: Floats) -> Iterator[None]:
-    """Numba frees a generator's arrays only if it returns. It must do so when it is told NaN."""
+    """Make the generator return on exit, since only then does Numba free its arrays.
+
+    The generator must return when it finds NaN in `told[0]`.
+    """
     try:
         yield
     finally:

@@ -29,7 +29,7 @@ def _patchy(outlier: float) -> Callable[[Floats], float]:
 
 @dataclass(frozen=True)
 class Case:
-    """A problem whose objective takes points scaled to the unit cube."""
+    """A test problem for a solver. Its objective takes points scaled to the unit cube."""
 
     lower: tuple[float, ...] = (-5.0,) * 3
     upper: tuple[float, ...] = (5.0,) * 3

@@ -20,8 +20,9 @@ def drive(
 ) -> None:
     """Run a new solver to its end on a trusted objective, which must not change its argument.
 
-    `reached` is shown each new best value and can end the run at that very evaluation.
-    `batch_objective` is given each batch whole. Its values count one by one all the same.
+    `reached` is called with each new best value, and ends the run there by returning True.
+    `on_restart` is called at each restart. `batch_objective`, if given, evaluates whole batches in
+    place of `objective`; their values still count one by one.
     """
     ledger = solver._bbobkit_ledger
     ledger.on_restart = on_restart

@@ -6,15 +6,29 @@ from collections.abc import Iterable
 
 
 class InputError(ValueError):
-    """The caller's input is wrong. Nothing was changed."""
+    """The caller's input is wrong, and nothing was changed.
+
+    >>> make_solver("relay", [0], [1], budget=0)
+    Traceback (most recent call last):
+    InputError: budget must be a whole number, at least 1, not 0
+    """
 
 
 class BbobkitError(RuntimeError):
-    """Work that was asked for correctly could not be done."""
+    """The input was right, but the work could not be done, as when a disk is full.
+
+    >>> issubclass(SolverError, BbobkitError)  # One `except` catches both.
+    True
+    """
 
 
 class SolverError(BbobkitError):
-    """A solver was used out of turn, or its search broke the rules."""
+    """A solver's methods were called in the wrong order, or its search broke the rules.
+
+    >>> make_solver("relay", [0], [1], budget=9).tell([[0.5]], [1.0])
+    Traceback (most recent call last):
+    SolverError: tell() before ask(): no points are waiting for values
+    """
 
 
 def choose(kind: str, typed: str, choices: Iterable[str]) -> str:

@@ -1,6 +1,6 @@
-"""What it takes to replay a search, which is a function of its seed and the values it was told.
+"""The history of a search, from which copies of a solver and checkpoints replay it.
 
-Copies of a solver and checkpoints both rest on this, since a running generator cannot be saved.
+A running generator cannot be saved, but its seed and the values that it was told determine it.
 """
 
 import copy
@@ -21,18 +21,18 @@ ENTRY = struct.Struct("<dI")
 
 @dataclass
 class Origin:
-    """How a solver was made. A subclass's constructor may take any arguments."""
+    """The arguments that a solver was made with, from which a copy is made alike."""
 
     arguments: tuple[Any, ...]
     keywords: dict[str, Any]
-    # The seed, or what was drawn for want of one.
+    # The seed, or the number that was drawn in its place.
     entropy: int | None = None
     x0: Floats | None = None
-    # An earlier revision whose points the search has to visit, for the sake of a history.
+    # The revision to behave as, while it continues a history that an earlier one has saved.
     revision: int | None = None
 
     def detached(self) -> "Origin":
-        """A copy that later changes to the caller's arrays and lists do not reach."""
+        """Return a copy that is safe from later changes to the caller's arrays and lists."""
 
         def own(value: object) -> object:
             return copy.copy(value) if isinstance(value, np.ndarray | list | dict) else value
@@ -42,6 +42,7 @@ class Origin:
 
 
 def entries(points: Floats, values: Iterable[float]) -> bytes:
+    """Return the history's bytes for these points and values."""
     return b"".join(map(ENTRY.pack, values, _checksums(points)))
 
 
@@ -51,7 +52,10 @@ def _checksums(points: Floats) -> Iterator[int]:
 
 
 def recall(history: bytes, first: int, points: Floats) -> list[float]:
-    """The values of the points that follow `first` evaluations, as far as the entries go."""
+    """Return the saved values of the points that follow `first` evaluations, as far as known.
+
+    Raise `InputError` if the history has other points there.
+    """
     saved = history[first * ENTRY.size : (first + len(points)) * ENTRY.size]
     values: list[float] = []
     for (value, then), now in zip(ENTRY.iter_unpack(saved), _checksums(points), strict=False):
@@ -65,7 +69,7 @@ def recall(history: bytes, first: int, points: Floats) -> list[float]:
 
 
 def require_same(saved: Mapping[str, Any], current: Mapping[str, Any]) -> None:
-    """Name the first setting that differs."""
+    """Raise an `InputError` that names the first setting that differs, if one does."""
     for name in {**current, **saved}:
         then, now = saved.get(name), current.get(name)
         if then == now:

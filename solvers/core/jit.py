@@ -1,4 +1,4 @@
-"""The one way in which functions are compiled."""
+"""The decorator that compiles functions with Numba, and keeps its cache on disk sound."""
 
 import contextlib
 import functools
@@ -19,10 +19,10 @@ _stamps: dict[str, str] = {}
 
 
 def jit(function: Function) -> Function:
-    """Compile on first use and cache on disk.
+    """Compile a function on its first use, and cache the result on disk.
 
-    Without fastmath, so that the compiler cannot reorder a sum and change a run.
-    Division by zero gives inf or NaN, as in NumPy.
+    It does not use fastmath, so the compiler cannot reorder a sum and change a run. Division by
+    zero gives inf or NaN, as in NumPy.
     """
     # Numba notices a change only in the function's own file, and would go on running an old copy
     # of a callee from another file. It names the cache's files after the function.
@@ -40,7 +40,7 @@ def jit(function: Function) -> Function:
 
 
 def _load_or_forget(load: Callable[[Any], Any], forget: Callable[[], None], key: Any) -> Any:
-    """A power cut may leave a file empty or cut short. Numba then has to compile again."""
+    """Load from the cache, or clear it if a file is damaged, as after a power cut."""
     try:
         return load(key)
     except Exception:  # A damaged pickle may raise nearly anything.
@@ -49,7 +49,7 @@ def _load_or_forget(load: Callable[[Any], Any], forget: Callable[[], None], key:
 
 
 def _stamp(name: str) -> str:
-    """A checksum of a module's source and of the compiled code that it has imported."""
+    """Return a checksum of a module's source and of the compiled code that it has imported."""
     if name not in _stamps:
         module = sys.modules[name]
         used = {value.__module__ for value in vars(module).values() if is_jitted(value)}

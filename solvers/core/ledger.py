@@ -14,7 +14,10 @@ from .history import Origin
 
 
 class Ledger:
-    """Ask/tell and the driver both keep it. `bounds` include the fixed variables."""
+    """The state of a run, which ask/tell and the driver both update.
+
+    `bounds` and the best point include the fixed variables, and `free` marks the others.
+    """
 
     def __init__(self, bounds: Box, origin: Origin) -> None:
         # Numba takes a third of a second to import, which commands that run no solver are spared.
@@ -34,7 +37,7 @@ class Ledger:
         self.on_restart: Callable[[], object] = lambda: None
 
     def admit(self, request: ArrayLike, box: Box, budget: int) -> Floats:
-        """What the search yielded, cut to the budget, inside the box, with its fixed variables."""
+        """Return what the search yielded, cut to the budget, clipped, and with fixed variables."""
         points = np.asarray(request, np.float64)
         if points.ndim == 2:
             points = points[: budget - self.evaluations]
@@ -50,6 +53,7 @@ class Ledger:
         return whole
 
     def _repair(self, points: Floats, box: Box) -> Floats:
+        """Clip points into the box. Raise `SolverError` if they are misshapen or not finite."""
         size = box.dimension
         if points.ndim not in (1, 2) or points.shape[-1] != size or not points.size:
             raise SolverError(

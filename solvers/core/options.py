@@ -21,16 +21,37 @@ NUMBER: type = numbers.Real
 def option(
     default: Value, help: str = "", *, minimum: float = -math.inf, maximum: float = math.inf
 ) -> Value:
-    """A field of an `Options` class, with its help text and inclusive range."""
+    """Declare a field of an `Options` class, with its help text and range.
+
+    >>> @dataclass(frozen=True)
+    ... class StepOptions(Options):
+    ...     step: float = option(0.2, "Share of the range", minimum=0, maximum=1)
+    >>> StepOptions(step=2)
+    Traceback (most recent call last):
+    InputError: step must be a number from 0 to 1, not 2
+
+    Args:
+        default: The value if none is given.
+        help: The text that `bbobkit solvers NAME` shows.
+        minimum: The lowest number that is allowed.
+        maximum: The highest number that is allowed.
+    """
     metadata = {"help": help, "minimum": minimum, "maximum": maximum}
     return dataclasses.field(default=default, metadata=metadata)
 
 
 @dataclass(frozen=True)
 class Options:
-    """Base of every solver's options. Fields are bool, int, float, str or a Literal of strings.
+    """The base class of a solver's options: a frozen dataclass that validates its fields.
 
-    A field may also allow None, which then means that it is not set.
+    A field is a bool, int, float, str or Literal of strings. It may also allow None, which then
+    means that it is not set. `option` adds a help text and a range.
+
+    >>> @dataclass(frozen=True)
+    ... class SwarmOptions(Options):
+    ...     size: int = 20
+    >>> SwarmOptions(size=1e2)
+    SwarmOptions(size=100)
     """
 
     def __post_init__(self) -> None:
@@ -40,7 +61,10 @@ class Options:
 
 
 def with_changes(options: Options, changes: Mapping[str, object]) -> Options:
-    """No method, since any name of one may be that of an option."""
+    """Return a copy of `options` with the changes applied.
+
+    It is a function because a method's name could clash with an option's.
+    """
     names = rules_of(options)
     known: dict[str, Any] = {choose("option", key, names): changes[key] for key in changes}
     return dataclasses.replace(options, **known) if known else options
@@ -53,7 +77,7 @@ def count_of(rate: float, total: int, at_least: int = 1) -> int:
 
 @dataclass(frozen=True)
 class Rule:
-    """What one option accepts."""
+    """The type and the range of values that one option accepts."""
 
     name: str
     kind: type
@@ -76,7 +100,7 @@ class Rule:
         return f"{noun[self.kind]}, at most {self.maximum:g}" if high else noun[self.kind]
 
     def checked(self, value: object) -> OptionValue:
-        """The value as its plain Python type."""
+        """Return the value as its plain Python type, or raise `InputError` if it is not allowed."""
         if self.kind is str and isinstance(value, str):
             return choose(self.name, value, self.choices) if self.choices else value
         if self.kind is bool and isinstance(value, bool):
@@ -91,7 +115,7 @@ class Rule:
 
 
 def finite_number(value: object) -> float | None:
-    """The value if it is a finite real number and no bool, else None. Integers stay exact."""
+    """Return the value if it is a finite real number and no bool, else None. Ints stay exact."""
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
         return None
     if isinstance(value, numbers.Integral):
@@ -100,7 +124,10 @@ def finite_number(value: object) -> float | None:
 
 
 def without_none(annotation: Any) -> tuple[Any, bool]:
-    """`int | None` gives `(int, True)`, and `int | float` gives `(NUMBER, False)`."""
+    """Return an annotation without its `| None`, and whether it had one.
+
+    `int | None` gives `(int, True)`, and `int | float` gives `(NUMBER, False)`.
+    """
     if typing.get_origin(annotation) not in (typing.Union, types.UnionType):
         return annotation, False
     kinds = set(typing.get_args(annotation))
@@ -112,7 +139,7 @@ def without_none(annotation: Any) -> tuple[Any, bool]:
 
 
 def values_of(options: Options) -> dict[str, OptionValue]:
-    """Those that are set."""
+    """Return the options by name, leaving out those that are None."""
     return {name: value for name, value in dataclasses.asdict(options).items() if value is not None}
 
 

@@ -1,4 +1,4 @@
-"""What an objective returns, as floats."""
+"""The conversion of what an objective returns to floats."""
 
 import math
 import reprlib
@@ -12,7 +12,7 @@ from .errors import InputError
 
 
 def checked_values(values: ArrayLike, count: int, demand: str) -> Floats:
-    """The values of a batch as floats. An error's message starts with `demand`."""
+    """Return the `count` values of a batch as floats. An error's message starts with `demand`."""
     try:
         if isinstance(values, list | tuple) and any(map(_has_mask, values)):
             values = [as_value(value) for value in values]
@@ -48,5 +48,5 @@ def as_value(value: Any) -> float:
 
 
 def _has_mask(value: object) -> bool:
-    """NumPy's conversions drop a mask silently, and read what lies beneath it."""
+    """Return whether it is a masked array, whose mask NumPy's conversions would silently drop."""
     return isinstance(value, np.ndarray) and hasattr(value, "mask")

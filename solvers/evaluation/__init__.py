@@ -1,1 +1,1 @@
-"""How `minimize` gets its values: the objective, its pickle, workers, a checkpoint, and Ctrl-C."""
+"""How `minimize` gets its values: the objective, worker processes, a checkpoint, and Ctrl-C."""

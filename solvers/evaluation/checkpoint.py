@@ -33,7 +33,10 @@ _open_files: weakref.WeakSet[io.FileIO] = weakref.WeakSet()
 
 
 class Checkpoint:
-    """Locked until it is closed. A file with values changes only after all were replayed."""
+    """An open checkpoint file, which is locked from `resume` until it is closed.
+
+    If it holds values, it is not written to until all of them have been replayed.
+    """
 
     def __init__(self, path: str | os.PathLike[str]) -> None:
         if not isinstance(path, str | os.PathLike):
@@ -42,7 +45,7 @@ class Checkpoint:
         self._history, self._evaluations = b"", 0
         # The best point that was replayed, and its value, until they have been checked.
         self._unchecked = Best()
-        # Where the whole records end, until what follows them has been cut off.
+        # The end of the intact records. The next write first cuts off what follows them.
         self._end: int | None = None
         try:
             self._file = io.FileIO(path, "a+")
@@ -54,7 +57,10 @@ class Checkpoint:
         self._file.close()
 
     def resume(self, solver: Solver, name: str, is_seeded: bool) -> Solver:
-        """Given a new solver, return a new one that asks for the points of the file's values."""
+        """Check a new solver against the file's settings, and return one with the saved seed.
+
+        An empty file is given the solver's settings instead.
+        """
         entropy = entropy_of(solver)
         seed = entropy if is_seeded else None
         with self._naming_the_file():
@@ -70,7 +76,7 @@ class Checkpoint:
         return solver
 
     def values(self, evaluate: Evaluate, points: Floats) -> Iterator[float]:
-        """Those that the file has, then new ones, each saved before the search learns it."""
+        """Yield the points' saved values, then new ones. Each is saved before it is yielded."""
         with self._naming_the_file():
             known = recall(self._history, self._evaluations, points)
         self._evaluations += len(points)
@@ -87,7 +93,7 @@ class Checkpoint:
             yield value
 
     def warn_if_unchecked(self) -> None:
-        """Say so if the file held the whole search. Repeating a finished call stays free."""
+        """Warn if the file held the whole search, so that the objective was never called."""
         if not self._unchecked.is_empty:
             message = (
                 f"{self._path} holds this whole search, so the objective was not called. If f, "
@@ -96,7 +102,7 @@ class Checkpoint:
             warnings.warn(message, RuntimeWarning, stacklevel=4)
 
     def _check_objective(self, evaluate: Evaluate) -> None:
-        """Evaluate the best replayed point again, since no file tells whose values it has."""
+        """Evaluate the best replayed point again, to see whether the objective has changed."""
         (point, saved), self._unchecked = self._unchecked.solution, Best()
         agreement, _, outcome = recheck(lambda: next(evaluate(point[None])), saved)
         found = f"at its best point, the objective {outcome}"
@@ -110,7 +116,7 @@ class Checkpoint:
             warnings.warn(message, RuntimeWarning, stacklevel=2)
 
     def _read(self) -> dict[str, Any] | None:
-        """The settings; None if the file ends before they do."""
+        """Load the history and return the settings, or None if the file ends before they do."""
         if not stat.S_ISREG(os.fstat(self._file.fileno()).st_mode):
             raise InputError("it is not a regular file")
         self._file.seek(0)
@@ -154,7 +160,10 @@ class Checkpoint:
 
 
 def _history_in(records: bytes) -> bytes:
-    """A crash may leave a cut or unwritten end. Damage before a sound record is something else."""
+    """Return the history in the intact records.
+
+    A damaged end, as a crash leaves, is dropped. Damage before an intact record is an error.
+    """
     history, end = bytearray(), 0
     while _is_sound(records, end):
         history += records[end : end + ENTRY.size]
@@ -173,7 +182,7 @@ def _is_sound(records: bytes, start: int) -> bool:
 
 
 def _lock(file: io.FileIO) -> None:
-    """On the file itself, so that it holds under any name and ends with the process."""
+    """Lock the file itself, so that the lock holds under any name and ends with the process."""
     try:
         if sys.platform == "win32":
             import msvcrt
@@ -192,7 +201,7 @@ def _lock(file: io.FileIO) -> None:
 
 
 def _close_after_fork() -> None:
-    """A pool's forked worker may outlive the search, and would keep the lock."""
+    """Close the checkpoints in a forked process, which may outlive the search and keep the lock."""
     for file in _open_files:
         file.close()
 

@@ -1,4 +1,4 @@
-"""Keeps Ctrl-C from striking where Numba does not survive it."""
+"""Delaying Ctrl-C while Numba is in code that does not survive an exception."""
 
 import contextlib
 import signal
@@ -13,7 +13,7 @@ _FRAGILE_MODULES = ("ctypes", "numba.core.serialize")
 
 @contextlib.contextmanager
 def safe_interrupts() -> Iterator[Callable[[], None]]:
-    """Gives a function to call between steps, which raises a Ctrl-C that had to wait."""
+    """Delay a Ctrl-C that comes at an unsafe moment. Call the yielded function to raise it."""
     is_waiting = False
 
     def on_interrupt(number: int, frame: FrameType | None) -> None:

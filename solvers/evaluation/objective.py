@@ -25,7 +25,10 @@ class ObjectiveStopped(Exception):
 
 @dataclass(frozen=True)
 class UserObjective:
-    """No closure, so that any process pool can send it if it can send `f`."""
+    """The caller's function with its arguments. Called with a batch, it returns the values.
+
+    It is a class and not a closure so that any process pool that can pickle `f` can pickle it.
+    """
 
     f: Callable[..., Any]
     args: tuple[Any, ...]
@@ -63,6 +66,7 @@ class UserObjective:
 
 
 def checked_workers(workers: object) -> int | MapLike:
+    """Validate `minimize`'s `workers`, and return a number of processes or a map."""
     if callable(workers):
         return workers
     count = finite_number(workers)
@@ -77,7 +81,7 @@ def checked_workers(workers: object) -> int | MapLike:
 
 
 class Evaluator:
-    """It gives a batch's values in their order, each as soon as it is known."""
+    """It evaluates a batch here, in workers or by a map, and yields the values in order."""
 
     def __init__(self, objective: UserObjective, workers: int | MapLike) -> None:
         self._objective, self._workers, self._processes = objective, workers, None
@@ -103,7 +107,7 @@ class Evaluator:
             yield from values
 
     def _mapped(self, workers: MapLike, parts: list[Floats]) -> Iterator[list[float]]:
-        """The results are numbered, so a map that reorders them cannot mix up the values."""
+        """Evaluate by the caller's map. The parts are numbered, in case it reorders the results."""
         arrived, due = {}, 0
         function = functools.partial(_numbered, self._objective)
         for number, values, process in workers(function, list(enumerate(parts))):

@@ -31,26 +31,29 @@ BatchFunction = Callable[[Floats], list[float]]
 
 # A task costs about a millisecond, so quick evaluations travel together, up to this long.
 _TASK_SECONDS = 0.1
-# In bytes. A larger table is sent only if importing its module gives another one.
+# A module's value of more bytes is sent only if importing the module gives a different one.
 _LARGEST_COPY = 10**7
 
 # Waits for the end of its input, then kills the worker's group: all that the objective has started.
 # A thread would need the GIL, and would die with a worker that crashes or that loky kills.
 _END_GROUP_WITH_CALLER = "exec 3<&0; (read _ <&3; kill -s KILL 0) >/dev/null 2>&1 &"
 
-# In a worker.
+# In a worker, this returns the function, which it unpickles on the first call.
 _load: Callable[[], BatchFunction]
 
 
 class _TaskError(Exception):
-    """It holds a task's results, or None if the objective did not load, and the exception."""
+    """A worker's exception as its second argument, after the results that came before it.
+
+    The results are None if the objective could not be loaded.
+    """
 
     def __str__(self) -> str:
         return "the error above was raised in a worker process"
 
 
 class Processes:
-    """Each is sent the function once, since it may hold much data."""
+    """A pool of processes for one function. Each is sent it once, since it may hold much data."""
 
     def __init__(self, function: BatchFunction, count: int) -> None:
         if multiprocessing.current_process().daemon:
@@ -76,7 +79,11 @@ class Processes:
         )
 
     def map(self, parts: list[Floats]) -> Iterator[list[float]]:
-        """Until the workers have given a result, a failure may be due to what they were sent."""
+        """Yield the function's result for each part, in order.
+
+        An error before the first result may be due to how the function was pickled. The pool then
+        starts again with the next of `_pickles_of`.
+        """
         errors: list[Exception] = []
         while True:
             results = self._map(parts)
@@ -98,6 +105,7 @@ class Processes:
         yield from results
 
     def _map(self, parts: list[Floats]) -> Iterator[list[float]]:
+        """Spread the parts over tasks, as many to a task as the last batch's speed suggests."""
         rounds = math.ceil(len(parts) / (self._count * self._parts_per_task))
         tasks, start = min(len(parts), rounds * self._count), time.perf_counter()
         try:
@@ -122,7 +130,7 @@ class Processes:
             ) from error
 
     def close(self) -> None:
-        """Nobody needs the evaluations that are still running."""
+        """End the workers, without waiting for evaluations that are still running."""
         try:
             self._pool.shutdown(kill_workers=not all(future.done() for future in self._futures))
         finally:
@@ -139,8 +147,8 @@ def _pickles_of(function: BatchFunction) -> Iterator[tuple[bytes, bool]]:
         whole, is_complete = dumps_and_check(function, run_imports=True)
         if whole != lean:
             yield whole, is_complete
-    # Values that travelled may belong to one that could not, as an address does to its C library.
-    # Modules that are only imported are at least consistent.
+    # The last resort only imports the modules. That helps if a copied value depends on one that
+    # could not be copied, as an address does on its C library.
     try:
         yield cloudpickle.dumps(function), False
     except Exception as error:  # It may be raised by the user's own __reduce__.
@@ -152,7 +160,7 @@ def _pickles_of(function: BatchFunction) -> Iterator[tuple[bytes, bool]]:
 
 def _start_worker(pickled: bytes, lifeline: Any) -> None:
     global _load
-    # Not yet, so that a failure reaches the caller as the error that it is.
+    # Loading waits for the first task, which can report an error to the caller.
     _load = functools.cache(lambda: pickle.loads(pickled))
     # Ctrl-C is for the caller, who then ends the workers.
     if sys.platform == "win32":

@@ -1,4 +1,4 @@
-"""Whether a value from a worker or from a checkpoint is what the objective gives now."""
+"""The check that a value from a worker or a checkpoint is what the objective gives now."""
 
 import enum
 import math
@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 # Below the first relative difference, it is rounding. Above the second, it is another function.
 _ROUNDING, _CLEAR_DIFFERENCE = 1e-9, 1e-4
-# So many equal values show that a difference is no noise, even if that takes few values.
+# So many equal results rule out noise, even noise that takes only a few distinct values.
 _MOST_CALLS = 4
 
 
@@ -19,7 +19,10 @@ class Agreement(enum.Enum):
 
 
 def recheck(evaluate: Callable[[], float], claimed: float) -> tuple[Agreement, float, str]:
-    """Return the agreement, the value now, and the outcome in words. Agreement takes one call."""
+    """Evaluate again, and return the agreement with `claimed`, the new value, and both in words.
+
+    If the values agree, that takes one call. Otherwise further calls tell noise from a change.
+    """
     try:
         value = evaluate()
         if _agree(value, claimed, _ROUNDING):

@@ -8,7 +8,11 @@ import cloudpickle
 
 
 def make_picklable(error: Exception) -> None:
-    """pickle rebuilds an exception from its message, which its constructor may refuse or change."""
+    """Make sure that the exception survives pickling.
+
+    pickle rebuilds an exception from its message, which the constructor may refuse or change. Such
+    a class is then rebuilt without its constructor.
+    """
     if not _survives_pickling(error):
         copyreg.pickle(type(error), _reduce_error)
 

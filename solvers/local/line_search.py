@@ -24,7 +24,7 @@ _PROBED_AT_ONCE = 64
 
 
 def by_attractiveness(box: Box, point: Floats, spacing: float) -> Steps[Indices]:
-    """The variables, ordered by the better value of x ± h·eᵢ. That is A(x, i) of STS, §3.1."""
+    """Return the variables ordered by the better value of x ± h·eᵢ: A(x, i) of STS, §3.1."""
     step = spacing * box.width
     above, below = box.clip(point + step), box.clip(point - step)
     better = np.empty(box.dimension)
@@ -46,7 +46,10 @@ def best_on_line(
     reach: float = math.inf,
     fixed: bool = False,
 ) -> Steps[Solution]:
-    """The best of ls(x, h, i) (STS, §2.3) within `reach` steps, other than x itself."""
+    """Return the best grid point along one variable within `reach` steps, other than x itself.
+
+    That line is ls(x, h, i) of STS, §2.3.
+    """
     reach = math.ceil(min(reach, 1 / spacing))
     steps, step = np.arange(-reach, reach + 1.0), spacing * box.width[variable]
     if fixed:
@@ -69,7 +72,7 @@ def line_search(
     passes: float = math.inf,
     fixed: bool = False,
 ) -> Steps[Solution]:
-    """STS, §2.3: move to the best point of each line, in random order, until none improves."""
+    """Move to the best point of each line, in random order, until none improves (STS, §2.3)."""
     current = start
     scanned: set[int] = set()  # lines through the current point, which need no second look
     while len(scanned) < box.dimension and passes > 0:
@@ -84,7 +87,7 @@ def line_search(
 
 
 def refine(box: Box, rng: np.random.Generator, start: Solution, spacing: float) -> Steps[Solution]:
-    """Line searches on ever finer grids, each within one step of the grid before."""
+    """Run line searches on ever finer grids, each within one step of the grid before."""
     current = start
     while (spacing := spacing / _REFINEMENT) > _FINEST_SPACING:
         current = yield from line_search(box, rng, current, spacing, _REFINEMENT, _ITERATIONS)
@@ -94,7 +97,7 @@ def refine(box: Box, rng: np.random.Generator, start: Solution, spacing: float) 
 def first_improving_search(
     box: Box, rng: np.random.Generator, start: Solution, spacing: float
 ) -> Steps[Solution]:
-    """PR, Figure 3, steps 2 to 8: take the first better point on the most attractive lines."""
+    """Take the first better point on the most attractive lines (PR, Figure 3, steps 2-8)."""
     point, value = start.point.copy(), start.value
     lower, upper = box.lower.tolist(), box.upper.tolist()
     steps = np.tile(_NEARBY_STEPS, (math.ceil(box.dimension / 2), 1))

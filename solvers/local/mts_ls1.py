@@ -13,7 +13,7 @@ _SMALLEST_STEP = 1e-15  # of the range, where that is below 1
 
 
 class MtsLs1:
-    """Keeps each variable's step from one application to the next."""
+    """The search, which keeps each variable's step from one call of `improve` to the next."""
 
     def __init__(self, box: Box, rng: np.random.Generator, initial_step: float) -> None:
         self._rng = rng

@@ -110,7 +110,7 @@ def _probes(point: Floats, box: Box, units: Floats | None) -> Floats:
 
 @jit
 def forward_probes(point: Floats, lower: Floats, upper: Floats) -> Floats:
-    """Row j moves variable j a small step up, or down at the upper bound."""
+    """Return points whose row j moves variable j a small step up, or down at the upper bound."""
     probes = np.empty((len(point), len(point)))
     for j, x in enumerate(point):
         step = min(_RELATIVE_STEP * max(1.0, abs(x)), _WIDEST_STEP * (upper[j] - lower[j]))

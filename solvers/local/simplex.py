@@ -22,7 +22,7 @@ _SMALLEST_SPREAD = 1e-15
 
 
 def initial_simplex(box: Box, point: Floats, offsets: Floats) -> Floats:
-    """The point, then one vertex per variable moved by its offset: backwards if it would leave."""
+    """Return the point, then a vertex per variable moved by its offset, or back to stay inside."""
     moved = point + offsets
     moved = box.clip(np.where(box.clip(moved) == moved, moved, point - offsets))
     vertices = np.tile(point, (box.dimension + 1, 1))
@@ -86,7 +86,7 @@ def _has_collapsed(vertices: Floats, width: Floats) -> bool:
 
 @jit
 def _rank(values: Floats) -> tuple[int, float, float, float]:
-    """The worst vertex, and the lowest, second highest and highest value."""
+    """Return the worst vertex's index, and the lowest, second highest and highest value."""
     worst, lowest, second_highest = 0, values[0], -np.inf
     for i in range(1, len(values)):
         lowest = min(lowest, values[i])
@@ -100,6 +100,7 @@ def _rank(values: Floats) -> tuple[int, float, float, float]:
 def _move(
     vertices: Floats, worst: int, total: Floats, coefficient: float, bounds: Floats, out: Floats
 ) -> None:
+    """Write centroid + coefficient · (centroid − worst) into `out`. `total` sums the vertices."""
     for j in range(len(out)):
         centroid = (total[j] - vertices[worst, j]) / len(out)
         moved = centroid + coefficient * (centroid - vertices[worst, j])

@@ -1,4 +1,4 @@
-"""An evaluated point, as searches pass it around."""
+"""Helpers that evaluate and rank solutions."""
 
 from collections.abc import Iterable
 
@@ -10,7 +10,7 @@ from ..core.best import Solution
 
 
 def ranked(solutions: Iterable[Solution]) -> list[Solution]:
-    """Best first. Equal values keep their order."""
+    """Return the solutions, best first. Equal values keep their order."""
     return sorted(solutions, key=lambda solution: solution.value)
 
 

@@ -13,10 +13,10 @@ from ..core.arrays import Floats
 from ..core.box import Box
 
 _WIDEST_RANGE = 1e6
-# Of max(1, |x|) to the range. A difference's step follows the former, and its error the ratio.
+# The ratio of max(1, |x|), which sets a difference's step, to the range. The error grows with it.
 _LARGEST_RATIO = 50
 _SMALLEST_VALUE, _LARGEST_SPREAD = 1e-5, 1e6
-VALUES_NEEDED = 3
+VALUES_NEEDED = 3  # to judge the size of the values
 
 
 def variable_units(box: Box) -> Floats | None:
@@ -28,10 +28,10 @@ def variable_units(box: Box) -> Floats | None:
 
 
 def value_unit(value: float, earlier: Sequence[float], largest: float) -> float:
-    """Return the unit for a descent from `value`, given the first values at random points.
+    """Return the unit for a descent from `value`, given `earlier` values at random points.
 
-    It is 1 unless all are tiny or all are huge. If they differ widely, as far from a narrow well
-    or beside a penalty, they say nothing of the units.
+    It is 1 unless all are tiny or all are above `largest`. Values that differ widely, as far from a
+    narrow well or beside a penalty, say nothing of the units.
     """
     sizes = [abs(one) for one in earlier]
     if len(sizes) < VALUES_NEEDED or not min(sizes) > max(sizes) / _LARGEST_SPREAD:

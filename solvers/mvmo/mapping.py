@@ -23,7 +23,7 @@ _SNAP_MARGIN, _SNAP_PROBABILITY = 0.02, 0.2
 
 
 class Archive:
-    """The best points so far, best first, and what they say about each variable."""
+    """The best points so far, best first, with the mean and the shapes of each variable."""
 
     def __init__(
         self, capacity: int, first: Floats, value: float, rng: np.random.Generator
@@ -45,6 +45,7 @@ class Archive:
 def _insert(
     points: Floats, values: Floats, size: int, point: Floats, value: float, statistics: Floats
 ) -> None:
+    """Insert a point by its rank, and update the statistics."""
     rank = size - 1
     while rank > 0 and value < values[rank - 1]:
         values[rank] = values[rank - 1]
@@ -76,7 +77,7 @@ def _insert(
 
 @jit
 def mapping(mean: float, s1: float, s2: float, x: float) -> float:
-    """Equations 9 to 11: a curve from (0, 0) to (1, 1), flat near the mean for large shapes."""
+    """Map x by a curve from (0, 0) to (1, 1) that large shapes flatten at the mean (eqs. 9-11)."""
     h_x = mean * (1 - math.exp(-x * s1)) + (1 - mean) * math.exp(-(1 - x) * s2)
     h_0 = (1 - mean) * math.exp(-s2)
     h_1 = 1 - mean * math.exp(-s1)

@@ -93,7 +93,7 @@ class Mvmo(Solver):
 
 
 def mutation_counts(first: int, last: int, progress: Floats, uniforms: Floats) -> Indices:
-    """Equations 6 and 7, linear in the progress α, with halves rounded up."""
+    """Return how many variables each child mutates: eqs. 6 and 7, but linear in the progress α."""
     limits = np.floor(first + progress * (last - first) + 0.5)
     counts: Indices = np.floor(last + uniforms * (limits - last) + 0.5).astype(np.int64)
     return counts

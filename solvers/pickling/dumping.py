@@ -1,7 +1,7 @@
 """Pickling by value, so that another process gets a function as the caller has it.
 
-cloudpickle does that for a script's functions. Here the user's other modules travel as well, with
-their current values. Installed libraries go by name, so their state stays behind.
+cloudpickle does that for a script's functions. Here the user's other modules are pickled as well,
+with their current values. Installed libraries are only named, so their state is not copied.
 """
 
 import functools
@@ -44,9 +44,11 @@ def dumps(item: object) -> bytes:
 def dumps_and_check(
     item: object, run_imports: bool, largest: float = math.inf
 ) -> tuple[bytes, bool]:
-    """Return the pickle, and whether it holds every value. If not, it needs `run_imports`.
+    """Return the item's pickle, and whether that holds every value.
 
-    A module's value of over `largest` bytes is left to the import. Loading fails if they differ.
+    With `run_imports`, loading first imports the user's modules, which an incomplete pickle needs.
+    A module's value of over `largest` bytes is left to that import, and loading fails if it
+    differs.
     """
     file, registered = io.BytesIO(), cloudpickle.list_registry_pickle_by_value()
     pickler = _ModulePickler(file, run_imports, largest)
@@ -62,7 +64,7 @@ def dumps_and_check(
 
 
 class _Call:
-    """It is unpickled as the function's result."""
+    """A stand-in that is unpickled as the result of calling the function."""
 
     def __init__(self, function: Callable[..., object], *arguments: object) -> None:
         self._reduced = function, arguments
@@ -72,7 +74,10 @@ class _Call:
 
 
 class _ModulePickler(cloudpickle.Pickler):  # type: ignore[misc]
-    """A function shares its globals with its rebuilt module, so `global` works as at home."""
+    """A pickler that includes the user's modules, and collects the `plans` to rebuild them.
+
+    A function shares its globals with its rebuilt module, so `global` statements keep working.
+    """
 
     def __init__(self, file: io.BytesIO, run_imports: bool, largest: float) -> None:
         super().__init__(file)
@@ -101,7 +106,7 @@ class _ModulePickler(cloudpickle.Pickler):  # type: ignore[misc]
         return super().reducer_override(part)
 
     def _include(self, name: object) -> ModuleType | None:
-        """If the name is of a module of the user's, plan to rebuild that and return it."""
+        """If the name is that of a user's module, plan to rebuild the module and return it."""
         module = self._user_module(name) if isinstance(name, str) else None
         if module and module.__name__ not in self.plans:
             cloudpickle.register_pickle_by_value(module)
@@ -171,13 +176,16 @@ class _ModulePickler(cloudpickle.Pickler):  # type: ignore[misc]
                     value,
                     LeftBehind({}, trial.checksum() if trial else None),
                 )
-                if not trial:  # If it contains itself, it gets the empty stand-in above there.
+                if not trial:  # That empty stand-in ends the recursion if it contains itself.
                     members = self._sendable(self._members_of(value), home)
                     self._stand_ins[id(value)] = value, LeftBehind(members)
         return self._stand_ins[id(value)][1]
 
     def _members_of(self, value: object) -> Mapping[Any, Any]:
-        """A library's object has none that are safe to copy: they may be handles or addresses."""
+        """Return the entries of a dict, or the attributes of a user's object.
+
+        Those of a library's object are not safe to copy: they may be handles or addresses.
+        """
         if isinstance(value, dict):
             return {key: member for key, member in value.items() if isinstance(key, str | int)}
         is_users = isinstance(value, types.SimpleNamespace) or self._include(type(value).__module__)

@@ -1,4 +1,4 @@
-"""What a pickle from pickling.py calls while it is loaded: it rebuilds the user's modules."""
+"""The functions that a pickle from dumping.py calls, to rebuild the user's modules."""
 
 import contextlib
 import functools
@@ -20,29 +20,32 @@ from .round_trip import round_trip
 
 @dataclass
 class ModulePlan:
-    """How to make a module, before it is given the caller's values."""
+    """The recipe for a module, before it is given the caller's values."""
 
     file: str | None
     folders: list[str] | None
-    # Otherwise it starts empty.
+    # Whether its file is run. Otherwise it starts empty.
     is_imported: bool
     # The caller's process and the module's id there.
     original: tuple[int, int]
-    # Otherwise it gets only the globals that its functions name.
+    # Whether it gets all its globals, or only those that the pickled functions name.
     is_whole: bool = False
 
 
 @dataclass
 class LeftBehind:
-    """A value that was not pickled. The one that the import made stays, and gets `members`."""
+    """A stand-in for a value that was not pickled. The imported value stays, and gets `members`."""
 
     members: dict[Any, Any]
-    # Of a value that was left only for its size.
+    # For a value that was left only for its size: the imported one must have this checksum.
     checksum: int | None = None
 
 
 def load(plans: dict[str, ModulePlan], search_path: list[str], payload: bytes) -> Any:
-    """Each load makes modules of its own, so that two pickles of one module keep their states."""
+    """Make the planned modules, and unpickle the payload into them.
+
+    Each load has modules of its own, so that two pickles of one module keep their own states.
+    """
     earlier = {name: sys.modules.pop(name) for name in plans if name in sys.modules}
     sys.path += [folder for folder in search_path if folder not in sys.path]
     try:
@@ -54,7 +57,7 @@ def load(plans: dict[str, ModulePlan], search_path: list[str], payload: bytes) -
         return pickle.loads(payload)
     finally:
         for name, plan in plans.items():
-            # No import may find a part of a module, and the caller keeps its own.
+            # Later imports must not find a partial module, and the caller's own is put back.
             is_callers = plan.original == (os.getpid(), id(earlier.get(name)))
             if is_callers or not (plan.is_whole or plan.is_imported):
                 sys.modules.pop(name, None)

@@ -28,7 +28,7 @@ class RoundTrip:
         return len(self.pickled) + sum(p.nbytes for p in self.kept if isinstance(p, np.ndarray))
 
     def checksum(self) -> int:
-        """It is equal in two processes only if their values are."""
+        """Return a checksum by which two processes can tell whether their values are equal."""
         checksum = zlib.crc32(self.pickled)
         for part in self.kept:
             if isinstance(part, np.ndarray):
@@ -42,9 +42,10 @@ class RoundTrip:
 
 
 def round_trip(value: object, refuse_resources: bool) -> RoundTrip | None:
-    """Return None if it fails. It copies no code or array, so it is quick and changes no class.
+    """Pickle and load the value as a trial, and return None if that fails.
 
-    A resource is a mapped file, which may be huge, or an object whose copy would run `__del__`.
+    It copies no code or array, so it is quick and changes no class. `refuse_resources` makes it
+    fail on a mapped file, which may be huge, and on an object whose copy would run `__del__`.
     """
     kept: list[object] = []
 
@@ -80,6 +81,7 @@ def round_trip(value: object, refuse_resources: bool) -> RoundTrip | None:
 
 
 def first(value: object, *also_loaded: object) -> object:
+    """Return the first argument. In a pickle, the others are there only to be loaded."""
     return value
 
 
@@ -88,7 +90,7 @@ def _kept(index: int) -> None:
 
 
 def _held_by(part: Any) -> object:
-    """Return what travels with a function besides its globals. A library's goes by its name."""
+    """Return what is pickled with a user's function besides its globals, and else None."""
     if not isinstance(part, FunctionType):
         return None
     if "<" in part.__qualname__ or part.__module__ == "__main__" or user_module(part.__module__):

@@ -11,7 +11,7 @@ from types import CodeType, ModuleType
 
 
 def is_installed(file: str | None) -> bool:
-    """Whether a file belongs to Python, to an installed package or to bbobkit."""
+    """Return whether a file belongs to Python, to an installed package or to bbobkit."""
     if file is None:
         return True
     path = Path(file).resolve()
@@ -37,7 +37,7 @@ def user_module(name: str) -> ModuleType | None:
 
 
 def is_importable(module: ModuleType) -> bool:
-    """Whether a fresh process finds the module by its name, unlike a plug-in loaded by its path."""
+    """Return whether a new process would find the module by its name, and can import it."""
     package = sys.modules.get(module.__name__.partition(".")[0])
     # A module that is still running has called us, and would do so again in each worker.
     if package is None or any(getattr(m.__spec__, "_initializing", 0) for m in (module, package)):

@@ -15,7 +15,7 @@ _ATTEMPTS_PER_POINT = 10
 
 
 class FrequencyMemory:
-    """Draws each variable from a sub-range, the more likely the less often it was chosen."""
+    """A sampler that draws each variable from a sub-range, preferring those seldom chosen."""
 
     def __init__(self, box: Box, rng: np.random.Generator, sub_ranges: int) -> None:
         self._box, self._rng = box, rng
@@ -23,7 +23,7 @@ class FrequencyMemory:
         self.frequencies = np.ones((box.dimension, sub_ranges))
 
     def diverse_points(self, count: int, threshold: float) -> Floats:
-        """Figure 1, steps 2 and 3: points further than `threshold` apart in the unit cube."""
+        """Return points over `threshold` apart in the unit cube (Figure 1, steps 2 and 3)."""
         points, filled = np.empty((count, self._box.dimension)), 0
         for attempt in range(_ATTEMPTS_PER_POINT + 1):
             draws = self._rng.random((count - filled, self._box.dimension, 2))
@@ -35,7 +35,7 @@ class FrequencyMemory:
 
 
 def most_diverse(box: Box, candidates: Floats, selected: Floats, count: int) -> Indices:
-    """The D2 method: the rows of the `count` candidates that best complement `selected`."""
+    """Return the rows of the `count` candidates that best complement `selected`: the D2 method."""
     points = box.to_unit(np.concatenate([candidates, selected]))
     return _unselect(points, len(candidates), count)
 

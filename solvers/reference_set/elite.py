@@ -13,12 +13,12 @@ from ..core.box import Box
 
 
 def distance_threshold(spacing: float) -> float:
-    """dthresh = dgrid/3 (STS, §4), with the grid's step as dgrid. PR gives no value."""
+    """Return dthresh = dgrid/3 (STS, §4), with the grid's step as dgrid. PR gives no value."""
     return spacing / 3
 
 
 class ReferenceSet:
-    """Solutions, best first. One is new until `subsets` has seen it."""
+    """The elite solutions, best first. A member counts as new until `subsets` is next called."""
 
     def __init__(self, box: Box, solutions: Iterable[Solution]) -> None:
         self._box = box
@@ -52,13 +52,13 @@ class ReferenceSet:
         del self.members[count:], self._is_new[count:]
 
     def subsets(self, ranks: Iterable[tuple[int, ...]]) -> list[list[Floats]]:
-        """The points of those subsets that hold a new member."""
+        """Return the points of those subsets of ranks that hold a new member."""
         chosen = [subset for subset in ranks if any(self._is_new[i] for i in subset)]
         self._is_new = [False] * len(self.members)
         return [[self.members[i].point for i in subset] for subset in chosen]
 
     def offer_for_worst(self, solution: Solution, threshold: float) -> None:
-        """STS, §2.2: it replaces the worst if it is the best, or better and far from all."""
+        """Replace the worst member by a new best, or by a better one far from all (STS, §2.2)."""
         rank = self._rank(solution)
         if rank == len(self.members):
             return
@@ -66,7 +66,7 @@ class ReferenceSet:
             self.replace(-1, solution)
 
     def offer_for_closest(self, solution: Solution, threshold: float) -> None:
-        """PR, §3: it replaces the closest worse member if it is the best, or far from that one."""
+        """Replace the closest worse member by a new best, or by one far from it (PR, §3)."""
         rank = self._rank(solution)
         if rank == len(self.members):
             return

@@ -55,7 +55,7 @@ class EvoPrOptions(PathRelinkingOptions):
 
 
 def relinking_triples(size: int) -> list[tuple[int, int, int]]:
-    """§2: the ranks (i, j, j + 1) with i < j, in lexicographical order."""
+    """Return the ranks (i, j, j + 1) with i < j, in lexicographical order (§2)."""
     return [(i, j, j + 1) for i in range(size) for j in range(i + 1, size - 1)]
 
 
@@ -66,7 +66,7 @@ class PathRelinking(Solver):
     options: PathRelinkingOptions = PathRelinkingOptions()
 
     def search(self) -> Search:
-        """Figure 2."""
+        """Link every triple of reference solutions once, as in Figure 2."""
         size = self.options.reference_size
         members = ranked((yield from self._starts.take(size)))
         members[0] = yield from self._improve(members[0])
@@ -79,7 +79,7 @@ class PathRelinking(Solver):
 
     @cached_property
     def _starts(self) -> Starts:
-        """Outlives a restart, which would otherwise begin from the same points."""
+        """The supply of starts. It outlives a restart, which would else use the same points."""
         return Starts(self.box, self.rng, self.take_start())
 
     def _relink(self, a: Floats, x: Floats, y: Floats, scale: float = 1.0) -> Steps[Solution]:
@@ -88,7 +88,7 @@ class PathRelinking(Solver):
         return (yield from self._improve(on_path, scale))
 
     def _improve(self, start: Solution, scale: float = 1.0) -> Steps[Solution]:
-        """Figure 3, the two-stage line search, on a grid `scale` times as wide as the first."""
+        """Run the two-stage search of Figure 3, on a grid `scale` times as wide as the first."""
         box, spacing = self.box, scale * self.options.grid_spacing
         on_grid = yield from first_improving_search(box, self.rng, start, spacing)
         offsets = self.rng.uniform(-spacing, spacing) * box.width
@@ -97,7 +97,7 @@ class PathRelinking(Solver):
         return (yield from nelder_mead(box, on_grid, offsets, _SIMPLEX_EVALUATIONS, tolerance))
 
     def _polish(self, solution: Solution, scales: Iterable[float]) -> Steps[Solution]:
-        """Not in the paper, whose simplex stops at a precision of 0.001."""
+        """Improve a solution on each finer grid. The paper stops at a precision of 0.001."""
         for scale in scales:
             solution = yield from self._improve(solution, scale)
         return solution
@@ -109,7 +109,7 @@ class EvoPr(PathRelinking):
     options: EvoPrOptions = EvoPrOptions(reference_size=4)
 
     def search(self) -> Search:
-        """Figure 6."""
+        """Evolve the reference set as in Figure 6, in cycles over the grids."""
         options = self.options
         scales = _SCALES[:1] if options.refinement == "never" else _SCALES
         reference = ReferenceSet(self.box, (yield from self._starts.take(options.reference_size)))
@@ -132,7 +132,7 @@ class EvoPr(PathRelinking):
             best_of_last_cycle = polished.value
 
     def _evolve(self, reference: ReferenceSet, scale: float) -> Steps[None]:
-        """Steps 3 to 10."""
+        """Link the triples with a new member, and offer the results to the set (steps 3 to 10)."""
         pool = []
         for a, x, y in reference.subsets(relinking_triples(self.options.reference_size)):
             pool.append((yield from self._relink(a, x, y, scale)))
@@ -140,7 +140,7 @@ class EvoPr(PathRelinking):
             self._offer(reference, solution, scale)
 
     def _rebuild(self, reference: ReferenceSet, scale: float) -> Steps[None]:
-        """Step 12: link the next b solutions of D to guides drawn from the reference set."""
+        """Link the next b starts to guides drawn from the reference set (step 12)."""
         size = self.options.reference_size
         # By rank, because weights from values would depend on the objective's offset.
         weights = np.arange(size, 0, -1)

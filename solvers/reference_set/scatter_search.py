@@ -63,7 +63,7 @@ class ScatterSearchOptions(Options):
 
 
 def combine(box: Box, x: Floats, y: Floats) -> Steps[Solution]:
-    """§2.4: the best of the midpoint and two exterior points of the line through x and y."""
+    """Return the best of the midpoint and two exterior points in line with x and y (§2.4)."""
     return best_of(box.clip(x + _COMBINATION_WEIGHTS * (y - x)))
 
 
@@ -77,7 +77,7 @@ class ScatterSearch(Solver):
     options: ScatterSearchOptions = ScatterSearchOptions()
 
     def search(self) -> Search:
-        """Figure 1."""
+        """Evolve and rebuild the reference set until the sample is used up, as in Figure 1."""
         box, options, spacing = self.box, self.options, self.options.grid_spacing
         memory = 0 if options.improvement == "simplex" else _SIMPLEX_MEMORY
         self._simplex = TabuSimplex(box, spacing, memory)
@@ -103,7 +103,7 @@ class ScatterSearch(Solver):
         return "diverse solutions used up"
 
     def _evolve(self, reference: ReferenceSet) -> Steps[None]:
-        """Steps 9 to 21."""
+        """Combine the new pairs, improve the best results, and offer all (steps 9 to 21)."""
         size, pool = len(reference.members), []
         for x, y in reference.subsets(itertools.combinations(range(size), 2)):
             pool.append((yield from combine(self.box, x, y)))

@@ -10,7 +10,7 @@ from collections.abc import Callable
 
 from ..core.arrays import Floats
 from ..core.base import Steps
-from ..core.best import Best, Solution
+from ..core.best import Solution
 from ..core.box import Box
 from ..core.jit import jit
 from ..local.line_search import best_on_line, by_attractiveness
@@ -30,10 +30,11 @@ def tabu_line_search(
     must_stop: Callable[[], bool] = lambda: False,
     fixed: bool = False,
 ) -> Steps[Solution]:
-    """§3.1. Returns the best solution visited."""
+    """Scan the most attractive lines that are not tabu, and return the best solution (§3.1)."""
     lines_per_iteration, tenure = math.ceil(box.dimension / 2), box.dimension // 2
     tabu: deque[int] = deque(maxlen=tenure)
-    best, current, idle_iterations = Best(start), start, 0
+    best = current = start
+    idle_iterations = 0
     while idle_iterations < _PATIENCE:
         idle_iterations += 1
         order = yield from by_attractiveness(box, current.point, spacing)
@@ -45,15 +46,15 @@ def tabu_line_search(
             if variable == variables[0] or found.value < current.value:
                 current = found
             tabu.append(variable)
-            if best.offer(*current):
-                idle_iterations = 0
+            if current.value < best.value:
+                best, idle_iterations = current, 0
             if must_stop():
-                return best.solution
-    return best.solution
+                return best
+    return best
 
 
 class TabuSimplex:
-    """§3.2: the simplex method, except within h of one of its last `memory` initial simplices."""
+    """The simplex method, but not from within h of its last `memory` initial simplices (§3.2)."""
 
     def __init__(self, box: Box, spacing: float, memory: int) -> None:
         # Neighbours on the grid are exactly h away: rounding must not decide about them.
@@ -79,7 +80,7 @@ class TabuSimplex:
 
 @jit
 def _distance(point: Floats, start: Floats, moved: Floats, width: Floats) -> float:
-    """To the nearest vertex, in O(n): vertex i differs from `start` only by having `moved[i]`."""
+    """Return the distance to the nearest vertex, in O(n). Vertex i is `start` with `moved[i]`."""
     square = change = 0.0
     for i in range(len(point)):
         from_start = ((point[i] - start[i]) / width[i]) ** 2

@@ -20,7 +20,7 @@ _BATCH = 81
 
 
 def orthogonal_array() -> Indices:
-    """L81(3⁴⁰) with levels 0, 1, 2: the dot products of GF(3)⁴ with its 40 directions.
+    """Return L81(3⁴⁰) with levels 0, 1, 2: the dot products of GF(3)⁴ with its 40 directions.
 
     The columns are in Taguchi's order, so that the first 4 repeat L9 and the first 13 repeat L27.
     """
@@ -31,7 +31,7 @@ def orthogonal_array() -> Indices:
 
 
 def taguchi_design(dimension: int) -> NDArray[np.float16]:
-    """The design's distinct points in the unit cube."""
+    """Return the design's distinct points in the unit cube."""
     array = _LEVELS[orthogonal_array()[:, :dimension]]
     points: dict[bytes, NDArray[np.float16]] = {}
     for first in range(0, dimension if dimension > _FACTORS else 1, _SHIFT):
@@ -44,7 +44,7 @@ def taguchi_design(dimension: int) -> NDArray[np.float16]:
 
 
 class Starts:
-    """The set D. Hands out each of its solutions once: a known start, then the best first."""
+    """The paper's set D of starts. It hands out each once: a known start, then the best first."""
 
     def __init__(self, box: Box, rng: np.random.Generator, start: Solution | None = None) -> None:
         self._box, self._rng, self._start = box, rng, start

@@ -25,16 +25,21 @@ _LONGEST_STEP = 0.15  # per variable, on average
 _LINE_EVALUATIONS = 12
 _LINE_TOLERANCE = 0.1
 _WINDOW = 3  # iterations whose gains tell how far the descent can still go
-_FAINT_GAIN_RATIO = 100  # times the noise, a gain calls for central differences
+_FAINT_GAIN_RATIO = 100  # a gain below so many times the noise calls for central differences
 
 
 class Bfgs:
+    """A descent that can pause. `best` is its iterate, and `root` the factor S.
+
+    `curvature` is the first guess of the Hessian's diagonal.
+    """
+
     def __init__(
         self, start: Solution, curvature: float | Floats, rng: np.random.Generator
     ) -> None:
         self.best = start
         self.root = np.eye(len(start.point)) / np.sqrt(curvature)
-        # Less the few that measure the noise.
+        # This leaves out the few that measure the noise.
         self.evaluations = 0
         # The largest curvature that a line search has met, in the cube.
         self.largest_curvature = 0.0
@@ -45,7 +50,10 @@ class Bfgs:
         self._gains: deque[float] = deque(maxlen=_WINDOW)
 
     def descend(self, allowance: int, best_of_all: Callable[[], float]) -> Steps[str]:
-        """Go on up to `allowance` evaluations in all, unless the `best_value` is out of reach."""
+        """Go on until `allowance` evaluations are spent in all, and return why it has stopped.
+
+        It gives up once the best value of all searches, `best_of_all()`, is out of its reach.
+        """
         noise, gains = self._noise, self._gains
         while math.isfinite(self.best.value):
             if self.evaluations >= allowance:
@@ -75,6 +83,7 @@ class Bfgs:
         return "no finite value"
 
     def _next_gradient(self) -> Steps[None]:
+        """Estimate the gradient at the iterate, and update S by the last step."""
         level, earlier, step = self._noise.level, self._gradient, self._step
         is_faint = self._gains and self._gains[-1] < _FAINT_GAIN_RATIO * level
         if is_faint and (found := (yield from central_differences(self.best, self.root, level))):
@@ -89,7 +98,7 @@ class Bfgs:
         _update(self.root, step, earlier, self._gradient)
 
     def _line_search(self) -> Steps[None]:
-        """Close to exact, since a point on the line costs 1/D of a gradient."""
+        """Search along the quasi-Newton step almost exactly: a point costs 1/D of a gradient."""
         start, farthest = self.best, _LONGEST_STEP * math.sqrt(len(self.root))
         self._step, self._length = 0 * self._step, 0.0
         direction = -(self.root @ self._gradient)
@@ -125,7 +134,7 @@ class Bfgs:
 
 
 def _next_length(tried: dict[float, float], best: float, slope: float) -> float:
-    """The vertex of a parabola through the best length and its neighbours, with safeguards."""
+    """Return the next step length: the safeguarded vertex of a parabola around the best one."""
     lengths = sorted(tried)
     i = lengths.index(best)
     if i == 0 or len(lengths) == 2:
@@ -148,7 +157,7 @@ def _along(point: Floats, direction: Floats, length: float) -> Floats:
 
 @jit
 def _update(root: Floats, step: Floats, earlier: Floats, gradient: Floats) -> None:
-    """S ← S·(I + s·uᵀ), and the gradient into the new coordinates."""
+    """Apply the BFGS update S ← S·(I + s·uᵀ), and convert the gradient to the new coordinates."""
     change = gradient - earlier
     curvature, square = (step * change).sum(), (step * step).sum()
     if not 1e-12 * square < curvature < 1e12 * square:

@@ -16,23 +16,24 @@ from ..core.jit import jit
 from .tolerances import rounding_error
 
 _MOST_ROUNDS = 600
-# Rounds without a jump: the fewest, further ones for each jump per variable so far, and the most.
+# The search ends after so many rounds without a jump. Each jump per variable earns it more.
 _FEWEST_IDLE_ROUNDS, _IDLE_ROUNDS_PER_JUMP, _MOST_IDLE_ROUNDS = 25, 80, 150
-JUMP = 0.02  # a move that has left its basin
-_FORCED_PARABOLA_PERIOD = (
-    10  # every so many rounds, the lowest parabola need not promise a new best
-)
-_FORCED_STEP_PERIOD = (
-    3  # after the trial, every so many rounds have no parabola, which may chase noise
-)
+JUMP = 0.02  # a longer move counts as a jump to another basin
+_FORCED_PARABOLA_PERIOD = 10  # in these rounds, a parabola need not promise a new best
+_FORCED_STEP_PERIOD = 3  # later on, these rounds use STEP alone, since parabolas may chase noise
 _STALL_ROUNDS = 2  # rounds without a gain, after which unsure heights are dropped
+# The doubt is the share of a later gain by which a height may be wrong.
 _LEAST_DOUBT, _MOST_DOUBT = 1e-3, 0.1
-_NARROWEST = 1e-13
+_NARROWEST = 1e-13  # interval that is still divided
 _GOLDEN = (3 - math.sqrt(5)) / 2
 
 
 def search_axes(start: Solution, coupling: float) -> Steps[Solution]:
-    """In the unit cube. `coupling` is the share of the effects that was seen not to add up."""
+    """Search all axes of the unit cube in rounds of one point each, and return the best solution.
+
+    `coupling` is the share of the variables' effects that was seen not to add up. The larger it is,
+    the sooner a gain on one axis outdates the values that are known along the others.
+    """
     point, value, dimension = start.point.copy(), start.value, len(start.point)
     doubt = min(max(10 * coupling, _LEAST_DOUBT), _MOST_DOUBT)
     # Per axis: the sorted places that were tried, their values above the best, and the best then.
@@ -71,7 +72,7 @@ def search_axes(start: Solution, coupling: float) -> Steps[Solution]:
 def next_place(
     line: Floats, count: int, margin: float, doubt: float, force_parabola: bool, force_step: bool
 ) -> float:
-    """Where to look for a value that is `margin` below the best, whose height is 0."""
+    """Return where on a line to look for a value `margin` below the best, whose height is 0."""
     places, heights = line[0, :count], line[1, :count]
     if heights.max() == math.inf:  # STEP would never look beside such a place.
         heights = np.minimum(heights, 2 * heights[heights < math.inf].max())
@@ -109,6 +110,7 @@ def next_place(
 
 @jit
 def _insert(line: Floats, count: int, place: float, height: float, best: float) -> None:
+    """Add a place to the sorted line. If it is the new best, measure all heights from it."""
     i = count
     while i > 0 and line[0, i - 1] > place:
         for row in range(3):
@@ -121,7 +123,7 @@ def _insert(line: Floats, count: int, place: float, height: float, best: float) 
 
 @jit
 def _forget(line: Floats, count: int, place: float, best: float, doubt: float) -> int:
-    """Drop the heights that the gains since then have made unsure. Return how many are left."""
+    """Drop the heights that later gains have made unreliable, and return how many are left."""
     kept = 0
     for i in range(count):
         if line[0, i] == place or line[1, i] >= doubt * (line[2, i] - best):

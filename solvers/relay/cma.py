@@ -21,7 +21,7 @@ def default_population(dimension: int) -> int:
 
 
 class CmaState:
-    """The distribution: `covariance` is its shape, which `step` scales."""
+    """The search distribution of CMA-ES: `covariance` is its shape, which `step` scales."""
 
     def __init__(
         self, rng: np.random.Generator, mean: Floats, step: float, population: int
@@ -37,7 +37,7 @@ class CmaState:
         self._factorise_every = max(1, len(mean) // 40)
 
     def sample(self, injected: Floats | None = None) -> Floats:
-        """A generation, moved into the cube. `injected` takes the place of its first point."""
+        """Return a generation, clipped to the cube. `injected` replaces its first point."""
         self._normals = self._rng.standard_normal((self.population, len(self.mean)))
         if injected is not None:
             _inject(self._normals[0], (injected - self.mean) / self.step, self.root)
@@ -64,7 +64,7 @@ class CmaState:
 
 
 def _strategy_parameters(n: int, population: int) -> tuple[Floats, Floats]:
-    """Table 1."""
+    """Return the recombination weights and the learning rates of Table 1."""
     weights = math.log((population + 1) / 2) - np.log(np.arange(1, population + 1))  # (49)
     good, bad = weights[weights > 0], weights[weights < 0]
     mu, mu_bad = good.sum() ** 2 / (good @ good), bad.sum() ** 2 / (bad @ bad)
@@ -80,7 +80,10 @@ def _strategy_parameters(n: int, population: int) -> tuple[Floats, Floats]:
 
 @jit
 def _inject(normal: Floats, move: Floats, root: Floats) -> None:
-    """Hansen, "Injecting external solutions into CMA-ES" (2011): no longer than a usual step."""
+    """Write into `normal` the sample that gives `move`, cut to the length of a usual step.
+
+    See Hansen, "Injecting external solutions into CMA-ES", 2011.
+    """
     solve_transposed(root, move)
     n, length = len(move), math.sqrt((move * move).sum())
     if 0 < length < math.inf:
@@ -89,7 +92,7 @@ def _inject(normal: Floats, move: Floats, root: Floats) -> None:
 
 @jit
 def _place(mean: Floats, step: float, moves: Floats, covariance: Floats) -> tuple[Floats, Floats]:
-    """The points in the cube, and the square of how many deviations each lay outside."""
+    """Return the points clipped to the cube, and the squared deviations that each lay outside."""
     points, excess = np.empty(moves.shape), np.zeros(len(moves))
     for i in range(len(moves)):
         for j in range(len(mean)):
@@ -102,6 +105,7 @@ def _place(mean: Floats, step: float, moves: Floats, covariance: Floats) -> tupl
 
 @jit
 def _ranking(values: Floats, excess: Floats) -> Indices:
+    """Return the order of the points, after a penalty for those that lay outside the cube."""
     order = np.argsort(values, kind="mergesort")
     spread = values[order[3 * len(order) // 4]] - values[order[len(order) // 4]]
     if excess.max() > 0 and spread < math.inf:
@@ -122,7 +126,7 @@ def _update(
     step: float,
     generation: int,
 ) -> float:
-    """Return the factor for the step size."""
+    """Update the mean, the paths and the covariance in place. Return the step size's factor."""
     mu, c_sigma, d_sigma, c_c, c_1, c_mu = rates
     n = len(mean)
     mean_normal, mean_move, weighted = np.zeros(n), np.zeros(n), np.empty(moves.shape)

@@ -16,7 +16,11 @@ _SETTLED_RATIO = 1e-4  # of the first spread of the values
 
 
 class CmaRun:
-    """After ending as `SLOW`, which it does at most once, a run can go on."""
+    """A run of CMA-ES with its tests for stopping.
+
+    `best_of_all()` is the best value of all searches. A run that has stopped as `SLOW`, which it
+    does at most once, can be continued.
+    """
 
     def __init__(self, cma: CmaState, best_of_all: Callable[[], float]) -> None:
         self.cma, self.best_value = cma, math.inf
@@ -37,7 +41,10 @@ class CmaRun:
                 return reason
 
     def conclude(self, values: Floats, ranks: Floats) -> str:
-        """Update by `ranks`, of which `values` were evaluated. Return a reason to end, if any."""
+        """End a generation, and return the reason to stop, or "" if there is none.
+
+        `ranks` order all its points. `values` are those that were really evaluated.
+        """
         cma, ordered = self.cma, sorted(values.tolist())
         cma.update(ranks)
         lowest, median = ordered[0], ordered[len(ordered) // 2]
@@ -57,7 +64,7 @@ class CmaRun:
         return "stagnation" if self._stagnates(median) else ""
 
     def _is_slow(self, spread: float) -> bool:
-        """The run has settled in a basin, and takes more than a window for its next digit."""
+        """Return whether the run has settled in a basin, and needs over a window per digit."""
         self._first_spread = self._first_spread or spread
         if spread < self._marked_spread / 10:
             self._marked_spread, self._marked_at = spread, self.cma.generation
@@ -67,7 +74,7 @@ class CmaRun:
         return self._was_slow
 
     def _stagnates(self, median: float) -> bool:
-        """The median value of a window is no better than that of the window before."""
+        """Return whether a window's median value is no better than that of the window before."""
         self._medians.append(median)
         if len(self._medians) < max(self._window, self.cma.generation // 5):
             return False

@@ -16,13 +16,14 @@ from .faces import inward_basis
 from .tolerances import rounding_error
 
 _PROBE_SHARE = 1e-4  # of the last gradient's length
-# Over the root of the rounding error or of the noise.
+# A step is at least so many times the square root of the rounding error or of the noise.
 _ROUNDING_MARGIN, _NOISE_MARGIN, _CENTRAL_MARGIN = 10, 3, 10
 _SHORTEST_PROBE, _LONGEST_PROBE, _LONGEST_IN_NOISE = 1e-14, 1e-4, 0.03  # in the cube
 _LARGEST_SCALING = 10.0
 
 
 def forward_differences(at: Solution, root: Floats, length: float, noise: float) -> Steps[Floats]:
+    """Estimate the gradient from D points, with steps that suit the last gradient's `length`."""
     wanted = max(
         _PROBE_SHARE * length,
         _ROUNDING_MARGIN * math.sqrt(rounding_error(at.value)),
@@ -43,8 +44,11 @@ def forward_differences(at: Solution, root: Floats, length: float, noise: float)
 def central_differences(
     at: Solution, root: Floats, noise: float
 ) -> Steps[tuple[Floats, Floats] | None]:
-    """Wide ones, for when gains near the noise. Also return the factors that give each column of S
-    the curvature 1 again, which updates can no longer do. None at a face or an infinite value."""
+    """Estimate the gradient from wide central differences, for gains that are near the noise.
+
+    Also return the factors that give each column of S the curvature 1 again, which the updates can
+    no longer do. Return None near the cube's boundary, or if a value is infinite.
+    """
     wanted = _CENTRAL_MARGIN * math.sqrt(noise)
     probes, steps, has_room = _probes(at.point, root, wanted, _LONGEST_IN_NOISE)
     if not has_room:
@@ -60,7 +64,7 @@ def central_differences(
 def _probes(
     point: Floats, root: Floats, wanted: float, longest: float
 ) -> tuple[Floats, Floats, bool]:
-    """Row j steps along column j of S. Also say whether both ways stay inside the cube."""
+    """Return a probe along each column of S, their steps, and whether ± each stays in the cube."""
     dimension, has_room = len(point), True
     probes, steps = np.empty((dimension, dimension)), np.empty(dimension)
     for j in range(dimension):
@@ -78,6 +82,6 @@ def _slopes(values: Floats, value: float, steps: Floats) -> Floats:
     slopes = np.zeros(len(values))
     for j in range(len(values)):
         if math.isfinite(values[j]) and values[j] != value:
-            # Less the part that the model's curvature of 1 explains.
+            # Subtract the part that the model's curvature of 1 explains.
             slopes[j] = (values[j] - value) / steps[j] - steps[j] / 2
     return slopes

@@ -13,8 +13,11 @@ def is_inside(point: Floats) -> bool:
 
 
 def inward_basis(point: Floats, root: Floats, steps: Floats) -> Floats:
-    """Unit columns. For each face that such `steps` could cross, one leaves it and follows the
-    others. The rest follow them all."""
+    """Return unit directions, as columns, along which differences stay inside the cube.
+
+    For each face that `steps` could cross, one direction leaves it and is parallel to the other
+    such faces. The remaining directions are parallel to them all.
+    """
     near = np.minimum(point, 1 - point) <= np.linalg.norm(root * steps, axis=1)
     normals = (np.where(point < 0.5, 1.0, -1.0)[:, None] * root)[near]
     count = len(normals)
@@ -25,7 +28,7 @@ def inward_basis(point: Floats, root: Floats, steps: Floats) -> Floats:
 
 
 def nearest_inside(point: Floats, root: Floats, step: Floats) -> Floats:
-    """The z closest to `step` that stays in the cube, which minimises the quadratic model there.
+    """Return the z closest to `step` that stays in the cube: the quadratic model's best there.
 
     Least-distance programming: Lawson and Hanson, "Solving least squares problems", 1974, ch. 23.
     """

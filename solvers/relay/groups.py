@@ -21,7 +21,10 @@ _TURN = 20  # evaluations per variable
 
 
 def find_groups(base: Solution, rng: np.random.Generator) -> Steps[list[list[int]]]:
-    """The variables that interact with no other form one group, which an axis search can solve."""
+    """Return the groups of variables that interact, as lists of indices.
+
+    The variables that interact with no other form one last group, which an axis search can solve.
+    """
     moves = rng.uniform(_SHORTEST_MOVE, _LONGEST_MOVE, len(base.point))
     moved = base.point + np.where(base.point < 0.5, moves, -moves)
 
@@ -58,7 +61,10 @@ def find_groups(base: Solution, rng: np.random.Generator) -> Steps[list[list[int
 def search_groups(
     start: Solution, groups: list[list[int]], search: Callable[[Solution], Steps[None]]
 ) -> Steps[None]:
-    """In turns, each with the other groups at their best. Their gains are kept from its values."""
+    """Run `search` on each group in turns, with the other groups' variables at their best.
+
+    The others' gains are subtracted from its values, so that each search sees a fixed function.
+    """
     best = Best(start)
     searches = [search(Solution(start.point[group], start.value)) for group in groups]
     # A group's level is the best value that its own search has been told.

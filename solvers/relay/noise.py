@@ -16,14 +16,14 @@ _POINTS, _ORDER = 6, 3
 _SPACINGS = (1e-8, 1e-6, 1e-4, 2e-3)  # in the unit cube
 # Independent errors of deviation 1 give differences of this size.
 _GROWTH = math.sqrt(math.comb(2 * _ORDER, _ORDER))
-_CLEAR_RATIO = 30  # the factor by which two levels of error differ in earnest
+_CLEAR_RATIO = 30  # two levels of error differ clearly beyond this ratio
 _DISAPPOINTING_SHARE = 0.2  # of the gain that a slope promised
-_NEAR_RATIO = 1e3  # times an error, a gain is near it
-_OUTDATED_RATIO = 10  # times a gain, the fall since the last measurement
+_NEAR_RATIO = 1e3  # a gain below so many times an error is near it
+_OUTDATED_RATIO = 10  # a level is outdated once the value has fallen by so many gains
 
 
 class Noise:
-    """It is measured only when there is cause, so exact values cost next to nothing."""
+    """An estimate of the noise. It is measured only on suspicion, so exact values cost little."""
 
     def __init__(self, rng: np.random.Generator) -> None:
         # The standard deviation; 0 while the values seem exact.
@@ -34,8 +34,12 @@ class Noise:
         return max(self.level, rounding_error(value))
 
     def needs_measuring(self, value: float, gain: float, promised: float) -> bool:
-        """When a line search first belies its slope, and when gains near a level measured long
-        ago: noise often falls with the value."""
+        """Return whether a line search's `gain` gives cause to measure the noise.
+
+        At first, that is when the gain falls far short of what the slope `promised`. Later, it is
+        when gains come near a level that was measured long ago, since noise often falls with the
+        value.
+        """
         if self._measured_at == math.inf:
             return (
                 gain <= _DISAPPOINTING_SHARE * promised
@@ -45,7 +49,7 @@ class Noise:
         return gain < _NEAR_RATIO * self.level and fall > _OUTDATED_RATIO * max(gain, self.level)
 
     def measure(self, near: Solution) -> Steps[int]:
-        """Return 1 if the error is clearly larger than was thought, -1 if smaller, and else 0."""
+        """Measure the noise. Return 1 if it is far above the last estimate, -1 if below, or 0."""
         assumed, found = self.error(near.value), (yield from self._deviation(near))
         self.level = found if _CLEAR_RATIO * rounding_error(near.value) < found < math.inf else 0.0
         self._measured_at, ratio = near.value, self.error(near.value) / assumed

@@ -23,8 +23,10 @@ _USUAL_SPREAD, _LARGEST_SPREAD = 1e2, 1e8  # of the curvatures around their medi
 
 @dataclass(frozen=True)
 class Opening:
+    """The best solution of the star, and what the star has shown about the function."""
+
     best: Solution
-    # For a descent to start with, by variable.
+    # The curvature along each variable, for a descent to start with.
     curvature: float | Floats = 1.0
     # The sum over the axes, which no direction of a convex quadratic function exceeds.
     total_curvature: float = math.inf
@@ -35,6 +37,7 @@ class Opening:
 def open_with_star(
     dimension: int, rng: np.random.Generator, start: Solution | None = None
 ) -> Steps[Opening]:
+    """Evaluate a centre, two arms along each axis, two models' optima and a test of coupling."""
     arms = rng.uniform(_SHORTEST_ARM, _LONGEST_ARM, dimension) * rng.choice([-1, 1], dimension)
     centre, found = np.full(dimension, 0.5), []
     if start:
@@ -87,7 +90,10 @@ def _along_axes(centre: Floats, arms: Floats) -> Steps[tuple[Floats, Solution]]:
 
 
 def _initial_curvatures(curvatures: Floats) -> Floats:
-    """The median, but for what lies far from it: that shows a badly scaled box, not a rotation."""
+    """Return the curvatures for a descent to start with: mostly their median.
+
+    Only those far from it stay apart, since they show a badly scaled box and not a rotation.
+    """
     known = np.isfinite(curvatures)
     median = statistics.median(curvatures[known].tolist() or [1.0])
     if not 1e-100 < median < 1e100:

@@ -9,12 +9,14 @@ from ..core.best import Best, Solution
 
 # A share is multiplied by these for the arm with the best value, the second best, and so on.
 _RANK_FACTORS = (3.0, 1.5, 1.0)
-# And by this for a turn that has improved on all arms.
+# It is multiplied by this for a turn that has improved on all arms.
 _PROGRESS_FACTOR = 3.0
 
 
 @dataclass(eq=False)
 class Arm:
+    """A search in the portfolio, with its share of the budget and its best value so far."""
+
     steps: Steps[object]
     share: float
     best_value: float = math.inf
@@ -24,7 +26,7 @@ class Arm:
 
 
 class Portfolio:
-    """The arm that is furthest behind its share takes the next turn."""
+    """Searches that take turns. The arm that is furthest behind its share takes the next."""
 
     def __init__(self, turn: int, best: Solution) -> None:
         self.arms: list[Arm] = []
@@ -37,7 +39,7 @@ class Portfolio:
         return self.arms[-1]
 
     def run(self) -> Steps[None]:
-        """Until every arm has ended."""
+        """Give out turns until every arm has ended."""
         while self.arms:
             arm, best_before = min(self.arms, key=lambda arm: arm.spent), self.best.value
             evaluations = yield from self.advance(arm, self._turn)
@@ -51,7 +53,7 @@ class Portfolio:
             arm.spent += evaluations / (arm.share * weight)
 
     def advance(self, arm: Arm, wanted: int) -> Steps[int]:
-        """Give an arm about so many evaluations. Return how many it took."""
+        """Run an arm for about `wanted` evaluations, and return how many it took."""
         evaluations = 0
         try:
             request = next(arm.steps) if arm.request is None else arm.request

@@ -50,7 +50,7 @@ _SHADE_OPTIONS = ShadeLmOptions(
 
 @dataclass(frozen=True)
 class RelayOptions(Options):
-    """Switches for ablations."""
+    """Switches that each turn off one stage, for ablations."""
 
     model_start: bool = option(True, "Open with a star of points and its models' optima")
     axis_search: bool = option(True, "Brent-STEP, as far as the star finds the function separable")
@@ -72,7 +72,7 @@ class Relay(Solver):
     revision = 2
 
     def search(self) -> Search:
-        """Every stage works in the unit cube, so the box's place and size do not matter."""
+        """Run the stages in the unit cube, so that the box's place and size do not matter."""
         known, allowance = self.take_start(), FitAllowance(lambda: self.evaluations)
         start = Solution(self.box.to_unit(known.point), known.value) if known else None
         stages = _Stages(self, self.options, self.box.dimension, allowance).steps(start)
@@ -88,7 +88,7 @@ class Relay(Solver):
 
 
 class _Stages:
-    """On all variables, or on a group of them."""
+    """The whole method, on all variables or on one group of them."""
 
     def __init__(
         self, solver: Solver, options: RelayOptions, dimension: int, allowance: FitAllowance
@@ -98,6 +98,7 @@ class _Stages:
         self._population = _FIRST_POPULATION
 
     def steps(self, start: Solution | None) -> Steps[None]:
+        """Run the star, the axis search and the first descent, then the portfolio of restarts."""
         options, dimension = self.options, self.dimension
         if options.model_start:
             opening = yield from open_with_star(dimension, self.rng, start)
@@ -132,8 +133,11 @@ class _Stages:
         yield from portfolio.run()
 
     def _first_descent(self, opening: Opening) -> Steps[bool]:
-        """It leaves its head start to CMA-ES if the function is rugged. Return whether it has
-        converged on a smooth one, where further descents promise more than large populations."""
+        """Run BFGS from the best point, but only briefly if the function proves rugged.
+
+        Return whether it has converged on a smooth function, where further descents promise more
+        than large populations.
+        """
         portfolio, dimension = self._portfolio, self.dimension
         bfgs = Bfgs(portfolio.best.solution, opening.curvature, self.rng)
         reason = yield from bfgs.descend(_FIRST_LOOK * dimension, self._best_value)
@@ -147,14 +151,14 @@ class _Stages:
         return is_smooth and reason == CONVERGED
 
     def _axis_search(self, start: Solution, opening: Opening) -> Steps[None]:
-        """For what is nearly separable, or would be without noise or a transformation."""
+        """Search the axes of a nearly separable function, and descend if that finds a new basin."""
         if math.isfinite(start.value):
             best = yield from search_axes(start, opening.coupling)
             if np.abs(best.point - start.point).max() > JUMP:
                 yield from self._descend(best, opening.curvature)
 
     def _group_test(self) -> Steps[None]:
-        """If the variables fall into groups, most of the budget goes to these."""
+        """Look for groups of variables. If there are some, give most of the budget to them."""
 
         def search(start: Solution) -> Steps[None]:
             options = replace(self.options, group_search=False)
@@ -169,7 +173,7 @@ class _Stages:
                 )
 
     def _large_runs(self, start: Floats) -> Steps[None]:
-        """IPOP, from the best point so far and then from random ones."""
+        """Run CMA-ES with doubling populations (IPOP), from `start`, then from random points."""
         while True:
             yield from self._cma_run(start, _LARGE_STEP, self._population, self.options.surrogate)
             if not self.options.large_restarts:
@@ -178,7 +182,7 @@ class _Stages:
             start = random_start(self.dimension, self.rng)
 
     def _small_runs(self) -> Steps[None]:
-        """BIPOP's second regime."""
+        """Run CMA-ES with random small steps and populations, as BIPOP's second regime does."""
         while True:
             step = _LARGE_STEP * (_SMALLEST_STEP / _LARGE_STEP) ** self.rng.random()
             population = max(1, self._population / 2) ** self.rng.random() ** 2

@@ -4,12 +4,12 @@ import numpy as np
 
 from ..core.arrays import Floats
 
-_REACH = 0.35  # from the centre
+_REACH = 0.35  # of a random start, from the centre
 # The chances of a descent's start being close to the best point, or partly the best point.
 _CLOSE_CHANCE, _PARTLY_CHANCE = 0.4, 0.35
 _REDRAWN_SHARE = 0.3  # the share of the variables
-_DECADES = 4
-_AT_FACE = 0.1
+_DECADES = 4  # that the scales of a close start span
+_AT_FACE = 0.1  # a best point this near a bound is taken to lie on it
 
 
 def random_start(dimension: int, rng: np.random.Generator) -> Floats:
@@ -17,7 +17,7 @@ def random_start(dimension: int, rng: np.random.Generator) -> Floats:
 
 
 def descent_start(best: Floats, rng: np.random.Generator) -> tuple[Floats, Floats]:
-    """A point, and for each variable the scale on which it was drawn."""
+    """Return a start for BFGS, and for each variable the scale on which it was drawn."""
     dimension, kind = len(best), rng.random()
     point, scales = rng.random(dimension), np.ones(dimension)
     if kind < _CLOSE_CHANCE:

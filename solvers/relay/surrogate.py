@@ -30,13 +30,13 @@ _USED_SHARE = 0.75  # the best of the kept points
 _BEST_WEIGHT = 20
 _FEWEST_COMPARED = 15
 _LONGEST_REST = 16  # generations
-# Per evaluation, each fit counted as the cube of its size: a few microseconds.
+# A fit counts as the cube of its size. This much work takes a few microseconds.
 _WORK_PER_EVALUATION = 1e5
 _MOST_COEFFICIENTS = 600
 
 
 class FitAllowance:
-    """The arithmetic that a solver may spend on fits grows with its evaluations."""
+    """The limit on the arithmetic that a solver spends on fits. It grows with the evaluations."""
 
     def __init__(self, evaluations: Callable[[], int]) -> None:
         self.spent, self._evaluations = 0.0, evaluations
@@ -47,7 +47,7 @@ class FitAllowance:
 
 
 class Surrogate:
-    """A model of the latest points, the richest that they determine."""
+    """A model of the latest points: linear, separable or quadratic, as their number allows."""
 
     def __init__(self, dimension: int, population: int, allowance: FitAllowance) -> None:
         self._allowance = allowance
@@ -88,7 +88,7 @@ class Surrogate:
         return optimum if found else None
 
     def is_trusted(self, count: int) -> bool:
-        """Whether the model ranks the latest `count` points as their values do."""
+        """Return whether the model ranks the latest `count` points as their values do."""
         latest = slice(-max(count, _FEWEST_COMPARED), None)
         if not self.has_model:
             return False
@@ -96,7 +96,7 @@ class Surrogate:
 
 
 def steps_with_surrogate(run: CmaRun, allowance: FitAllowance) -> Steps[str]:
-    """Like `run.steps`, with fewer evaluations."""
+    """Run CMA-ES like `run.steps`, but let a model rank some points in place of evaluations."""
     cma = run.cma
     surrogate = Surrogate(len(cma.mean), cma.population, allowance)
     rest, resting = 0.0, 0
@@ -120,7 +120,7 @@ def steps_with_surrogate(run: CmaRun, allowance: FitAllowance) -> Steps[str]:
 
 
 def _evaluate_enough(surrogate: Surrogate, points: Floats) -> Steps[Floats]:
-    """The values of the most promising points, until the model is trusted, or else of all."""
+    """Evaluate the most promising points until the model is trusted, and return their values."""
     size = len(points)
     if not surrogate.has_model:
         values: Floats = yield points
@@ -149,7 +149,7 @@ def _rank_weighted_fit(
 
 @jit
 def kendall_tau(first: Floats, second: Floats) -> float:
-    """τ-b. SciPy's takes a hundred times as long on so few values."""
+    """Return Kendall's τ-b. SciPy's takes a hundred times as long on so few values."""
     agreement = untied_first = untied_second = 0.0
     for i in range(len(first)):
         for j in range(i):

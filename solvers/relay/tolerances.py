@@ -1,4 +1,4 @@
-"""When a difference of values counts. Only rounding may depend on the values' own size."""
+"""Tests of whether a difference of values matters. Only rounding depends on the values' size."""
 
 import sys
 
@@ -9,10 +9,10 @@ _HOPELESS_RATIO = 1e-3
 
 
 def rounding_error(*values: float) -> float:
-    """A difference of such values that is this small may be no difference at all."""
+    """Return the size below which a difference of such values may be mere rounding."""
     return max(_EPSILON * max(map(abs, values)), _TINY)
 
 
 def is_hopeless(recent_change: float, value: float, best_value: float) -> bool:
-    """Whether a search at `value` has all but converged, short of the best value of any search."""
+    """Return whether a search at `value` has all but converged, short of `best_value`."""
     return recent_change < _HOPELESS_RATIO * (value - best_value)

@@ -1,1 +1,1 @@
-"""Others' optimisers: those that own their loop and call `f`, and the loading of users' code."""
+"""Adapters for optimisers that own their loop and call `f`, and the loading of users' solvers."""

@@ -1,4 +1,4 @@
-"""Keeps a user's function from calling `f` where no observer would see the call."""
+"""A guard against calls of `f` from other threads, processes or runs, which no log would show."""
 
 import mmap
 import os
@@ -13,12 +13,12 @@ from ..core.errors import SolverError
 from .callback_adapter import Objective, steps_of
 
 _THREAD, _PROCESS, _PICKLED, _LATE = range(1, 5)
-# Asking the system at each evaluation would cost more.
+# This process's id, kept here because asking the system at each evaluation would be slow.
 _process = os.getpid()
 
 
 def guarded_steps_of(routine: Callable[[Objective], object]) -> Steps[object]:
-    """`steps_of` for a user's routine, which may hand `f` to threads, processes or later runs."""
+    """Run a user's routine like `steps_of`, and fail if it hands `f` to a thread or process."""
     guard = _Guard()
     try:
         return (yield from steps_of(lambda objective: guard.run(routine, objective)))
@@ -32,7 +32,7 @@ def guarded_steps_of(routine: Callable[[Objective], object]) -> Steps[object]:
 
 
 class _Guard:
-    """Lets only the routine's own thread of control reach the objective."""
+    """It lets only the routine's own greenlet call the objective, and notes any other attempt."""
 
     def __init__(self) -> None:
         # Shared memory, so that a forked process can report its call.
@@ -55,7 +55,7 @@ class _Guard:
                 os._exit(1)  # A forked copy of the run must not go on to write its logs.
 
     def close(self) -> None:
-        """Fails the run if the rule was broken, even if a library has swallowed that error."""
+        """Fail the run if the rule was broken, even if a library has swallowed that error."""
         self._owner = None
         if self.broken[0]:
             raise _violation(self.broken[0])

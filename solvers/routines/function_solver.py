@@ -19,7 +19,7 @@ _RESERVED = ("name", "lower", "upper", "budget", "seed")
 
 
 def as_solver_class(target: object) -> type[Solver]:
-    """A `Solver` subclass as it is, or one that runs the function."""
+    """Return a `Solver` subclass as it is, or make one that runs a plain function."""
     name = getattr(target, "__name__", repr(target))
     if isinstance(target, type) and issubclass(target, Solver):
         if inspect.isabstract(target):
@@ -54,11 +54,12 @@ def as_solver_class(target: object) -> type[Solver]:
 
 
 def _restore(function: Callable[..., object], *state: Any) -> Solver:
+    """Rebuild a pickled solver of a plain function. Pickles refer to this name and module."""
     return restore(as_solver_class(function), *state)
 
 
 def _options_of(function: Callable[..., object], name: str) -> Options:
-    """The parameters after the fifth are options, if their defaults or annotations allow it."""
+    """Return as options the parameters after the fifth whose defaults or annotations allow it."""
     try:
         signature = signature_of(function)
         required = signature.bind(*[None] * 5).arguments
@@ -76,7 +77,7 @@ def _options_of(function: Callable[..., object], name: str) -> Options:
 
 
 def _kind_of(parameter: inspect.Parameter, function: Callable[..., object]) -> Any:
-    """The type of the option; None if the parameter is no option."""
+    """Return the type of the option that a parameter stands for, or None if it is no option."""
     default, (annotated, _) = parameter.default, without_none(_annotation(parameter, function))
     if default is None:
         is_choice = typing.get_origin(annotated) is Literal and all(
@@ -86,7 +87,7 @@ def _kind_of(parameter: inspect.Parameter, function: Callable[..., object]) -> A
             annotated | None if is_choice or annotated in (bool, int, float, str, NUMBER) else None
         )
     if type(default) is int:
-        # Stored settings have 1.0 under a plain `float`, and else 1.
+        # Stored experiments have such a default as 1.0 if it is annotated `float`, and else as 1.
         if parameter.annotation in (float, "float"):
             return float
         return int if annotated is int else NUMBER
@@ -96,7 +97,10 @@ def _kind_of(parameter: inspect.Parameter, function: Callable[..., object]) -> A
 
 
 def _annotation(parameter: inspect.Parameter, function: Callable[..., object]) -> object:
-    """One at a time, since another may name what was imported only for a type checker."""
+    """Evaluate one parameter's annotation, or return None if that fails.
+
+    It is done singly, since another annotation may name what only a type checker imports.
+    """
     holder = types.SimpleNamespace(__annotations__={"it": parameter.annotation})
     names = getattr(inspect.unwrap(getattr(function, "func", function)), "__globals__", {})
     try:

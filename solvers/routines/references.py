@@ -11,6 +11,7 @@ from ..core.errors import InputError, choose
 
 
 def load_reference(typed: str) -> object:
+    """Return the object that the text names, importing its module or running its file."""
     place, _, attribute = (part.strip() for part in typed.rpartition(":"))
     if not place or not all(part.isidentifier() for part in attribute.split(".")):
         raise InputError(f"{typed!r} is neither path/to/file.py:Name nor package.module:Name")

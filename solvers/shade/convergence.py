@@ -30,7 +30,7 @@ class RestartRules(NamedTuple):
 
 @jit
 def has_collapsed(points: Floats, absolute: float, relative: float) -> bool:
-    """Whether some column's range is below `absolute + relative` × its largest magnitude."""
+    """Return whether a column's range is below `absolute + relative` × its largest magnitude."""
     lower, upper = bounding_box(points)
     collapsed = False
     for j in range(len(lower)):

@@ -97,6 +97,7 @@ def begin_generation(shade: Shade, rng: np.random.Generator) -> None:
 
 @jit
 def end_generation(shade: Shade, trial_values: Floats) -> None:
+    """Let the better trials replace their parents, and adapt the memories."""
     for i in range(len(trial_values)):
         if trial_values[i] < shade.values[i]:
             accept_trial(shade, i, trial_values[i])
@@ -105,7 +106,7 @@ def end_generation(shade: Shade, trial_values: Floats) -> None:
 
 @jit
 def value_range(shade: Shade) -> tuple[float, float]:
-    """The best and the worst value."""
+    """Return the population's best and worst value."""
     return shade.values[shade.ranking[0]], shade.values[shade.ranking[-1]]
 
 
@@ -136,7 +137,7 @@ def plan_generation(shade: Shade, rng: np.random.Generator) -> None:
 
 @jit
 def _pick_other(uniform: float, count: int, a: int, b: int, c: int) -> int:
-    """A uniform index below `count` that is none of a, b and c, which need not differ."""
+    """Return a uniform index below `count` that is none of a, b and c, which need not differ."""
     low, high = min(a, b, c), max(a, b, c)
     middle = a + b + c - low - high
     index = int(uniform * (count - 1 - (middle != low) - (high != middle)))
@@ -177,7 +178,7 @@ def make_trials(shade: Shade, start: int, stop: int) -> None:
 
 @jit
 def _halve_into(bounds: Floats, point: Floats, anchor: Floats) -> bool:
-    """Halve the way from `anchor` to `point` until it ends in the box. False if it does not."""
+    """Move `point` halfway to `anchor` until it is in the box. Return False if 12 times fail."""
     for _ in range(_MOST_HALVINGS):
         is_inside = True
         for j in range(len(point)):
@@ -197,7 +198,7 @@ def accept_trial(shade: Shade, i: int, value: float) -> None:
 
 @jit
 def insert(shade: Shade, i: int, point: Floats, value: float) -> None:
-    """Archive individual `i` for a better point. By itself, this teaches no F or CR."""
+    """Replace individual `i` by a better point and archive it, without crediting its F and CR."""
     pool, values, ranking = shade.pool, shade.values, shade.ranking
     size, pool_size = len(values), shade.counters[_POOL_SIZE]
     # Without an archive, the parent is copied onto itself.

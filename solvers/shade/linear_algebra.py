@@ -18,15 +18,15 @@ _Four = tuple[float, float, float, float]
 
 @jit
 def vector_start(start: int, size: int) -> np.uint64:
-    """A start, no later than `start`, that leaves a loop up to `size` only whole vectors."""
+    """Return an index up to `start` from which a loop to `size` fills whole SIMD vectors."""
     return np.uint64(max(0, size - (size - start + _VECTOR - 1) // _VECTOR * _VECTOR))
 
 
 @jit
 def factorise(matrix: Floats, root: Floats) -> float:
-    """Cholesky: write R with RᵀR = `matrix` into `root`. Only the upper triangles count.
+    """Write the Cholesky factor R of `matrix` = RᵀR into `root`. Only upper triangles count.
 
-    Return the smallest pivot relative to its diagonal entry; 0 if there is no such R.
+    Return the smallest pivot relative to its diagonal entry, or 0 if there is no such R.
     """
     size, smallest = len(matrix), 1.0
     rows, end = np.empty((4, size)), np.uint64(size)

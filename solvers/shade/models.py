@@ -16,15 +16,15 @@ from .linear_algebra import eliminate, factorise, solve_transposed, solve_upper,
 
 LINEAR, SEPARABLE, FULL = range(3)
 
-# By the smallest Cholesky pivot, relative to its diagonal entry:
-_SINGULAR = 1e-14  # rounding noise
+# Thresholds for the smallest Cholesky pivot, relative to its diagonal entry. Below them:
+_SINGULAR = 1e-14  # the fit fails, since the pivot is mere rounding
 _STALE = 1e-8  # updated equations are built anew, in fresh coordinates
 _INEXACT = 1e-4  # a second pass wins back the digits that the normal equations lost
 
 
 @jit
 def coefficient_count(kind: int, dimension: int) -> int:
-    """Also the fewest points that determine the model: Eq. (4) and (5)."""
+    """Return a model's number of coefficients, and so of points needed: Eq. (4) and (5)."""
     if kind == LINEAR:
         return dimension + 1
     if kind == SEPARABLE:
@@ -108,7 +108,7 @@ def find_optimum(model: Model, bounds: Floats, optimum: Floats) -> bool:
 def weighted_fit(
     kind: int, points: Floats, values: Floats, weights: Floats
 ) -> tuple[Floats, Floats]:
-    """The coefficients, which are empty if there is no fit, and the basis that they refer to.
+    """Return the coefficients of a weighted fit, empty if it fails, and their coordinate basis.
 
     The model gives the values up to their offset and scale.
     """
@@ -162,7 +162,7 @@ def _least_squares(design: Floats, root: Floats, pivot: float, heights: Floats) 
 
 @jit
 def _heights(values: Floats, needed: int) -> Floats:
-    """The values scaled to [0, 1]; empty if they are all equal or too few are finite."""
+    """Return the values scaled to [0, 1], or none if they are all equal or too few are finite."""
     lowest, highest, count = math.inf, -math.inf, 0
     for value in values:
         if math.isfinite(value):
@@ -189,7 +189,10 @@ def _build_equations(model: Model) -> bool:
 
 @jit
 def _choose_basis(kind: int, points: Floats, basis: Floats) -> bool:
-    """The mean, then the deviations or the covariance's root. False if the points are flat."""
+    """Write the points' mean into `basis`, then their deviations or their covariance's root.
+
+    Return False if the points do not span the space.
+    """
     count, dimension = points.shape
     basis[:] = 0.0
     for i in range(count):
@@ -231,7 +234,7 @@ def _update_equations(model: Model) -> None:
 
 @jit
 def _fill_row(kind: int, point: Floats, value: float, basis: Floats, row: Floats) -> None:
-    """The columns are 1, x, then the squares or all products."""
+    """Write a point's row of the design matrix: 1, x, then the squares or all products."""
     if not math.isfinite(value):
         row[:] = 0.0
         return
@@ -264,7 +267,7 @@ def _solve(root: Floats, vector: Floats) -> Floats:
 def _separable_minimum(
     kind: int, coefficients: Floats, basis: Floats, bounds: Floats, minimum: Floats
 ) -> None:
-    """Per variable the vertex, or the better bound where the model is not convex."""
+    """Write each variable's vertex into `minimum`, or its better bound if it is not convex."""
     dimension = len(minimum)
     for j in range(dimension):
         b = coefficients[1 + j]
@@ -279,7 +282,7 @@ def _separable_minimum(
 
 @jit
 def _stationary_point(coefficients: Floats, basis: Floats, point: Floats) -> None:
-    """Eq. (7)."""
+    """Write the point where the full model's gradient is 0 into `point`: Eq. (7)."""
     dimension = len(point)
     system = np.empty((dimension, dimension + 1))
     column = 1 + dimension

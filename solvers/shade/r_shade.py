@@ -94,7 +94,10 @@ class RShade10e2(RShade):
 def _generations(
     shade: Shade, rng: np.random.Generator, told: Floats, rules: RestartRules
 ) -> Iterator[int]:
-    """Asks for the values of `shade.trials` in `told`, until there is a reason to restart."""
+    """Run generations until a restart is due, then yield its `Reason`.
+
+    At each `EVALUATE`, the caller writes the values of `shade.trials` into `told`.
+    """
     size, idle, status = len(told), 0, EVALUATE
     while status == EVALUATE:
         best_before, _ = value_range(shade)

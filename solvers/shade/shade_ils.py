@@ -60,7 +60,7 @@ def improvement_ratio(before: float, after: float, earlier_best: float = math.in
 
 
 class LocalSearches:
-    """Section II-B: each method runs once, then the one whose last ratio was larger."""
+    """The choice of local search: each once, then the one that last gained more (Section II-B)."""
 
     def __init__(self, solver: "ShadeIls") -> None:
         self._box, self._allowance = solver.box, solver.phase
@@ -134,7 +134,7 @@ class ShadeIls(Solver):
         return new_shade(self.box, variant, points, (yield points))
 
     def _evolve(self, shade: Shade, point: Floats, value: float) -> Steps[tuple[Floats, float]]:
-        """A phase of SHADE, with the current solution in the place of the best individual."""
+        """Run a phase of SHADE, with the current solution in the place of the best individual."""
         if value < value_range(shade)[0]:
             insert(shade, shade.ranking[0], point, value)
         for _ in range(math.ceil(self.phase / len(shade.values))):

@@ -39,7 +39,7 @@ _SHUFFLE = -1
 
 @dataclass(frozen=True)
 class ShadeLmOptions(Options):
-    """Table 1, and three rules of the authors' code."""
+    """The settings of the paper's Table 1, and three rules of the authors' code."""
 
     population_factor: float = option(
         10.0, "Individuals per variable at the start", minimum=0, maximum=1000
@@ -102,7 +102,7 @@ def shade_lm(
     restarts: int,
     start: Solution | None = None,
 ) -> Search:
-    """One search, after so many restarts."""
+    """Run one search and return why it has ended. Its population grows with `restarts`."""
     size = _population_size(options, box.dimension, restarts)
     pbest_count = count_of(options.pbest_rate, size)
     variant = ShadeRules(
@@ -149,7 +149,10 @@ def _generations(
     told: Floats,
     rules: RestartRules,
 ) -> Iterator[int]:
-    """Asks for the value of `point` in `told`, until there is a reason to restart."""
+    """Run generations until a restart is due, then yield its `Reason`.
+
+    At each `EVALUATE`, the caller writes the value of `point` into `told`.
+    """
     size, idle, status = len(shade.values), 0, EVALUATE
     bounds, optimum = np.empty_like(shade.bounds), np.empty_like(point)
     is_fitted = has_optimum = False
@@ -196,7 +199,7 @@ def _generations(
 
 
 def _model_count(rate: float, size: int) -> int:
-    """The authors' code rounds this count down."""
+    """Return how many individuals sample the model, rounded down as in the authors' code."""
     return max(1, math.floor(rate * size + 1e-9)) if rate else 0
 
 
@@ -214,7 +217,7 @@ def _population_size(options: ShadeLmOptions, dimension: int, restarts: int) -> 
 def _initial_population(
     box: Box, rng: np.random.Generator, options: ShadeLmOptions, size: int, start: Solution | None
 ) -> Steps[tuple[Floats, Floats]]:
-    """Uniform points, but each model's optimum as soon as the points before it determine it."""
+    """Evaluate uniform points, and each model's optimum as soon as those before determine it."""
     points, values = box.sample(rng, size), np.empty(size)
     bounds, optimum = np.array([box.lower, box.upper]), np.empty(box.dimension)
     known = 0

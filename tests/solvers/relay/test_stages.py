@@ -240,9 +240,9 @@ def test_a_run_that_creeps_along_a_ridge_says_so_once_and_can_go_on():
 
     run = new_run()
     assert drive(run.steps(), ridge)[0] == SLOW
-    before = run.best
+    before = run.best_value
     assert drive(run.steps(), ridge, limit=5000)[0] != SLOW
-    assert run.best < before
+    assert run.best_value < before
 
 
 def test_the_surrogate_saves_most_evaluations_on_a_quadratic_if_it_has_an_allowance():

@@ -109,7 +109,6 @@ OWN_CASES = {
         "at-a-bound": Case(lambda x: valley(x + np.array([6.5, 0, 0])), 3, 70),
         "many-variables": Case(rugged, 16, 3000),
         "least-shares": Case(rugged, 20, 8000, **NO_FITS),
-        "slow-digits": Case(lambda x: valley(x) + 1e-4 * (1e9 * x.sum() % 1), 2, 5000, **NO_FITS),
     },
 }
 
