@@ -68,7 +68,7 @@ def minimize(
         vectorized: Whether `f` takes `k` points as an array `(k, D)` and returns `k` values.
         workers: A number of processes, -1 for one per core, or a map-like callable.
         checkpoint: A file that gets every value, and from which the same call resumes.
-        **options: The solver's options. One with a name from `x0` on takes that keyword over.
+        **options: The solver's options. If one is named like a keyword above from `x0` on, it wins.
 
     The best value from other processes or from an unfinished checkpoint is checked by one more call
     of `f`. On Ctrl-C, the `KeyboardInterrupt` has the best so far as its `result`.
@@ -110,14 +110,14 @@ def solve(
     if x0 is not None:
         start_at(solver, x0)
     objective = UserObjective(f, args if isinstance(args, tuple) else (args,), vectorized)
-    workers, progress = checked_workers(workers), _Monitor(solver, target, callback)
+    workers, monitor = checked_workers(workers), _Monitor(solver, target, callback)
     try:
         with contextlib.ExitStack() as stack:
             evaluator = stack.enter_context(contextlib.closing(Evaluator(objective, workers)))
             evaluate: Evaluate = evaluator
             if checkpoint is not None:
                 file = stack.enter_context(contextlib.closing(Checkpoint(checkpoint)))
-                progress.solver = file.resume(solver, stable_name(method), is_seeded)
+                monitor.solver = file.resume(solver, stable_name(method), is_seeded)
                 evaluate = functools.partial(file.values, evaluate)
             # The plain case calls the objective directly, since batches would slow a cheap one.
             is_plain = not vectorized and workers == 1 and checkpoint is None
@@ -132,14 +132,14 @@ def solve(
                     return objective.value_at(point) if is_plain else next(evaluate(point[None]))
 
                 batches = None if is_plain else values_at
-                drive(progress.solver, value_at, progress.stops_at, batch_objective=batches)
+                drive(monitor.solver, value_at, monitor.stops_at, batch_objective=batches)
             if checkpoint is not None:
                 file.warn_if_unchecked()
-        result = progress.outcome()
+        result = monitor.outcome()
         if evaluator.has_delegated:
             _check_workers_best(result, objective)
     except KeyboardInterrupt as interrupt:
-        progress.attach_to(interrupt)
+        monitor.attach_to(interrupt)
         raise
     except ObjectiveStopped as stopped:
         raise stopped.args[0] from None

@@ -171,11 +171,8 @@ class _ModulePickler(cloudpickle.Pickler):  # type: ignore[misc]
             self._stand_ins[id(value)] = value, value
             trial = round_trip(value, refuse_resources=self._run_imports)
             if not (trial and trial.size() <= self._largest) and is_importable(home):
-                self.is_complete = False
-                self._stand_ins[id(value)] = (
-                    value,
-                    LeftBehind({}, trial.checksum() if trial else None),
-                )
+                self.is_complete, checksum = False, trial.checksum() if trial else None
+                self._stand_ins[id(value)] = value, LeftBehind({}, checksum)
                 if not trial:  # That empty stand-in ends the recursion if it contains itself.
                     members = self._sendable(self._members_of(value), home)
                     self._stand_ins[id(value)] = value, LeftBehind(members)

@@ -125,9 +125,8 @@ class Bfgs:
                 break
         self._step, self._length = taken * step, math.hypot(*step) / share
         if distance := taken * reach:
-            self.largest_curvature = max(
-                self.largest_curvature, -2 * tried[taken] / distance / distance
-            )
+            curvature = -2 * tried[taken] / distance / distance
+            self.largest_curvature = max(self.largest_curvature, curvature)
         if taken > 1 and not is_inside(start.point + taken * direction):
             # The cube's boundary has bent the line.
             self._step = np.linalg.lstsq(self.root, self.best.point - start.point)[0].astype(float)

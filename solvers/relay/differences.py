@@ -64,7 +64,7 @@ def central_differences(
 def _probes(
     point: Floats, root: Floats, wanted: float, longest: float
 ) -> tuple[Floats, Floats, bool]:
-    """Return a probe along each column of S, their steps, and whether ± each stays in the cube."""
+    """Return a probe along each column of S, their steps, and whether both ways stay inside."""
     dimension, has_room = len(point), True
     probes, steps = np.empty((dimension, dimension)), np.empty(dimension)
     for j in range(dimension):

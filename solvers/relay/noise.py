@@ -41,10 +41,8 @@ class Noise:
         value.
         """
         if self._measured_at == math.inf:
-            return (
-                gain <= _DISAPPOINTING_SHARE * promised
-                and not 0 < gain < _NEAR_RATIO * rounding_error(value)
-            )
+            is_rounding = 0 < gain < _NEAR_RATIO * rounding_error(value)
+            return gain <= _DISAPPOINTING_SHARE * promised and not is_rounding
         fall = self._measured_at - value
         return gain < _NEAR_RATIO * self.level and fall > _OUTDATED_RATIO * max(gain, self.level)
 

@@ -71,9 +71,8 @@ def open_with_star(
     found.append(Solution(combined, value))
     coupling = abs(value - middle - total) / size if 0 < size < math.inf else math.inf
     coupling = math.inf if math.isnan(coupling) else coupling
-    return Opening(
-        ranked(found)[0], _initial_curvatures(np.abs(curvatures)), total_curvature, coupling
-    )
+    curvature = _initial_curvatures(np.abs(curvatures))
+    return Opening(ranked(found)[0], curvature, total_curvature, coupling)
 
 
 def _along_axes(centre: Floats, arms: Floats) -> Steps[tuple[Floats, Solution]]:

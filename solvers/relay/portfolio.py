@@ -43,13 +43,10 @@ class Portfolio:
         while self.arms:
             arm, best_before = min(self.arms, key=lambda arm: arm.spent), self.best.value
             evaluations = yield from self.advance(arm, self._turn)
-            rank = min(
-                sum(other.best_value < arm.best_value for other in self.arms),
-                len(_RANK_FACTORS) - 1,
-            )
-            weight = _RANK_FACTORS[rank] * (
-                _PROGRESS_FACTOR if self.best.value < best_before else 1
-            )
+            ahead = sum(other.best_value < arm.best_value for other in self.arms)
+            weight = _RANK_FACTORS[min(ahead, len(_RANK_FACTORS) - 1)]
+            if self.best.value < best_before:
+                weight *= _PROGRESS_FACTOR
             arm.spent += evaluations / (arm.share * weight)
 
     def advance(self, arm: Arm, wanted: int) -> Steps[int]:

@@ -115,9 +115,8 @@ class _Stages:
         share = _LARGE_RUN_SHARE_IF_SMOOTH if is_smooth else _LARGE_RUN_SHARE
         large = portfolio.add(self._large_runs(best.point), share)
         if options.axis_search and options.model_start and opening.coupling > _SEPARABLE_COUPLING:
-            share = min(
-                max(_AXES_SHARE_FACTOR / opening.coupling, _LEAST_AXES_SHARE), _MOST_AXES_SHARE
-            )
+            share = _AXES_SHARE_FACTOR / opening.coupling
+            share = min(max(share, _LEAST_AXES_SHARE), _MOST_AXES_SHARE)
             portfolio.add(self._axis_search(best, opening), share, best.value)
         if options.local_restarts:
             portfolio.add(self._small_runs(), _SMALL_RUN_SHARE)
@@ -168,9 +167,8 @@ class _Stages:
         if math.isfinite(portfolio.best.value):
             groups = yield from find_groups(portfolio.best.solution, self.rng)
             if len(groups) > 1:
-                portfolio.add(
-                    search_groups(portfolio.best.solution, groups, search), _GROUP_SEARCH_SHARE
-                )
+                steps = search_groups(portfolio.best.solution, groups, search)
+                portfolio.add(steps, _GROUP_SEARCH_SHARE)
 
     def _large_runs(self, start: Floats) -> Steps[None]:
         """Run CMA-ES with doubling populations (IPOP), from `start`, then from random points."""
@@ -212,9 +210,8 @@ class _Stages:
     ) -> Steps[None]:
         size = int(population * default_population(len(start)))
         run = CmaRun(CmaState(self.rng, start, step, size), self._best_value)
-        reason = (
-            yield from steps_with_surrogate(run, self.allowance) if with_surrogate else run.steps()
-        )
+        steps = steps_with_surrogate(run, self.allowance) if with_surrogate else run.steps()
+        reason = yield from steps
         if reason == SLOW:
             # Its last digits may never come, so the next run does not wait for them.
             self._portfolio.add(run.steps(), _SLOW_RUN_SHARE, run.best_value)

@@ -7,7 +7,7 @@ from ..core.arrays import Floats
 _REACH = 0.35  # of a random start, from the centre
 # The chances of a descent's start being close to the best point, or partly the best point.
 _CLOSE_CHANCE, _PARTLY_CHANCE = 0.4, 0.35
-_REDRAWN_SHARE = 0.3  # the share of the variables
+_REDRAWN_SHARE = 0.3  # of the variables
 _DECADES = 4  # that the scales of a close start span
 _AT_FACE = 0.1  # a best point this near a bound is taken to lie on it
 

@@ -25,7 +25,7 @@ from .cma_run import CmaRun
 
 _TRUSTED_TAU = 0.85
 _POINTS_PER_COEFFICIENT = 1.1
-_POINTS_KEPT_PER_COEFFICIENT = 2.0  # points kept per coefficient
+_KEPT_PER_COEFFICIENT = 2.0  # points
 _USED_SHARE = 0.75  # the best of the kept points
 _BEST_WEIGHT = 20
 _FEWEST_COMPARED = 15
@@ -58,9 +58,7 @@ class Surrogate:
             if size <= _MOST_COEFFICIENTS
         }
         largest = sizes[max(self._needed, default=LINEAR)]
-        self._capacity = max(
-            population, _FEWEST_COMPARED, int(_POINTS_KEPT_PER_COEFFICIENT * largest)
-        )
+        self._capacity = max(population, _FEWEST_COMPARED, int(_KEPT_PER_COEFFICIENT * largest))
         self._points, self._values = np.empty((0, dimension)), np.empty(0)
         self._bounds = np.array([np.zeros(dimension), np.ones(dimension)])
         self._model = LINEAR, np.empty(0), np.empty((0, 0))

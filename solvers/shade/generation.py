@@ -178,7 +178,7 @@ def make_trials(shade: Shade, start: int, stop: int) -> None:
 
 @jit
 def _halve_into(bounds: Floats, point: Floats, anchor: Floats) -> bool:
-    """Move `point` halfway to `anchor` until it is in the box. Return False if 12 times fail."""
+    """Move `point` halfway to `anchor` until it is in the box. Return False if it gives up."""
     for _ in range(_MOST_HALVINGS):
         is_inside = True
         for j in range(len(point)):
