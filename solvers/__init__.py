@@ -1,10 +1,13 @@
-"""Optimisers behind a budget-aware ask/tell interface. Only the names in `__all__` are public."""
+"""Optimisers behind a budget-aware ask/tell interface. Only the names in `__all__` are public.
+
+`registry.py` lists the solvers, and `optimize.py` and `scipy_method.py` run them on a function.
+"""
 
 from .core.base import Search, Solver
 from .core.errors import BbobkitError, InputError, SolverError
 from .core.options import Options, option
-from .core.registry import make_solver, solver_names
 from .optimize import minimize
+from .registry import make_solver, solver_names
 from .scipy_method import as_scipy_method
 
 __all__ = [

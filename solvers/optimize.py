@@ -1,4 +1,4 @@
-"""A SciPy-style front end."""
+"""`minimize`, which runs a solver on the caller's function in the style of SciPy."""
 
 import contextlib
 import enum
@@ -7,7 +7,7 @@ import math
 import numbers
 import os
 import warnings
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from numpy.typing import ArrayLike
@@ -17,7 +17,6 @@ from .core.base import Solver, start_at
 from .core.box import split_bounds
 from .core.driver import drive
 from .core.errors import InputError
-from .core.registry import UNSET, resolve, split_keywords, stable_name
 from .evaluation.checkpoint import Checkpoint
 from .evaluation.interrupts import safe_interrupts
 from .evaluation.objective import (
@@ -28,7 +27,8 @@ from .evaluation.objective import (
     UserObjective,
     checked_workers,
 )
-from .evaluation.recheck import Finding, recheck
+from .evaluation.recheck import Agreement, recheck
+from .registry import UNSET, resolve, split_keywords, stable_name
 
 Callback = Callable[[Any], object]
 
@@ -49,19 +49,29 @@ def minimize(
     checkpoint: str | os.PathLike[str] | None = UNSET,
     **options: object,
 ) -> Any:
-    """Minimise `f(x, *args)` in `budget` evaluations; return a `scipy.optimize.OptimizeResult`.
+    """Minimise `f` in a box, and return a `scipy.optimize.OptimizeResult`.
 
-    `bounds` is a (lower, upper) pair per variable, or a `scipy.optimize.Bounds`.
-    `method`, `seed`, `x0` and `options` are as in `make_solver`.
+    >>> result = minimize(lambda x: x @ x, [(-5, 5)] * 3, "relay", budget=500, seed=1)
+    >>> result.nfev, result.fun < 1e-8
+    (500, True)
 
-    The search ends early at a value of `target` or below, or when `callback(result)`, which is
-    called at each new best, raises `StopIteration`. A `vectorized` objective takes `(k, D)` and
-    returns `k` values. `workers` is a number of processes or a map-like callable. Every value is
-    saved in the file `checkpoint`, from which the same call resumes. The best value from other
-    processes or from an unfinished checkpoint is checked by one more call of `f`.
+    Args:
+        f: The objective, called as `f(x, *args)`. It returns a number.
+        bounds: A (lower, upper) pair per variable, or a `scipy.optimize.Bounds`.
+        method: A solver's name, `file.py:Name`, a `Solver` subclass or a function.
+        budget: The number of evaluations that the search may make.
+        seed: The seed of its random numbers. Without one, every run differs.
+        x0: A first guess, which is evaluated first.
+        args: Further arguments of `f`.
+        target: The search ends at the first value that is this low.
+        callback: It is given the result at each new best, and may raise `StopIteration` to stop.
+        vectorized: Whether `f` takes `k` points as an array `(k, D)` and returns `k` values.
+        workers: A number of processes, -1 for one per core, or a map-like callable.
+        checkpoint: A file that gets every value, and from which the same call resumes.
+        **options: The solver's options. If one is named like a keyword above from `x0` on, it wins.
 
-    A solver that has an option with one of these names gets that keyword instead.
-    On Ctrl-C, the `KeyboardInterrupt` has the best so far as its `result`.
+    The best value from other processes or from an unfinished checkpoint is checked by one more call
+    of `f`. On Ctrl-C, the `KeyboardInterrupt` has the best so far as its `result`.
     """
     keywords = {
         "x0": x0,
@@ -72,18 +82,18 @@ def minimize(
         "workers": workers,
         "checkpoint": checkpoint,
     }
-    claimed, ours = split_keywords(resolve(method), keywords)
-    return solve(f, *split_bounds(bounds), method, budget, seed, options | claimed, **ours)
+    kind = resolve(method)
+    solvers_own, ours = split_keywords(kind, keywords)
+    lower, upper = split_bounds(bounds)
+    solver = kind(lower, upper, budget, seed, **options | solvers_own)
+    return solve(f, solver, method, seed is not None, **ours)
 
 
 def solve(
     f: Callable[..., Any],
-    lower: ArrayLike,
-    upper: ArrayLike,
+    solver: Solver,
     method: object,
-    budget: int,
-    seed: int | None,
-    options: Mapping[str, object],
+    is_seeded: bool,
     *,
     x0: ArrayLike | None = None,
     args: Any = (),
@@ -93,21 +103,23 @@ def solve(
     workers: int | MapLike = 1,
     checkpoint: str | os.PathLike[str] | None = None,
 ) -> Any:
-    """`minimize`, with the solver's options apart from its own keywords."""
-    solver = resolve(method)(lower, upper, budget, seed, **options)
+    """Run a new solver on `f`. The keywords are `minimize`'s, and none goes to the solver.
+
+    A checkpoint notes the `method` that the solver was made from, and its seed if it was given one.
+    """
     if x0 is not None:
         start_at(solver, x0)
     objective = UserObjective(f, args if isinstance(args, tuple) else (args,), vectorized)
-    workers, progress = checked_workers(workers), _Progress(solver, target, callback)
+    workers, monitor = checked_workers(workers), _Monitor(solver, target, callback)
     try:
         with contextlib.ExitStack() as stack:
             evaluator = stack.enter_context(contextlib.closing(Evaluator(objective, workers)))
             evaluate: Evaluate = evaluator
             if checkpoint is not None:
                 file = stack.enter_context(contextlib.closing(Checkpoint(checkpoint)))
-                progress.solver = file.resume(solver, stable_name(method), seed is not None)
+                monitor.solver = file.resume(solver, stable_name(method), is_seeded)
                 evaluate = functools.partial(file.values, evaluate)
-            # A cheap objective would feel the detour through batches.
+            # The plain case calls the objective directly, since batches would slow a cheap one.
             is_plain = not vectorized and workers == 1 and checkpoint is None
             with safe_interrupts() as deliver_interrupt:
 
@@ -120,38 +132,38 @@ def solve(
                     return objective.value_at(point) if is_plain else next(evaluate(point[None]))
 
                 batches = None if is_plain else values_at
-                drive(progress.solver, value_at, progress.stops_at, batch_objective=batches)
+                drive(monitor.solver, value_at, monitor.stops_at, batch_objective=batches)
             if checkpoint is not None:
                 file.warn_if_unchecked()
-        result = progress.outcome()
+        result = monitor.outcome()
         if evaluator.has_delegated:
-            _confirm(result, objective)
+            _check_workers_best(result, objective)
     except KeyboardInterrupt as interrupt:
-        progress.attach_to(interrupt)
+        monitor.attach_to(interrupt)
         raise
     except ObjectiveStopped as stopped:
         raise stopped.args[0] from None
     return result
 
 
-def _confirm(result: Any, objective: UserObjective) -> None:
+def _check_workers_best(result: Any, objective: UserObjective) -> None:
     """Evaluate the workers' best point here. If they were wrong, correct the result and say so."""
-    finding, value, outcome = recheck(lambda: objective(result.x[None])[0], result.fun)
-    if finding in (Finding.SAME, Finding.NOISY):
+    agreement, value, outcome = recheck(lambda: objective(result.x[None])[0], result.fun)
+    if agreement in (Agreement.SAME, Agreement.NOISY):
         return
     message = (
         f"At the workers' best point, the objective {outcome} when it is called here. "
         "It may use state that workers lack, such as an installed library's, or that they share."
     )
     warnings.warn(message, RuntimeWarning, stacklevel=4)
-    if finding is not Finding.FAILED:
+    if agreement is not Agreement.FAILED:
         result.fun = value
-    if finding is Finding.DIFFERENT:
-        result.update(success=False, status=_Status.WORKERS_DIFFER.value, message=message)
+    if agreement is Agreement.DIFFERENT:
+        result.update(success=False, status=_ExitStatus.WORKERS_DIFFER.value, message=message)
 
 
-class _Status(enum.IntEnum):
-    """As in SciPy, 0 is success and 99 is a callback's stop."""
+class _ExitStatus(enum.IntEnum):
+    """The result's `status`. As in SciPy, 0 is success and 99 is a callback's stop."""
 
     SUCCESS = 0
     TARGET_MISSED = 1
@@ -161,8 +173,8 @@ class _Status(enum.IntEnum):
     STOPPED = 99
 
 
-class _Progress:
-    """Decides at each new best whether the search ends, and words the result."""
+class _Monitor:
+    """It decides at each new best whether the search ends, and builds the result."""
 
     def __init__(self, solver: Solver, target: float | None, callback: Callback | None) -> None:
         if target is not None and (not isinstance(target, numbers.Real) or math.isnan(target)):
@@ -176,7 +188,7 @@ class _Progress:
         self._improvements += not math.isnan(best)
         if self._callback is not None and not math.isnan(best):
             try:
-                self._callback(self._result(_Status.UNFINISHED, "The search is running."))
+                self._callback(self._result(_ExitStatus.UNFINISHED, "The search is running."))
             except StopIteration:
                 self._was_stopped = True
         return self._was_stopped or (self._target is not None and best <= self._target)
@@ -184,21 +196,24 @@ class _Progress:
     def outcome(self) -> Any:
         best = self.solver.best_f
         if self._target is not None and best <= self._target:
-            return self._result(_Status.SUCCESS, "The target is reached.")
+            return self._result(_ExitStatus.SUCCESS, "The target is reached.")
         if self._was_stopped:
-            return self._result(_Status.STOPPED, "The callback raised StopIteration.")
+            return self._result(_ExitStatus.STOPPED, "The callback raised StopIteration.")
         if not best < math.inf:
-            return self._result(_Status.NO_FINITE_VALUE, "Every value was NaN or inf.")
+            return self._result(_ExitStatus.NO_FINITE_VALUE, "Every value was NaN or inf.")
         rest, end = self.solver.remaining, "The budget is spent"
         if rest:
             end = f"The solver had no use for the last {rest} of {self.solver.budget} evaluations"
         if self._target is not None:
-            return self._result(_Status.TARGET_MISSED, f"{end}, and the target is not reached.")
-        return self._result(_Status.SUCCESS, f"{end}.")
+            return self._result(_ExitStatus.TARGET_MISSED, f"{end}, and the target is not reached.")
+        return self._result(_ExitStatus.SUCCESS, f"{end}.")
 
     def attach_to(self, interrupt: KeyboardInterrupt) -> None:
-        """No subclass in its place: only KeyboardInterrupt itself ends a shell's loop as well."""
-        vars(interrupt)["result"] = result = self._result(_Status.UNFINISHED, "Interrupted.")
+        """Add the result so far to the exception.
+
+        Raising a subclass would not do: only KeyboardInterrupt itself also ends a shell's loop.
+        """
+        vars(interrupt)["result"] = result = self._result(_ExitStatus.UNFINISHED, "Interrupted.")
         if result.x is not None:
             interrupt.add_note(
                 f"Best of {result.nfev} evaluations: {result.fun} at x = {result.x.tolist()}\n"
@@ -206,7 +221,7 @@ class _Progress:
                 "import sys; result = sys.last_value.result"
             )
 
-    def _result(self, status: _Status, message: str) -> Any:
+    def _result(self, status: _ExitStatus, message: str) -> Any:
         # SciPy's optimisers take long to import, and a worker does not need them.
         from scipy.optimize import OptimizeResult
 
@@ -216,7 +231,7 @@ class _Progress:
             nfev=self.solver.evaluations,
             restarts=self.solver.restarts,
             nit=self._improvements,
-            success=status is _Status.SUCCESS,
+            success=status is _ExitStatus.SUCCESS,
             status=status.value,
             message=message,
         )

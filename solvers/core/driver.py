@@ -20,12 +20,13 @@ def drive(
 ) -> None:
     """Run a new solver to its end on a trusted objective, which must not change its argument.
 
-    `reached` is shown each new best value and can end the run at that very evaluation.
-    `batch_objective` is given each batch whole. Its values count one by one all the same.
+    `reached` is called with each new best value, and ends the run there by returning True.
+    `on_restart` is called at each restart. `batch_objective`, if given, evaluates whole batches in
+    place of `objective`; their values still count one by one.
     """
     ledger = solver._bbobkit_ledger
     ledger.on_restart = on_restart
-    admit, consider, budget = ledger.admit, ledger.consider, solver.budget
+    admit, offer, budget = ledger.admit, ledger.best.offer, solver.budget
     trusted = solver._stays_inside and solver.box.dimension == ledger.bounds.dimension
     best = math.nan
     reply: float | Floats | None = None
@@ -50,7 +51,7 @@ def drive(
                 reply = value = float(objective(request))
                 ledger.evaluations += 1
                 if not value >= best:
-                    if consider(request, value) and reached(best := value):
+                    if offer(request, value) and reached(best := value):
                         return
                     if value != value:
                         reply = math.inf
@@ -68,7 +69,7 @@ def drive(
                     values.append(value)
                     if not value >= best:
                         ledger.evaluations = before + len(values)
-                        if consider(point, value) and reached(best := value):
+                        if offer(point, value) and reached(best := value):
                             return
                         if value != value:
                             values[-1] = math.inf

@@ -24,35 +24,38 @@ from loky import ProcessPoolExecutor
 
 from ..core.arrays import Floats
 from ..core.errors import BbobkitError, InputError
-from .pickling import dumps_and_check
+from ..pickling.dumping import dumps_and_check
 from .worker_errors import make_picklable
 
-Function = Callable[[Floats], list[float]]
+BatchFunction = Callable[[Floats], list[float]]
 
 # A task costs about a millisecond, so quick evaluations travel together, up to this long.
 _TASK_SECONDS = 0.1
-# In bytes. A larger table is sent only if importing its module gives another one.
+# A module's value of more bytes is sent only if importing the module gives a different one.
 _LARGEST_COPY = 10**7
 
 # Waits for the end of its input, then kills the worker's group: all that the objective has started.
 # A thread would need the GIL, and would die with a worker that crashes or that loky kills.
 _END_GROUP_WITH_CALLER = "exec 3<&0; (read _ <&3; kill -s KILL 0) >/dev/null 2>&1 &"
 
-# In a worker.
-_load: Callable[[], Function]
+# In a worker, this returns the function, which it unpickles on the first call.
+_load: Callable[[], BatchFunction]
 
 
-class _Failure(Exception):
-    """It holds a task's results, or None if the objective did not load, and the exception."""
+class _TaskError(Exception):
+    """A worker's exception as its second argument, after the results that came before it.
+
+    The results are None if the objective could not be loaded.
+    """
 
     def __str__(self) -> str:
         return "the error above was raised in a worker process"
 
 
 class Processes:
-    """Each is sent the function once, since it may hold much data."""
+    """A pool of processes for one function. Each is sent it once, since it may hold much data."""
 
-    def __init__(self, function: Function, count: int) -> None:
+    def __init__(self, function: BatchFunction, count: int) -> None:
         if multiprocessing.current_process().daemon:
             raise InputError(
                 "workers cannot start in a daemonic process, such as a multiprocessing.Pool's: "
@@ -62,21 +65,25 @@ class Processes:
         self._start(*next(self._pickles))
 
     def _start(self, pickled: bytes, is_complete: bool) -> None:
-        self._is_pickle_in_doubt = not is_complete
+        self._may_retry = not is_complete
         # Only this process holds the second end, which so closes however the process ends.
         self._lifeline = multiprocessing.Pipe(duplex=False)
         self._futures: list[Future[list[list[float]]]] = []
         self._parts_per_task = 1
         self._pool = ProcessPoolExecutor(
             self._count,
-            initializer=_begin,
+            initializer=_start_worker,
             initargs=(pickled, self._lifeline[0]),
             # What the objective has printed must not die with a worker.
             env={"PYTHONUNBUFFERED": "1"},
         )
 
     def map(self, parts: list[Floats]) -> Iterator[list[float]]:
-        """Until the workers have given a result, a failure may be due to what they were sent."""
+        """Yield the function's result for each part, in order.
+
+        An error before the first result may be due to how the function was pickled. The pool then
+        starts again with the next of `_pickles_of`.
+        """
         errors: list[Exception] = []
         while True:
             results = self._map(parts)
@@ -87,7 +94,7 @@ class Processes:
                 errors.append(error)
             other = None
             with contextlib.suppress(InputError):
-                other = next(self._pickles, None) if self._is_pickle_in_doubt else None
+                other = next(self._pickles, None) if self._may_retry else None
             if other is None:
                 # The last attempt may have lacked the caller's state, so its error says least.
                 raise min(errors, key=lambda error: isinstance(error, pickle.UnpicklingError))
@@ -98,21 +105,22 @@ class Processes:
         yield from results
 
     def _map(self, parts: list[Floats]) -> Iterator[list[float]]:
+        """Spread the parts over tasks, as many to a task as the last batch's speed suggests."""
         rounds = math.ceil(len(parts) / (self._count * self._parts_per_task))
         tasks, start = min(len(parts), rounds * self._count), time.perf_counter()
         try:
             self._futures = []
             for rows in np.array_split(range(len(parts)), tasks):
-                self._futures.append(self._pool.submit(_call, [parts[row] for row in rows]))
+                self._futures.append(self._pool.submit(_run_task, [parts[row] for row in rows]))
             for future in self._futures:
                 results = future.result()
                 if future is self._futures[-1]:
                     seconds = (time.perf_counter() - start) / math.ceil(len(parts) / self._count)
                     self._parts_per_task = math.ceil(_TASK_SECONDS / seconds)
                 yield from results
-        except _Failure as failure:
+        except _TaskError as failure:
             results, own = failure.args
-            self._is_pickle_in_doubt |= results is None
+            self._may_retry |= results is None
             # One of them may end the search, as it would have without workers.
             yield from results or ()
             raise own from failure.__cause__
@@ -122,7 +130,7 @@ class Processes:
             ) from error
 
     def close(self) -> None:
-        """Nobody needs the evaluations that are still running."""
+        """End the workers, without waiting for evaluations that are still running."""
         try:
             self._pool.shutdown(kill_workers=not all(future.done() for future in self._futures))
         finally:
@@ -130,7 +138,7 @@ class Processes:
                 end.close()
 
 
-def _pickles_of(function: Function) -> Iterator[tuple[bytes, bool]]:
+def _pickles_of(function: BatchFunction) -> Iterator[tuple[bytes, bool]]:
     """Yield the pickles to try in turn, each with whether it holds every value."""
     with contextlib.suppress(Exception):
         # The imports have effects that no pickle holds, such as a library's settings.
@@ -139,8 +147,8 @@ def _pickles_of(function: Function) -> Iterator[tuple[bytes, bool]]:
         whole, is_complete = dumps_and_check(function, run_imports=True)
         if whole != lean:
             yield whole, is_complete
-    # Values that travelled may belong to one that could not, as an address does to its C library.
-    # Modules that are only imported are at least consistent.
+    # The last resort only imports the modules. That helps if a copied value depends on one that
+    # could not be copied, as an address does on its C library.
     try:
         yield cloudpickle.dumps(function), False
     except Exception as error:  # It may be raised by the user's own __reduce__.
@@ -150,9 +158,9 @@ def _pickles_of(function: Function) -> Iterator[tuple[bytes, bool]]:
         ) from error
 
 
-def _begin(pickled: bytes, lifeline: Any) -> None:
+def _start_worker(pickled: bytes, lifeline: Any) -> None:
     global _load
-    # Not yet, so that a failure reaches the caller as the error that it is.
+    # Loading waits for the first task, which can report an error to the caller.
     _load = functools.cache(lambda: pickle.loads(pickled))
     # Ctrl-C is for the caller, who then ends the workers.
     if sys.platform == "win32":
@@ -169,7 +177,7 @@ def _end_with_caller(lifeline: Any) -> None:
     os._exit(1)
 
 
-def _call(parts: list[Floats]) -> list[list[float]]:
+def _run_task(parts: list[Floats]) -> list[list[float]]:
     results: list[list[float]] | None = None
     try:
         function, results = _load(), []
@@ -177,5 +185,5 @@ def _call(parts: list[Floats]) -> list[list[float]]:
             results.append(function(part))
     except Exception as error:
         make_picklable(error)
-        raise _Failure(results, error) from error
+        raise _TaskError(results, error) from error
     return results

@@ -8,10 +8,10 @@ import numpy as np
 
 from ..core.arrays import Floats
 from ..core.base import Steps
+from ..core.best import Solution
 from ..core.box import Box
 from ..core.compiled_box import bounding_box
 from ..core.jit import jit
-from .solution import Solution
 
 # A new vertex is centroid + coefficient · (centroid − worst).
 _REFLECTION, _EXPANSION, _CONTRACTION = 1.0, 2.0, 0.5
@@ -22,7 +22,7 @@ _SMALLEST_SPREAD = 1e-15
 
 
 def initial_simplex(box: Box, point: Floats, offsets: Floats) -> Floats:
-    """The point, then one vertex per variable moved by its offset: backwards if it would leave."""
+    """Return the point, then a vertex per variable moved by its offset, or back to stay inside."""
     moved = point + offsets
     moved = box.clip(np.where(box.clip(moved) == moved, moved, point - offsets))
     vertices = np.tile(point, (box.dimension + 1, 1))
@@ -37,7 +37,7 @@ def nelder_mead(
 
     No step begins once `limit` evaluations, not counting the initial simplex, are spent.
     """
-    lower, upper, size = box.lower, box.upper, box.dimension + 1
+    bounds, size = np.array([box.lower, box.upper]), box.dimension + 1
     vertices = initial_simplex(box, start.point, offsets)
     values = np.append(start.value, (yield vertices[1:]))
     total, trial, other = np.empty((3, box.dimension))
@@ -51,18 +51,18 @@ def nelder_mead(
         worst, lowest, second_highest, highest = _rank(values)
         if not highest - lowest > tolerance + _SMALLEST_SPREAD * abs(lowest):
             break
-        _move(vertices, worst, total, _REFLECTION, lower, upper, trial)
+        _move(vertices, worst, total, _REFLECTION, bounds, trial)
         accepted, value = trial, (yield trial)
         spent += 1
         if value < lowest:
-            _move(vertices, worst, total, _EXPANSION, lower, upper, other)
+            _move(vertices, worst, total, _EXPANSION, bounds, other)
             other_value = yield other
             spent += 1
             if other_value < value:
                 accepted, value = other, other_value
         elif value >= second_highest:
             coefficient = _CONTRACTION if value < highest else -_CONTRACTION
-            _move(vertices, worst, total, coefficient, lower, upper, other)
+            _move(vertices, worst, total, coefficient, bounds, other)
             other_value = yield other
             spent += 1
             if other_value > value or other_value >= highest:
@@ -86,7 +86,7 @@ def _has_collapsed(vertices: Floats, width: Floats) -> bool:
 
 @jit
 def _rank(values: Floats) -> tuple[int, float, float, float]:
-    """The worst vertex, and the lowest, second highest and highest value."""
+    """Return the worst vertex's index, and the lowest, second highest and highest value."""
     worst, lowest, second_highest = 0, values[0], -np.inf
     for i in range(1, len(values)):
         lowest = min(lowest, values[i])
@@ -98,18 +98,13 @@ def _rank(values: Floats) -> tuple[int, float, float, float]:
 
 @jit
 def _move(
-    vertices: Floats,
-    worst: int,
-    total: Floats,
-    coefficient: float,
-    lower: Floats,
-    upper: Floats,
-    out: Floats,
+    vertices: Floats, worst: int, total: Floats, coefficient: float, bounds: Floats, out: Floats
 ) -> None:
+    """Write centroid + coefficient · (centroid − worst) into `out`. `total` sums the vertices."""
     for j in range(len(out)):
         centroid = (total[j] - vertices[worst, j]) / len(out)
         moved = centroid + coefficient * (centroid - vertices[worst, j])
-        out[j] = min(max(moved, lower[j]), upper[j])
+        out[j] = min(max(moved, bounds[0, j]), bounds[1, j])
 
 
 @jit

@@ -11,24 +11,29 @@ import numpy as np
 
 from ..core.arrays import Floats
 from ..core.base import Steps
+from ..core.best import Solution
 from ..core.jit import jit
-from ..local.solution import Solution
 from .tolerances import rounding_error
 
 _MOST_ROUNDS = 600
-# Rounds without a jump: the fewest, further ones for each jump per variable so far, and the most.
-_TRIAL, _EARNED, _PATIENCE = 25, 80, 150
-JUMP = 0.02  # a move that has left its basin
-_FORCED_PARABOLA = 10  # every so many rounds, the lowest parabola need not promise a new best
-_FORCED_STEP = 3  # after the trial, every so many rounds have no parabola, which may chase noise
-_STALL = 2  # rounds without a gain, after which unsure heights are dropped
+# The search ends after so many rounds without a jump. Each jump per variable earns it more.
+_FEWEST_IDLE_ROUNDS, _IDLE_ROUNDS_PER_JUMP, _MOST_IDLE_ROUNDS = 25, 80, 150
+JUMP = 0.02  # a longer move counts as a jump to another basin
+_FORCED_PARABOLA_PERIOD = 10  # in these rounds, a parabola need not promise a new best
+_FORCED_STEP_PERIOD = 3  # later on, these rounds use STEP alone, since parabolas may chase noise
+_STALL_ROUNDS = 2  # rounds without a gain, after which unsure heights are dropped
+# The doubt is the share of a later gain by which a height may be wrong.
 _LEAST_DOUBT, _MOST_DOUBT = 1e-3, 0.1
-_CLOSEST = 1e-13
+_NARROWEST = 1e-13  # interval that is still divided
 _GOLDEN = (3 - math.sqrt(5)) / 2
 
 
 def search_axes(start: Solution, coupling: float) -> Steps[Solution]:
-    """In the unit cube. `coupling` is the share of the effects that was seen not to add up."""
+    """Search all axes of the unit cube in rounds of one point each, and return the best solution.
+
+    `coupling` is the share of the variables' effects that was seen not to add up. The larger it is,
+    the sooner a gain on one axis outdates the values that are known along the others.
+    """
     point, value, dimension = start.point.copy(), start.value, len(start.point)
     doubt = min(max(10 * coupling, _LEAST_DOUBT), _MOST_DOUBT)
     # Per axis: the sorted places that were tried, their values above the best, and the best then.
@@ -36,10 +41,10 @@ def search_axes(start: Solution, coupling: float) -> Steps[Solution]:
     lines[:, 0, 0] = point
     counts, jumps, last_jump, last_gain = [1] * dimension, 0, 0, 0
     for round_ in range(1, _MOST_ROUNDS + 1):
-        force_parabola = round_ % _FORCED_PARABOLA == 0
-        force_step = round_ > _TRIAL and round_ % _FORCED_STEP == 0
+        force_parabola = round_ % _FORCED_PARABOLA_PERIOD == 0
+        force_step = round_ > _FEWEST_IDLE_ROUNDS and round_ % _FORCED_STEP_PERIOD == 0
         for j, line in enumerate(lines):
-            if round_ - last_gain >= _STALL:
+            if round_ - last_gain >= _STALL_ROUNDS:
                 counts[j] = _forget(line, counts[j], point[j], value, doubt)
             margin = 8 * rounding_error(value)
             place = next_place(line, counts[j], margin, doubt, force_parabola, force_step)
@@ -57,7 +62,8 @@ def search_axes(start: Solution, coupling: float) -> Steps[Solution]:
                 last_gain = round_
                 if abs(place - kept) > JUMP:
                     jumps, last_jump = jumps + 1, round_
-        if round_ - last_jump >= min(_TRIAL + _EARNED * jumps / dimension, _PATIENCE):
+        patience = _FEWEST_IDLE_ROUNDS + _IDLE_ROUNDS_PER_JUMP * jumps / dimension
+        if round_ - last_jump >= min(patience, _MOST_IDLE_ROUNDS):
             break
     return Solution(point, value)
 
@@ -66,7 +72,7 @@ def search_axes(start: Solution, coupling: float) -> Steps[Solution]:
 def next_place(
     line: Floats, count: int, margin: float, doubt: float, force_parabola: bool, force_step: bool
 ) -> float:
-    """Where to look for a value that is `margin` below the best, whose height is 0."""
+    """Return where on a line to look for a value `margin` below the best, whose height is 0."""
     places, heights = line[0, :count], line[1, :count]
     if heights.max() == math.inf:  # STEP would never look beside such a place.
         heights = np.minimum(heights, 2 * heights[heights < math.inf].max())
@@ -78,7 +84,7 @@ def next_place(
     lowest, choice = math.inf if force_parabola else -margin, -1.0
     for i in range(1, count - 1):
         left, right = places[i] - places[i - 1], places[i + 1] - places[i]
-        if heights[i] < min(heights[i - 1], heights[i + 1]) and max(left, right) > _CLOSEST:
+        if heights[i] < min(heights[i - 1], heights[i + 1]) and max(left, right) > _NARROWEST:
             fall, rise = (heights[i] - heights[i - 1]) / left, (heights[i + 1] - heights[i]) / right
             curvature = (rise - fall) / (left + right)
             step = -(fall + curvature * left) / (2 * curvature)
@@ -97,13 +103,14 @@ def next_place(
     for i in range(count - 1):
         width = places[i + 1] - places[i]
         root = (math.sqrt(heights[i] + margin) + math.sqrt(heights[i + 1] + margin)) / width
-        if root < easiest and width > _CLOSEST:
+        if root < easiest and width > _NARROWEST:
             easiest, choice = root, places[i] + width / 2
     return float(choice)
 
 
 @jit
 def _insert(line: Floats, count: int, place: float, height: float, best: float) -> None:
+    """Add a place to the sorted line. If it is the new best, measure all heights from it."""
     i = count
     while i > 0 and line[0, i - 1] > place:
         for row in range(3):
@@ -116,7 +123,7 @@ def _insert(line: Floats, count: int, place: float, height: float, best: float) 
 
 @jit
 def _forget(line: Floats, count: int, place: float, best: float, doubt: float) -> int:
-    """Drop the heights that the gains since then have made unsure. Return how many are left."""
+    """Drop the heights that later gains have made unreliable, and return how many are left."""
     kept = 0
     for i in range(count):
         if line[0, i] == place or line[1, i] >= doubt * (line[2, i] - best):

@@ -5,48 +5,52 @@ from dataclasses import dataclass, field
 
 from ..core.arrays import Floats
 from ..core.base import Steps
-from ..local.solution import Solution
+from ..core.best import Best, Solution
 
 # A share is multiplied by these for the arm with the best value, the second best, and so on.
-_BY_RANK = (3.0, 1.5, 1.0)
-# And by this for a turn that has improved on all arms.
-_PROGRESS = 3.0
+_RANK_FACTORS = (3.0, 1.5, 1.0)
+# It is multiplied by this for a turn that has improved on all arms.
+_PROGRESS_FACTOR = 3.0
 
 
 @dataclass(eq=False)
 class Arm:
+    """A search in the portfolio, with its share of the budget and its best value so far."""
+
     steps: Steps[object]
     share: float
-    best: float = math.inf
+    best_value: float = math.inf
     # The evaluations that it has had, each divided by its share at the time.
     spent: float = 0.0
     request: Floats | None = field(default=None, repr=False)
 
 
 class Portfolio:
-    """The arm that is furthest behind its share takes the next turn."""
+    """Searches that take turns. The arm that is furthest behind its share takes the next."""
 
     def __init__(self, turn: int, best: Solution) -> None:
         self.arms: list[Arm] = []
-        self.best = best
+        self.best = Best(best)
         self._turn = turn
 
-    def add(self, steps: Steps[object], share: float, best: float = math.inf) -> Arm:
+    def add(self, steps: Steps[object], share: float, best_value: float = math.inf) -> Arm:
         spent = min((arm.spent for arm in self.arms), default=0.0)
-        self.arms.append(Arm(steps, share, best, spent))
+        self.arms.append(Arm(steps, share, best_value, spent))
         return self.arms[-1]
 
     def run(self) -> Steps[None]:
-        """Until every arm has ended."""
+        """Give out turns until every arm has ended."""
         while self.arms:
-            arm, record = min(self.arms, key=lambda arm: arm.spent), self.best.value
+            arm, best_before = min(self.arms, key=lambda arm: arm.spent), self.best.value
             evaluations = yield from self.advance(arm, self._turn)
-            rank = min(sum(other.best < arm.best for other in self.arms), len(_BY_RANK) - 1)
-            weight = _BY_RANK[rank] * (_PROGRESS if self.best.value < record else 1)
+            ahead = sum(other.best_value < arm.best_value for other in self.arms)
+            weight = _RANK_FACTORS[min(ahead, len(_RANK_FACTORS) - 1)]
+            if self.best.value < best_before:
+                weight *= _PROGRESS_FACTOR
             arm.spent += evaluations / (arm.share * weight)
 
     def advance(self, arm: Arm, wanted: int) -> Steps[int]:
-        """Give an arm about so many evaluations. Return how many it took."""
+        """Run an arm for about `wanted` evaluations, and return how many it took."""
         evaluations = 0
         try:
             request = next(arm.steps) if arm.request is None else arm.request
@@ -55,11 +59,9 @@ class Portfolio:
                 single = request.ndim == 1
                 evaluations += 1 if single else len(request)
                 lowest = reply if single else min(reply.tolist())
-                if lowest < arm.best:
-                    arm.best = lowest
-                    if lowest < self.best.value:
-                        point = request if single else request[reply.argmin()]
-                        self.best = Solution(point.copy(), lowest)
+                if lowest < arm.best_value:
+                    arm.best_value = lowest
+                    self.best.offer(request if single else request[reply.argmin()], lowest)
                 request = arm.steps.send(reply)
             arm.request = request
         except StopIteration:

@@ -1,7 +1,7 @@
 """CMA-ES that evaluates only as much of a generation as a quadratic model needs to rank it.
 
-After Hansen, "A global surrogate assisted CMA-ES", GECCO 2019 (lq-CMA-ES). A fit costs O(D⁶), so
-here the model rests for ever longer while it saves nothing, and all fits share an allowance.
+It follows Hansen, "A global surrogate assisted CMA-ES", GECCO 2019 (lq-CMA-ES). A fit costs O(D⁶),
+so here the model rests for ever longer while it saves nothing, and all fits share an allowance.
 """
 
 import math
@@ -21,35 +21,35 @@ from ..shade.models import (
     predict,
     weighted_fit,
 )
-from .cma_run import Run
+from .cma_run import CmaRun
 
 _TRUSTED_TAU = 0.85
 _POINTS_PER_COEFFICIENT = 1.1
-_MEMORY = 2.0  # points kept per coefficient
+_KEPT_PER_COEFFICIENT = 2.0  # points
 _USED_SHARE = 0.75  # the best of the kept points
 _BEST_WEIGHT = 20
 _FEWEST_COMPARED = 15
 _LONGEST_REST = 16  # generations
-# Per evaluation, each fit counted as the cube of its size: a few microseconds.
-_WORK = 1e5
+# A fit counts as the cube of its size. This much work takes a few microseconds.
+_WORK_PER_EVALUATION = 1e5
 _MOST_COEFFICIENTS = 600
 
 
-class Allowance:
-    """The arithmetic that a solver may spend on fits grows with its evaluations."""
+class FitAllowance:
+    """The limit on the arithmetic that a solver spends on fits. It grows with the evaluations."""
 
     def __init__(self, evaluations: Callable[[], int]) -> None:
         self.spent, self._evaluations = 0.0, evaluations
 
     @property
     def is_used_up(self) -> bool:
-        return self.spent > _WORK * self._evaluations()
+        return self.spent > _WORK_PER_EVALUATION * self._evaluations()
 
 
 class Surrogate:
-    """A model of the latest points, the richest that they determine."""
+    """A model of the latest points: linear, separable or quadratic, as their number allows."""
 
-    def __init__(self, dimension: int, population: int, allowance: Allowance) -> None:
+    def __init__(self, dimension: int, population: int, allowance: FitAllowance) -> None:
         self._allowance = allowance
         sizes = {kind: coefficient_count(kind, dimension) for kind in (LINEAR, SEPARABLE, FULL)}
         self._needed = {
@@ -58,7 +58,7 @@ class Surrogate:
             if size <= _MOST_COEFFICIENTS
         }
         largest = sizes[max(self._needed, default=LINEAR)]
-        self._capacity = max(population, _FEWEST_COMPARED, int(_MEMORY * largest))
+        self._capacity = max(population, _FEWEST_COMPARED, int(_KEPT_PER_COEFFICIENT * largest))
         self._points, self._values = np.empty((0, dimension)), np.empty(0)
         self._bounds = np.array([np.zeros(dimension), np.ones(dimension)])
         self._model = LINEAR, np.empty(0), np.empty((0, 0))
@@ -86,15 +86,15 @@ class Surrogate:
         return optimum if found else None
 
     def is_trusted(self, count: int) -> bool:
-        """Whether the model ranks the latest `count` points as their values do."""
+        """Return whether the model ranks the latest `count` points as their values do."""
         latest = slice(-max(count, _FEWEST_COMPARED), None)
         if not self.has_model:
             return False
         return kendall_tau(self.predict(self._points[latest]), self._values[latest]) >= _TRUSTED_TAU
 
 
-def assisted(run: Run, allowance: Allowance) -> Steps[str]:
-    """Like `run.steps`, with fewer evaluations."""
+def steps_with_surrogate(run: CmaRun, allowance: FitAllowance) -> Steps[str]:
+    """Run CMA-ES like `run.steps`, but let a model rank some points in place of evaluations."""
     cma = run.cma
     surrogate = Surrogate(len(cma.mean), cma.population, allowance)
     rest, resting = 0.0, 0
@@ -118,7 +118,7 @@ def assisted(run: Run, allowance: Allowance) -> Steps[str]:
 
 
 def _evaluate_enough(surrogate: Surrogate, points: Floats) -> Steps[Floats]:
-    """The values of the most promising points, until the model is trusted, or else of all."""
+    """Evaluate the most promising points until the model is trusted, and return their values."""
     size = len(points)
     if not surrogate.has_model:
         values: Floats = yield points
@@ -147,7 +147,7 @@ def _rank_weighted_fit(
 
 @jit
 def kendall_tau(first: Floats, second: Floats) -> float:
-    """τ-b. SciPy's takes a hundred times as long on so few values."""
+    """Return Kendall's τ-b. SciPy's takes a hundred times as long on so few values."""
     agreement = untied_first = untied_second = 0.0
     for i in range(len(first)):
         for j in range(i):

@@ -25,7 +25,7 @@ _MOST_HALVINGS = 12
 _LARGEST_GAIN = 1e290  # keeps the weights finite when a parent's value is infinite
 
 
-class Variant(NamedTuple):
+class ShadeRules(NamedTuple):
     """The settings and rules in which the variants of SHADE differ."""
 
     initial_f: float
@@ -47,15 +47,10 @@ class Variant(NamedTuple):
     arithmetic_cr: bool = False
 
 
-def share(fraction: float, total: int, at_least: int = 1) -> int:
-    """`fraction` of `total`, with halves rounded up as in the authors' programs."""
-    return max(at_least, math.floor(fraction * total + 0.5))
-
-
 class Shade(NamedTuple):
     """A population with its archive and memories. The functions below change it in place."""
 
-    variant: Variant
+    variant: ShadeRules
     # The population, then the archive: r2 is drawn from the rows in use.
     pool: Floats
     values: Floats
@@ -75,7 +70,7 @@ class Shade(NamedTuple):
         return self.pool[: len(self.values)]
 
 
-def new_shade(box: Box, variant: Variant, points: Floats, values: Floats) -> Shade:
+def new_shade(box: Box, variant: ShadeRules, points: Floats, values: Floats) -> Shade:
     size = len(points)
     pool = np.empty((size + variant.archive_size, box.dimension))
     pool[:size] = points
@@ -102,6 +97,7 @@ def begin_generation(shade: Shade, rng: np.random.Generator) -> None:
 
 @jit
 def end_generation(shade: Shade, trial_values: Floats) -> None:
+    """Let the better trials replace their parents, and adapt the memories."""
     for i in range(len(trial_values)):
         if trial_values[i] < shade.values[i]:
             accept_trial(shade, i, trial_values[i])
@@ -110,7 +106,7 @@ def end_generation(shade: Shade, trial_values: Floats) -> None:
 
 @jit
 def value_range(shade: Shade) -> tuple[float, float]:
-    """The best and the worst value."""
+    """Return the population's best and worst value."""
     return shade.values[shade.ranking[0]], shade.values[shade.ranking[-1]]
 
 
@@ -141,7 +137,7 @@ def plan_generation(shade: Shade, rng: np.random.Generator) -> None:
 
 @jit
 def _pick_other(uniform: float, count: int, a: int, b: int, c: int) -> int:
-    """A uniform index below `count` that is none of a, b and c, which need not differ."""
+    """Return a uniform index below `count` that is none of a, b and c, which need not differ."""
     low, high = min(a, b, c), max(a, b, c)
     middle = a + b + c - low - high
     index = int(uniform * (count - 1 - (middle != low) - (high != middle)))
@@ -182,7 +178,7 @@ def make_trials(shade: Shade, start: int, stop: int) -> None:
 
 @jit
 def _halve_into(bounds: Floats, point: Floats, anchor: Floats) -> bool:
-    """Halve the way from `anchor` to `point` until it ends in the box. False if it does not."""
+    """Move `point` halfway to `anchor` until it is in the box. Return False if it gives up."""
     for _ in range(_MOST_HALVINGS):
         is_inside = True
         for j in range(len(point)):
@@ -202,7 +198,7 @@ def accept_trial(shade: Shade, i: int, value: float) -> None:
 
 @jit
 def insert(shade: Shade, i: int, point: Floats, value: float) -> None:
-    """Archive individual `i` for a better point. By itself, this teaches no F or CR."""
+    """Replace individual `i` by a better point and archive it, without crediting its F and CR."""
     pool, values, ranking = shade.pool, shade.values, shade.ranking
     size, pool_size = len(values), shade.counters[_POOL_SIZE]
     # Without an archive, the parent is copied onto itself.

@@ -1,10 +1,9 @@
-"""What a pickle from pickling.py calls while it is loaded: it rebuilds the user's modules."""
+"""The functions that a pickle from dumping.py calls, to rebuild the user's modules."""
 
 import contextlib
 import functools
 import importlib
 import importlib.util
-import io
 import os
 import pickle
 import random
@@ -21,29 +20,32 @@ from .round_trip import round_trip
 
 @dataclass
 class ModulePlan:
-    """How to make a module, before it is given the caller's values."""
+    """The recipe for a module, before it is given the caller's values."""
 
     file: str | None
     folders: list[str] | None
-    # Otherwise it starts empty.
+    # Whether its file is run. Otherwise it starts empty.
     is_imported: bool
     # The caller's process and the module's id there.
     original: tuple[int, int]
-    # Otherwise it gets only the globals that its functions name.
+    # Whether it gets all its globals, or only those that the pickled functions name.
     is_whole: bool = False
 
 
 @dataclass
 class LeftBehind:
-    """A value that was not pickled. The one that the import made stays, and gets `members`."""
+    """A stand-in for a value that was not pickled. The imported value stays, and gets `members`."""
 
     members: dict[Any, Any]
-    # Of a value that was left only for its size.
+    # For a value that was left only for its size: the imported one must have this checksum.
     checksum: int | None = None
 
 
 def load(plans: dict[str, ModulePlan], search_path: list[str], payload: bytes) -> Any:
-    """Each load makes modules of its own, so that two pickles of one module keep their states."""
+    """Make the planned modules, and unpickle the payload into them.
+
+    Each load has modules of its own, so that two pickles of one module keep their own states.
+    """
     earlier = {name: sys.modules.pop(name) for name in plans if name in sys.modules}
     sys.path += [folder for folder in search_path if folder not in sys.path]
     try:
@@ -52,10 +54,10 @@ def load(plans: dict[str, ModulePlan], search_path: list[str], payload: bytes) -
                 sys.modules[name] = _empty_module(name, plan)
         for name in plans:
             importlib.import_module(name)
-        return pickle.load(io.BytesIO(payload))
+        return pickle.loads(payload)
     finally:
         for name, plan in plans.items():
-            # No import may find a part of a module, and the caller keeps its own.
+            # Later imports must not find a partial module, and the caller's own is put back.
             is_callers = plan.original == (os.getpid(), id(earlier.get(name)))
             if is_callers or not (plan.is_whole or plan.is_imported):
                 sys.modules.pop(name, None)
@@ -69,14 +71,6 @@ def _empty_module(name: str, plan: ModulePlan) -> ModuleType:
     if plan.folders is not None:
         module.__path__ = plan.folders
     return module
-
-
-def module_named(name: str) -> ModuleType:
-    return sys.modules[name]
-
-
-def globals_of(name: str) -> dict[str, Any]:
-    return vars(sys.modules[name])
 
 
 def imported_class(module: str, qualified_name: str) -> Any:
@@ -111,7 +105,3 @@ def global_generator(of_numpy: bool) -> object:
     """Return the object behind the functions of `numpy.random`, or of `random`."""
     function: Any = np.random.normal if of_numpy else random.gauss
     return function.__self__
-
-
-def cached(function: Callable[..., Any], parameters: dict[str, Any]) -> Any:
-    return functools.lru_cache(**parameters)(function)
