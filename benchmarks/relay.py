@@ -61,10 +61,6 @@ def scores(folders: list[Path], targets: np.ndarray = TARGETS) -> list[np.ndarra
     ]
 
 
-def score_pair(table: np.ndarray) -> str:
-    return f"{table[:, 0].mean():.1f} / {table[:, 1].mean():.1f}"
-
-
 def gap(ours: np.ndarray, theirs: np.ndarray) -> str:
     """The mean difference of paired runs, with its standard error."""
     gaps = ours - theirs
@@ -72,17 +68,19 @@ def gap(ours: np.ndarray, theirs: np.ndarray) -> str:
 
 
 def peers(out: Path) -> None:
-    rows = []
+    rows: dict[str, list[list[str]]] = {"Anytime": [], "Final": []}
     for title, (suite, repetitions, budget) in PROTOCOLS.items():
         protocol = {"instances": range(1, repetitions + 1), "budget": budget, "progress": False}
         folders = run(PEERS, suite=f"{FAMILIES}/{suite}", out=out, **protocol)
         report(folders, out=out.with_name(f"{out.name}-reports") / title, progress=False)
-        ours, *others = tables = scores(folders)
-        cells = list(map(score_pair, tables))
-        leads = [gap(ours[:, c], max((t[:, c] for t in others), key=np.mean)) for c in (0, 1)]
-        rows.append([f"{title} ({len(ours)}, {budget:,}·D)", *cells, " / ".join(leads)])
-        print(rows[-1], "at 100·D:", *(f"{table[:, 2].mean():.1f}" for table in tables), flush=True)
-    print_table(["Family", *(name.rpartition(":")[2] for name in PEERS), "Lead"], rows)
+        tables = scores(folders)
+        for column, own in enumerate(rows.values()):
+            ours, *others = runs = [table[:, column] for table in tables]
+            cells = [*(f"{r.mean():.1f}" for r in runs), gap(ours, max(others, key=np.mean))]
+            own.append([f"{title} ({len(ours)}, {budget:,}·D)", *cells])
+        print(title, "at 100·D:", *(f"{table[:, 2].mean():.1f}" for table in tables), flush=True)
+    for score, own in rows.items():
+        print_table([f"{score} score", *(name.rpartition(":")[2] for name in PEERS), "Lead"], own)
 
 
 def changes(out: Path) -> None:
@@ -108,14 +106,17 @@ def ablation(out: Path) -> None:
     bbob = {"dimensions": "2,5,10", "instances": "151-155", "budget": 1e4, "out": out}
     folders = [run("relay", options=o, name=name, **bbob)[0] for name, o in variants.items()]
     report(folders, out=out / "report", overview_only=True)
-    curves, rows = read_curves(out / "report" / "ecdf.csv"), []
+    curves, averages, finals = read_curves(out / "report" / "ecdf.csv"), [], []
     for name, options in variants.items():
-        rows.append([name, *(f"{score_cell(c)} / {c[1e4]:.1f}" for c in curves[name].values())])
+        averages.append([name, *map(score_cell, curves[name].values())])
+        finals.append([name, *(f"{curve[1e4]:.1f}" for curve in curves[name].values())])
         for suite, repetitions in (("fits.py:tuning", "1-15"), ("cec.py:cec2014", "1-2")):
             protocol = {"instances": repetitions, "budget": 2000, "out": out, "progress": False}
             [table] = scores(run("relay", suite=f"{FAMILIES}/{suite}", options=options, **protocol))
-            rows[-1].append(score_pair(table))
-    print_table(["Switched off", "2-D", "5-D", "10-D", "Fits", "CEC 2014"], rows)
+            averages[-1].append(f"{table[:, 0].mean():.1f}")
+            finals[-1].append(f"{table[:, 1].mean():.1f}")
+    for rows in (averages, finals):
+        print_table(["Switched off", "2-D", "5-D", "10-D", "Fits", "CEC 2014"], rows)
 
 
 def main() -> None:

@@ -89,8 +89,8 @@ def test_a_lower_median_is_told_from_a_lower_mean():
 
 def test_planted_strengths_are_found_though_the_scores_are_level():
     rng, functions = np.random.default_rng(1), [1, 2, 3, 10, 11, 12]
-    axial = chancy("axial", rng, functions, gain=lambda function: function < 10)
-    rotated = chancy("rotated", rng, functions, gain=lambda function: function >= 10)
+    axial = chancy("axial", rng, functions, gain=lambda function: 2 * (function < 10))
+    rotated = chancy("rotated", rng, functions, gain=lambda function: 2 * (function >= 10))
     choice, _, traits = opening(axial, rotated)
     assert "name no winner" in choice
     assert "axial is the best on separable functions. It loses on rotated ill-conditioned" in traits

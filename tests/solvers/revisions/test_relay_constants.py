@@ -1,0 +1,34 @@
+"""relay has more rules than its pinned runs reach, so its named numbers are pinned as well."""
+
+import importlib
+import json
+import pkgutil
+from pathlib import Path
+
+from bbobkit.solvers import relay
+
+PINNED = Path(__file__).with_name("relay_constants.json")
+
+
+def constants():
+    modules = [info.name for info in pkgutil.iter_modules(relay.__path__)]
+    return {
+        f"{module}.{name}": value
+        for module in modules
+        for name, value in vars(importlib.import_module(f"{relay.__name__}.{module}")).items()
+        if name.isupper() and isinstance(value, int | float | tuple)
+    }
+
+
+def test_a_revision_keeps_its_constants():
+    pinned, now = json.loads(PINNED.read_text()), json.loads(json.dumps(constants()))
+    command = f"run `python {__file__}`"
+    assert pinned["revision"] == relay.Relay.revision, f"Pin the new revision: {command}"
+    changed = [name for name, value in pinned["constants"].items() if now.get(name, value) != value]
+    assert not changed, f"{changed} would change relay's points: raise the revision, and {command}"
+    assert now.keys() == pinned["constants"].keys(), f"A name has changed: {command}"
+
+
+if __name__ == "__main__":
+    text = json.dumps({"revision": relay.Relay.revision, "constants": constants()}, indent=1)
+    PINNED.write_text(text + "\n")
