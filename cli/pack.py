@@ -13,7 +13,7 @@ def pack_command(
 ) -> None:
     """Write a finished experiment as one .tgz file, in the layout of COCO's archive."""
     from ..experiments.storage.packing import pack
-    from ..postprocess.wording import count
+    from ..experiments.vocabulary.wording import count
 
     file, runs = pack(experiment, out)
     print(f"{file}: {count(runs, 'run')} in {file.stat().st_size / 1e6:.1f} MB")

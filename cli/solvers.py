@@ -23,23 +23,19 @@ def solvers_command(
         width = max(map(len, solver_names()))
         for listed in solver_names():
             try:
-                about = describe_alone(find_solver(listed))
-                lines = [about.summary, about.paper]
+                solver = describe_alone(find_solver(listed))
+                lines = [solver.summary, solver.paper]
             except InputError as error:  # a broken plug-in must not hide the others
                 lines = [str(error)]
             print(f"{listed:<{width}}  " + f"\n{'':<{width}}    ".join(filter(None, lines)))
         return
     code = find_solver(name)
-    about = describe_alone(code)
-    print("\n".join(filter(None, [f"{code.name}: {about.summary}", about.paper])), end="\n\n")
-    rows = [
-        [
-            key,
-            format_value(about.defaults.get(key, "unset")),
-            f"{rule.help} ({rule.describe()})".strip(),
-        ]
-        for key, rule in about.rules.items()
-    ]
+    solver = describe_alone(code)
+    print("\n".join(filter(None, [f"{code.name}: {solver.summary}", solver.paper])), end="\n\n")
+    rows = []
+    for key, rule in solver.rules.items():
+        default = format_value(solver.defaults.get(key, "unset"))
+        rows.append([key, default, f"{rule.help} ({rule.describe()})".strip()])
     print(format_table(["option", "default", "meaning"], rows, left=3) if rows else "No options.")
 
 
@@ -61,8 +57,7 @@ def check_command(
         if failure and not broken and failure.details:
             typer.echo(failure.details, err=True)
         broken += failure is not None
-    print(
-        f"\n{solver} breaks {broken} of the rules." if broken else f"\n{solver} keeps every rule."
-    )
     if broken:
+        print(f"\n{solver} breaks {broken} of the rules.")
         raise typer.Exit(1)
+    print(f"\n{solver} keeps every rule.")

@@ -12,7 +12,7 @@ import os
 import threading
 import time
 import uuid
-from collections.abc import Callable, Generator, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -22,7 +22,7 @@ from ..processes.pool import WorkerPool
 from ..processes.worker_main import failure_from
 from ..vocabulary.software import package_versions, version_differences
 from .repetition import Repeatability
-from .run_worker import Outcome, RunWorker
+from .run_worker import OutcomeStream, RunWorker, TaskOutcome
 
 _CONNECT_SECONDS = 10
 _POLL_SECONDS = 0.05
@@ -74,7 +74,7 @@ def _address_of(scheduler: str) -> str:
 
 def run_on_cluster(
     client: Any, tasks: Iterator[Task], note: Callable[[str], None]
-) -> Generator[tuple[Task, Outcome], None, None]:
+) -> OutcomeStream:
     """Yield outcomes as they come. Dask repeats the runs of a worker that it loses."""
     killed_worker = importlib.import_module("distributed").KilledWorker
     command = uuid.uuid4().hex
@@ -105,9 +105,8 @@ def run_on_cluster(
                 except TimeoutError:
                     continue  # the worker that held the result has gone
                 except killed_worker as error:
-                    outcome = (
-                        Repeatability.UNKNOWN if pending[future].is_check else failure_from(error)
-                    )
+                    is_check = pending[future].is_check
+                    outcome = Repeatability.UNKNOWN if is_check else failure_from(error)
                 yield pending.pop(future), outcome
     except BbobkitError:
         raise
@@ -123,7 +122,7 @@ def run_on_cluster(
                 client.run(_release, command, on_error="ignore", callback_timeout=_CONNECT_SECONDS)
 
 
-def _run(command: str, client_versions: Mapping[str, str], task: Task) -> Outcome:
+def _run(command: str, client_versions: Mapping[str, str], task: Task) -> TaskOutcome:
     if differences := version_differences(package_versions(), client_versions):
         raise BbobkitError(f"a Dask worker has {differences}: its runs could not be reproduced")
     with _pools_lock:

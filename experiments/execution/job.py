@@ -15,11 +15,12 @@ from ..storage.store import Experiment, is_experiment
 from ..storage.writer import Writer
 from ..vocabulary.records import RunRecord
 from ..vocabulary.settings import RunKey, Settings
-from ..vocabulary.software import Machine, package_versions, version_differences
+from ..vocabulary.software import package_versions, version_differences
 from .repetition import Repeatability
+from .single_run import FinishedRun
 
 # A new experiment starts with so many runs from all over its plan. If they all fail, it stops.
-PROBES = 8
+PILOT_RUNS = 8
 _MOST_NOTES = 5
 # A solver and two of its revisions, which differ only in units that COCO's problems do not have.
 _SAME_POINTS_ON_COCO = {("l-bfgs-b", 1, 2), ("slsqp", 1, 2)}
@@ -46,7 +47,7 @@ class Job:
     experiment: Experiment | None
     # In the order of running.
     wanted: list[RunKey]
-    probes: frozenset[RunKey]
+    pilots: frozenset[RunKey]
 
     @property
     def manifest(self) -> Manifest:
@@ -61,6 +62,35 @@ class Job:
 
     def update(self, writer: Writer, change: Callable[[Manifest], Manifest]) -> None:
         self.experiment = writer.update(self.result.path, self.result.plan.settings, change)
+
+    def store_run(self, run: FinishedRun, writer: Writer, progress: Progress) -> None:
+        """Store a finished run, and add its machine and any noise that it found to the manifest."""
+        before, machine, function = self.manifest, run.machine, run.record.function
+        if before.with_machine(machine) is not before:
+            self.update(writer, lambda manifest: manifest.with_machine(machine))
+        for name, version in machine.imports.items():
+            if version not in before.imports.get(name, [version]):
+                progress.note(
+                    f"{self.result.plan.name} has runs made with {name} {before.imports[name][-1]} "
+                    f"(here {version}); its manifest lists both."
+                )
+        if run.is_noisy and self.manifest.with_noise(function) is not self.manifest:
+            self.update(writer, lambda manifest: manifest.with_noise(function))
+        assert self.experiment
+        writer.publish(self.experiment, run.record, run.files)
+        self.result.records[run.record.key] = run.record
+
+    def store_failure(self, task: Task, error: Failure, writer: Writer, progress: Progress) -> None:
+        """Store a failed run's traceback, and stop the job if all its pilot runs have failed."""
+        assert self.experiment
+        result, heading = self.result, f"{task.experiment} {task.key} failed"
+        report = f"{heading}: {error.summary}\n\n{error.details}"
+        file = writer.publish_failure(self.experiment, task.key, report)
+        if len(result.failures) < _MOST_NOTES and error.summary not in result.failures.values():
+            progress.note(f"{heading}: {error.summary[:300]} (see {file})")
+        result.failures[task.key] = error.summary
+        if self.pilots and not result.records and self.pilots <= result.failures.keys():
+            result.stopped_early = True
 
 
 def fitted_to_folder(plan: Plan, folder: Path, progress: Progress) -> Plan:
@@ -119,10 +149,10 @@ def new_job(plan: Plan, folder: Path, experiment: Experiment | None, progress: P
         stored = experiment.manifest.invocations[-1].versions
         if differences := version_differences(stored, package_versions()):
             progress.note(f"{plan.name} has runs made with {differences}; its manifest lists both.")
-    probes: list[RunKey] = []
-    if not result.records and len(wanted) > PROBES:
-        probes = [wanted[i * (len(wanted) - 1) // (PROBES - 1)] for i in range(PROBES)]
-    return Job(result, experiment, list(dict.fromkeys(probes + wanted)), frozenset(probes))
+    pilots: list[RunKey] = []
+    if not result.records and len(wanted) > PILOT_RUNS:
+        pilots = [wanted[i * (len(wanted) - 1) // (PILOT_RUNS - 1)] for i in range(PILOT_RUNS)]
+    return Job(result, experiment, list(dict.fromkeys(pilots + wanted)), frozenset(pilots))
 
 
 def note_repeatability(
@@ -130,41 +160,8 @@ def note_repeatability(
 ) -> None:
     if verdict is Repeatability.UNKNOWN:
         return
-    if verdict is not Repeatability.SAME:
+    is_same = verdict is Repeatability.SAME
+    if not is_same:
         progress.note(f"Warning: {task.experiment} is not reproducible: {verdict.value}.")
     for job in jobs:
-        job.update(
-            writer, lambda manifest: manifest.with_repeatability(verdict is Repeatability.SAME)
-        )
-
-
-def note_machine(job: Job, machine: Machine, writer: Writer, progress: Progress) -> None:
-    known = job.manifest
-    if known.with_machine(machine) is not known:
-        job.update(writer, lambda manifest: manifest.with_machine(machine))
-        for name, version in machine.imports.items():
-            if version not in known.imports.get(name, [version]):
-                progress.note(
-                    f"{job.result.plan.name} has runs made with {name} {known.imports[name][-1]} "
-                    f"(here {version}); its manifest lists both."
-                )
-
-
-def note_noise(job: Job, function: int, writer: Writer) -> None:
-    if job.manifest.with_noise(function) is not job.manifest:
-        job.update(writer, lambda manifest: manifest.with_noise(function))
-
-
-def note_failure(
-    job: Job, task: Task, failure: Failure, writer: Writer, progress: Progress
-) -> None:
-    assert job.experiment
-    result = job.result
-    report = f"{task.experiment} {task.key} failed: {failure.summary}\n\n{failure.details}"
-    file = writer.publish_failure(job.experiment, task.key, report)
-    is_new = len(result.failures) < _MOST_NOTES and failure.summary not in result.failures.values()
-    result.failures[task.key] = failure.summary
-    if is_new:
-        progress.note(f"{task.experiment} {task.key} failed: {failure.summary[:300]} (see {file})")
-    if job.probes and not result.records and job.probes <= result.failures.keys():
-        result.stopped_early = True
+        job.update(writer, lambda manifest: manifest.with_repeatability(is_same))

@@ -15,14 +15,12 @@ from .job import Job
 
 def mark_as_latest(work: Sequence[Job], folder: Path, progress: Progress) -> None:
     """Date the command's experiments, but only where another version would pass for the latest."""
-    own = [job for job in work if job.manifest.solver_version or job.manifest.suite_version]
+    versioned = [job for job in work if job.manifest.solver_version or job.manifest.suite_version]
+    if not versioned:
+        return
     paths = {job.result.path for job in work}
-    others = (
-        [old.manifest for old in readable_experiments(folder) if old.path not in paths]
-        if own
-        else []
-    )
-    outdated = [job for job in own if any(_passes_for_later(old, job.manifest) for old in others)]
+    others = [old.manifest for old in readable_experiments(folder) if old.path not in paths]
+    outdated = [job for job in versioned if any(_seems_later(old, job.manifest) for old in others)]
     if not outdated:
         return
     now = datetime.now(UTC).isoformat(timespec="microseconds")
@@ -34,7 +32,7 @@ def mark_as_latest(work: Sequence[Job], folder: Path, progress: Progress) -> Non
         progress.note(f"Warning: {folder} is read-only, so another version remains the latest.")
 
 
-def _passes_for_later(theirs: Manifest, ours: Manifest) -> bool:
+def _seems_later(theirs: Manifest, ours: Manifest) -> bool:
     if theirs.settings.suite == ours.settings.suite:
         is_rival = theirs.settings.solver == ours.settings.solver
         is_rival &= theirs.settings.source_hash != ours.settings.source_hash

@@ -3,18 +3,18 @@
 import itertools
 import operator
 import queue
-from collections.abc import Generator, Iterator
+from collections.abc import Iterator
 from concurrent.futures import Future
 
 from ..planning.task import Task
 from ..processes.pool import WorkerPool
-from .run_worker import Outcome, RunWorker
+from .run_worker import OutcomeStream, RunWorker, TaskOutcome
 
 
-def run_locally(tasks: Iterator[Task], jobs: int) -> Generator[tuple[Task, Outcome], None, None]:
+def run_locally(tasks: Iterator[Task], jobs: int) -> OutcomeStream:
     """Yield outcomes as they come. Closing the generator ends every worker."""
-    pending: dict[Future[Outcome], Task] = {}
-    finished: queue.SimpleQueue[Future[Outcome]] = queue.SimpleQueue()
+    pending: dict[Future[TaskOutcome], Task] = {}
+    finished: queue.SimpleQueue[Future[TaskOutcome]] = queue.SimpleQueue()
     with WorkerPool(RunWorker, jobs) as pool:
         while True:
             # Each worker is at most one run ahead, so that few finished runs wait to be stored.

@@ -9,6 +9,7 @@ from pathlib import Path
 from ...solvers.core.arrays import Floats
 from ...solvers.core.driver import drive
 from ..planning.task import Task
+from ..user_code.solver_probe import TimeIsUp
 from ..vocabulary.records import checksum
 from .single_run import opened
 
@@ -35,10 +36,6 @@ class Repeatability(enum.Enum):
     )
 
 
-class _Enough(Exception):
-    pass
-
-
 def begin(task: Task, scratch: Path) -> Beginning:
     seen: Beginning = []
     deadline = None
@@ -48,12 +45,12 @@ def begin(task: Task, scratch: Path) -> Beginning:
         deadline = deadline or time.monotonic() + _SECONDS
         seen.append(checksum(x.tobytes()))
         if time.monotonic() > deadline:
-            raise _Enough
+            raise TimeIsUp
         value = float(problem.objective(x))
         seen.append(value.hex())
         return value
 
-    with contextlib.suppress(_Enough), opened(task, scratch) as (solver, problem):
+    with contextlib.suppress(TimeIsUp), opened(task, scratch) as (solver, problem):
         drive(solver, objective, problem.reached, problem.on_restart)
     return seen
 

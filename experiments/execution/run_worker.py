@@ -3,22 +3,23 @@
 import contextlib
 import dataclasses
 import math
-import os
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Generator
 from pathlib import Path
 
 from ...solvers.core.errors import BbobkitError, InputError
 from ..planning.task import Task
-from ..problems.probing import Prober
+from ..problems.probing import Prober, only_lowest
 from ..processes.worker import Reply, WorkerProcess
 from ..processes.worker_main import Failure, failure_from
 from ..user_code.solver_probe import probe_solver, same_points
+from ..vocabulary.records import RunRecord
 from ..vocabulary.user_code_facts import Probes
 from .repetition import LONGEST_SECONDS, Repeatability, begin, compare
 from .single_run import FinishedRun, perform, prepare
 
-Outcome = FinishedRun | Failure | Repeatability
+TaskOutcome = FinishedRun | Failure | Repeatability
+OutcomeStream = Generator[tuple[Task, TaskOutcome], None, None]
 
 # The first worker compiles a solver while the others wait, and they read its cache.
 _compiling = threading.Lock()
@@ -28,13 +29,9 @@ _compiled: set[str] = set()
 class CodeChangedError(BbobkitError):
     """A user's code no longer behaves as it did when the command started."""
 
-    def __init__(self, change: str) -> None:
-        super().__init__(change)
-        self.change = change
-
     def __str__(self) -> str:
         return (
-            f"{self.change}. Was a file that it reads edited, or has this worker other files or "
+            f"{self.args[0]}. Was a file that it reads edited, or has this worker other files or "
             "another environment? The runs so far are kept, and are all of the first version. "
             "The same command goes on with the version that it then finds"
         )
@@ -43,21 +40,21 @@ class CodeChangedError(BbobkitError):
 class RunWorker(WorkerProcess):
     """Does tasks one at a time. Raises `CodeChangedError` rather than mix two versions."""
 
-    def __init__(self) -> None:
-        super().__init__()
-        self._source_hash: str | None = None
+    # The hash of the user's solver that the process has loaded; None for built-in solvers.
+    _source_hash: str | None = None
 
-    def run(self, task: Task) -> Outcome:
+    def run(self, task: Task) -> TaskOutcome:
         if task.code.source_hash != self._source_hash:
             # Two users' solvers may have modules of one name.
             self.restart()
             self._source_hash = task.code.source_hash
         try:
-            return self._check(task) if task.is_check else self._perform(task)
+            return self._check_repeatability(task) if task.is_check else self._perform(task)
         except InputError as error:
             return Repeatability.UNKNOWN if task.is_check else failure_from(error)
 
     def _perform(self, task: Task) -> FinishedRun | Failure:
+        """Do a run, and confirm before and after it that the user's code is unchanged."""
         if failure := self._prepare(task):
             return failure
         self._confirm_solver(task)
@@ -67,15 +64,21 @@ class RunWorker(WorkerProcess):
             return run
         # An edit may have reached the run itself, through a file that is read at every call.
         self._confirm_solver(task)
+        return dataclasses.replace(run, is_noisy=self._shows_noise(task, run.record))
+
+    def _shows_noise(self, task: Task, record: RunRecord) -> bool:
+        """Evaluate a user's problem again after a run; return whether that reveals noise."""
         if not (probed := self._prober(task)):
-            return run
-        (prober, probes), record = probed, run.record
-        if prober.change_from(probes, briefly=True):
+            return False
+        prober, probes = probed
+        if prober.change_from(only_lowest(probes)):
+            # If a new process differs too, it is an edit, which raises. Otherwise it is noise.
             self.restart()
             self._confirm_problem(task)
-        elif probes.noisy or prober.other_value(record.best_x, record.best_value, probes) is None:
-            return run
-        return dataclasses.replace(run, is_noisy=True)
+            return True
+        if probes.noisy:
+            return False
+        return prober.differing_value(record.best_x, record.best_value, probes) is not None
 
     def _prober(self, task: Task) -> tuple[Prober, Probes] | None:
         """Return a prober for a user's problem, and the probes that it must agree with."""
@@ -86,8 +89,8 @@ class RunWorker(WorkerProcess):
 
     def _confirm_problem(self, task: Task) -> None:
         """Probe a user's problem once in each process."""
-        mark = f"problem {task.key.function}"
-        if mark in self.done or not (probed := self._prober(task)):
+        step = f"problem {task.key.function}"
+        if step in self.done or not (probed := self._prober(task)):
             return
         prober, probes = probed
         if prober.change_from(probes):
@@ -99,15 +102,15 @@ class RunWorker(WorkerProcess):
                     f"problem {task.key.function} of {prober.source.reference} now gives "
                     f"{values[1]!r} at a probe point where it gave {values[0]!r}"
                 )
-        self.done.add(mark)
+        self.done.add(step)
 
     def _confirm_solver(self, task: Task) -> None:
         """Probe a user's solver in each new process, and again when one of its files changes."""
         source, version = task.code.source, task.code.version
         if not (source and version and version.checksums):
             return
-        mark = f"solver {[_stamp(Path(source.folder, name)) for name in version.files]}"
-        if mark in self.done:
+        step = f"solver {[_stamp(Path(source.folder, name)) for name in version.files]}"
+        if step in self.done:
             return
         checksums, processor = probe_solver(self, task.code, task.timeout)
         if processor == version.processor and not same_points(checksums, version.checksums):
@@ -117,9 +120,9 @@ class RunWorker(WorkerProcess):
             again, _ = probe_solver(self, task.code, task.timeout)
             if again and same_points(again, checksums):
                 raise CodeChangedError(f"{source.reference} now asks for other points in a probe")
-        self.done.add(mark)
+        self.done.add(step)
 
-    def _check(self, task: Task) -> Repeatability:
+    def _check_repeatability(self, task: Task) -> Repeatability:
         """Begin a run three times. A new process shows a seed from the clock or the process id,
         and a second beginning in one process shows state that is kept between runs."""
         beginnings = []
@@ -150,7 +153,7 @@ class RunWorker(WorkerProcess):
             if task.code.source_hash is None:
                 compiling.enter_context(_compiling)
                 if name in _compiled:
-                    compiling.close()
+                    compiling.close()  # The cache is filled, so the others need not wait.
                 _compiled.add(name)
             failure = self.call(prepare, task)
         if not failure:
@@ -159,8 +162,8 @@ class RunWorker(WorkerProcess):
 
 
 def _stamp(file: Path) -> tuple[int, int] | None:
-    try:
-        status = os.stat(file)
-    except OSError:
-        return None
-    return status.st_size, status.st_ctime_ns
+    """Return a file's size and time of change, which show an edit without reading it."""
+    with contextlib.suppress(OSError):
+        status = file.stat()
+        return status.st_size, status.st_ctime_ns
+    return None

@@ -4,7 +4,7 @@ import contextlib
 import dataclasses
 import functools
 from collections import defaultdict
-from collections.abc import Callable, Generator, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
 from ...solvers.core.errors import InputError
@@ -22,23 +22,14 @@ from ..vocabulary.records import RECORD_FILE
 from ..vocabulary.settings import RunKey
 from ..vocabulary.user_code_facts import noise_warnings
 from . import cluster
-from .job import (
-    Job,
-    Result,
-    fitted_to_folder,
-    new_job,
-    note_failure,
-    note_machine,
-    note_noise,
-    note_repeatability,
-)
+from .job import Job, Result, fitted_to_folder, new_job, note_repeatability
 from .latest import mark_as_latest
 from .local import run_locally
 from .repetition import Repeatability
 from .run_counter import RunCounter
-from .run_worker import Outcome
+from .run_worker import OutcomeStream
 
-Executor = Callable[[Iterator[Task]], Generator[tuple[Task, Outcome], None, None]]
+Executor = Callable[[Iterator[Task]], OutcomeStream]
 
 
 def execute(
@@ -106,9 +97,10 @@ def _perform(
     progress: Progress,
     workers: int,
 ) -> None:
+    """Hand the jobs' missing runs to the executor, and store each outcome as it arrives."""
+    # The job of each task that is under way, by the task's id.
     owners: dict[int, Job] = {}
-
-    # Those of one user's solver, or all the built-in ones, share a check.
+    # The jobs of one user's solver, or of all built-in ones, share one check of repeatability.
     relatives: dict[str | None, list[Job]] = defaultdict(list)
     for job in filter(lambda job: job.wanted, work):
         relatives[job.result.plan.code.source_hash].append(job)
@@ -132,20 +124,14 @@ def _perform(
         counter = RunCounter(progress, len(costs), sum(costs), workers)
         for task, outcome in runs:
             if isinstance(outcome, Repeatability):
-                note_repeatability(
-                    relatives[task.code.source_hash], task, outcome, writer, progress
-                )
+                checked = relatives[task.code.source_hash]
+                note_repeatability(checked, task, outcome, writer, progress)
                 continue
             job = owners.pop(id(task))
-            assert job.experiment
             if isinstance(outcome, Failure):
-                note_failure(job, task, outcome, writer, progress)
+                job.store_failure(task, outcome, writer, progress)
             else:
-                note_machine(job, outcome.machine, writer, progress)
-                if outcome.is_noisy:
-                    note_noise(job, task.key.function, writer)
-                writer.publish(job.experiment, outcome.record, outcome.files)
-                job.result.records[task.key] = outcome.record
+                job.store_run(outcome, writer, progress)
             counter.advance(task.experiment, _cost(job.result.plan, task.key))
 
 

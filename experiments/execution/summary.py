@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 
 from ..vocabulary.records import FAILURES_FOLDER, RunRecord
 from ..vocabulary.wording import count
-from .job import PROBES, Result
+from .job import PILOT_RUNS, Result
 
 _MOST_PROBLEMS = 20
 
@@ -36,10 +36,10 @@ def describe_failures(results: Sequence[Result]) -> str:
     sentences = []
     for result in results:
         if result.failures:
-            count = len(result.failures)
-            what = f"{count:,} {'run' if count == 1 else 'runs'} of {result.plan.name} failed"
+            name = result.plan.name
+            what = f"{count(len(result.failures), 'run')} of {name} failed"
             if result.stopped_early:
-                what = f"{result.plan.name} stopped early, because its first {PROBES} runs failed"
+                what = f"{name} stopped early, because its first {PILOT_RUNS} runs failed"
             first = next(iter(result.failures.values()))[:300]
             sentences.append(f"{what} ({first}); tracebacks: {result.path / FAILURES_FOLDER}")
     return "\n".join([*sentences, "The same command retries them."]) if sentences else ""

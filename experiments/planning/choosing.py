@@ -64,12 +64,10 @@ def choose_instances(suite: Suite, instances: Ids | None, year: int | str | None
     """Return the instances that are listed, or COCO's of a year, or else the suite's default."""
     if instances is not None and year is not None:
         raise InputError("--year and --instances both choose the instances; drop one")
+    if instances is not None:
+        return parse_ids("instance", instances, INSTANCES)
     if year is None:
-        return (
-            suite.default_instances
-            if instances is None
-            else parse_ids("instance", instances, INSTANCES)
-        )
+        return suite.default_instances
     if not (years := suite.yearly_instances):
         raise InputError(f"only COCO's suites have yearly instances, and {suite.name} is none")
     # A workshop's experiments start in the year before it.

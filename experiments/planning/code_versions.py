@@ -1,13 +1,13 @@
 """Finding the stored version of a user's suite or solver, or else naming a new one.
 
-The hash of the code proposes a version. The files that the code reads, and its behaviour in a
-probe, must confirm it before any run is reused.
+Stored versions with the same hash of the code are the candidates. Before the runs of one are
+reused, the files that the code reads and its behaviour in a probe must be unchanged too.
 """
 
 import contextlib
-from collections import defaultdict
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import filterfalse
 from pathlib import Path
 
 from ..problems.own_suite import OwnSuite
@@ -29,7 +29,7 @@ from ..vocabulary.user_code_facts import (
     ProblemFacts,
     contradiction,
     family_of,
-    telling_values,
+    informative_values,
 )
 from .changes import changed_files, code_changes, fact_changes, new_version_note
 from .choosing import suite_name
@@ -37,179 +37,205 @@ from .choosing import suite_name
 
 @dataclass(frozen=True)
 class History:
-    """The experiments that a command may resume, and what it has to say about them."""
+    """The folder of stored experiments that a command may resume."""
 
     folder: Path
-    # Of one probe.
+    # The time limit of one probe, in seconds.
     timeout: float | None
+    # Messages for the user, on which versions were resumed and which are new.
     notes: list[str] = field(default_factory=list)
 
     def by_version(self, name_of: Callable[[Manifest], str | None]) -> dict[str, list[Experiment]]:
-        """Group the experiments that have such a name. The latest come first."""
-        versions, experiments = defaultdict(list), readable_experiments(self.folder)
+        """Group the experiments by the version that `name_of` gives, if any, latest first."""
+        versions: dict[str, list[Experiment]] = {}
+        experiments = readable_experiments(self.folder)
         for old in sorted(experiments, key=lambda old: old.manifest.last_asked, reverse=True):
             if name := name_of(old.manifest):
-                versions[name].append(old)
-        return dict(versions)
+                versions.setdefault(name, []).append(old)
+        return versions
+
+    def note_other_hash(self, source: Source) -> None:
+        """Tell the user that the code resumes a version that is stored under another hash."""
+        self.notes.append(f"{source.reference} resumes a stored version that behaves as it does.")
 
 
 def confirmed_solver(code: SolverCode, worker: WorkerProcess, history: History) -> SolverCode:
-    """Return a user's solver with the hash of the version that it is. `worker` has loaded it."""
+    """Return a user's solver under the hash of the stored version that it matches, or a new one.
+
+    `worker` must have loaded the solver already.
+    """
     source = code.source
     assert source
     checksums, processor = probe_solver(worker, code, history.timeout)
-    ours = replace(_version_of(source, source.steady_digest, worker), processor=processor)
-    ours = replace(ours, checksums=checksums)
-    stored = {
-        name: _fullest([old.manifest.solver_version for old in experiments])
-        for name, experiments in history.by_version(
-            lambda old: old.settings.source_hash if old.settings.solver == code.name else None
-        ).items()
-    }
+    current = _current_version(source, source.steady_digest, worker)
+    current = replace(current, checksums=checksums, processor=processor)
+    experiments = history.by_version(
+        lambda old: old.settings.source_hash if old.settings.solver == code.name else None
+    )
+    stored = _stored_versions(experiments, lambda old: old.solver_version)
 
-    def changes_since(theirs: CodeVersion) -> Iterator[str]:
-        yield from changed_files(theirs, ours)
-        # Another processor rounds differently, and a search soon shows that.
-        if theirs.processor == processor and not same_points(theirs.checksums, checksums):
+    def changes_since(old: CodeVersion) -> Iterator[str]:
+        yield from changed_files(old, current)
+        # Points can be compared only on one kind of processor: another rounds differently.
+        if old.processor == processor and not same_points(old.checksums, checksums):
+            # Other points show an edit only if the solver repeats them in a new process.
             worker.restart()
             if same_points(checksums, probe_solver(worker, code, history.timeout)[0]):
                 yield "it asks for other points from the same seed"
 
-    name, changes = source.digest, None
-    for candidate in _candidates(name, ours, stored):
-        if not (found := list(changes_since(stored[candidate]))):
-            _note_resuming(history, source.reference, candidate != name)
-            return code.as_version(candidate, _merged(stored[candidate], ours))
-        changes = changes or (candidate, found)
-    name = _free_name(name, stored, lambda digest: digest, ours)
-    relatives = [other for other in stored if stored[other].family == ours.family]
-    if changes or relatives:
-        earlier, found = changes or (relatives[0], list(code_changes(stored[relatives[0]], ours)))
+    changes: dict[str, list[str]] = {}
+    for candidate in _candidates(source.digest, current, stored):
+        changes[candidate] = list(changes_since(stored[candidate]))
+        if not changes[candidate]:
+            if candidate != source.digest:
+                history.note_other_hash(source)
+            return code.as_version(candidate, _with_stored_files(current, stored[candidate]))
+
+    name = _free_name(source.digest, stored, lambda digest: digest, current)
+    relatives = (other for other in stored if stored[other].family == current.family)
+    if earlier := next(iter(changes or relatives), None):
+        found = changes.get(earlier) or list(code_changes(stored[earlier], current))
         names = f"{code.name}-{name[:6]}", f"{code.name}-{earlier[:6]}"
         history.notes.append(new_version_note(*names, found, is_hidden=bool(changes)))
-    return code.as_version(name, ours)
+    return code.as_version(name, current)
 
 
 def confirmed_suite(
-    chosen: Suite, functions: Collection[int], worker: WorkerProcess, history: History
+    suite: Suite, functions: Collection[int], worker: WorkerProcess, history: History
 ) -> Suite:
-    """Return a user's suite under the name of the version that it is. `worker` has loaded it."""
-    source, name = chosen.source, chosen.name
+    """Return a user's suite under the name of the stored version that it matches, or a new one.
+
+    Only the problems in `functions` are probed. `worker` must have loaded the suite already.
+    """
+    source = suite.source
     assert source
-    assert chosen.version
+    assert suite.version
+
+    # 1. See how the code behaves now, and which files it reads.
     probers = {f: Prober(worker, source, f, history.timeout) for f in sorted(functions)}
     fresh = {function: prober.survey() for function, prober in probers.items()}
-    # A new point makes an objective that caches its values write that file, which exempts it.
+    # At a new point, an objective that caches its values writes its cache, which is then no input.
     probers[min(functions)].value_at(None)
-    ours = _version_of(source, chosen.version.digest, worker)
+    current = _current_version(source, suite.version.digest, worker)
+
+    # 2. Look for a stored version that has the same code and behaves in the same way.
     experiments = history.by_version(lambda old: old.settings.suite if old.suite_version else None)
-    stored = {
-        name: _fullest([old.manifest.suite_version for old in members])
-        for name, members in experiments.items()
-    }
-    candidates = _candidates(name, ours, stored)
+    stored = _stored_versions(experiments, lambda old: old.suite_version)
+    candidates = _candidates(suite.name, current, stored)
 
     def changes_since(candidate: str) -> list[str]:
-        changes = list(changed_files(stored[candidate], ours))
+        changes = list(changed_files(stored[candidate], current))
         for function, prober in probers.items():
             changes += _value_changes(experiments[candidate], prober, fresh[function])
         return changes
 
-    match = next((other for other in candidates if not changes_since(other)), None)
+    match = next(filterfalse(changes_since, candidates), None)
     if match is None:
-        # What an objective draws once in each process only shows in a second one.
+        # Noise that is drawn once per process looks like an edit, until a new process shows it.
         worker.restart()
-        fresh = {function: probers[function].repeated(own) for function, own in fresh.items()}
-        unseeded = not all(probes.repeatable for probes in fresh.values())
-        match = next((other for other in candidates if unseeded and not changes_since(other)), None)
-    known = [old.manifest.problems for old in experiments[match]] if match else []
+        fresh = {f: probers[f].with_repeatability(probes) for f, probes in fresh.items()}
+        if not all(probes.repeatable for probes in fresh.values()):
+            match = next(filterfalse(changes_since, candidates), None)
+    resumed = [old.manifest for old in experiments[match]] if match else []
     facts = [
-        _with_probes(own, fresh.get(number), [problems[number - 1] for problems in known])
-        for number, own in enumerate(chosen.problems, start=1)
+        _with_probes(problem, fresh.get(number), [old.problems[number - 1] for old in resumed])
+        for number, problem in enumerate(suite.problems, start=1)
     ]
     if match:
-        _note_resuming(history, source.reference, match != name)
-        return OwnSuite.of(match, facts, source, _merged(stored[match], ours))
+        if match != suite.name:
+            history.note_other_hash(source)
+        return OwnSuite.of(match, facts, source, _with_stored_files(current, stored[match]))
 
-    name = _free_name(name, stored, lambda digest: suite_name(source, digest), ours, fresh)
-    titles = {own.name for own in facts}
-    relatives = [
-        other
-        for other, [old, *_] in experiments.items()
-        if stored[other].family == ours.family
-        # All suites that are passed as objects have one family.
-        and (not source.pickled or titles & {own.name for own in old.manifest.problems})
-    ]
-    for earlier in (candidates or relatives)[:1]:
+    # 3. There is none, so start a new version, and say how it differs from the nearest old one.
+    name = _free_name(suite.name, stored, lambda digest: suite_name(source, digest), current, fresh)
+    if candidates:
+        changes = changes_since(candidates[0])
+        history.notes.append(new_version_note(name, candidates[0], changes, is_hidden=True))
+    elif earlier := _latest_relative(experiments, stored, suite):
         old_facts = experiments[earlier][0].manifest.problems
-        changes = [*fact_changes(old_facts, facts), *code_changes(stored[earlier], ours)]
-        changes = changes_since(earlier) if candidates else changes
-        history.notes.append(new_version_note(name, earlier, changes, is_hidden=bool(candidates)))
-    return OwnSuite.of(name, facts, source, ours)
+        changes = [*fact_changes(old_facts, facts), *code_changes(stored[earlier], current)]
+        history.notes.append(new_version_note(name, earlier, changes, is_hidden=False))
+    return OwnSuite.of(name, facts, source, current)
 
 
-def _version_of(source: Source, digest: str, worker: WorkerProcess) -> CodeVersion:
+def _latest_relative(
+    experiments: Mapping[str, list[Experiment]], stored: Mapping[str, CodeVersion], suite: Suite
+) -> str | None:
+    """Return the latest stored version of which a user's suite seems to be an edit."""
+    assert suite.source
+    names = {problem.name for problem in suite.problems}
+    for version, [latest, *_] in experiments.items():
+        is_family = stored[version].family == family_of(suite.source.reference)
+        # All suites that are passed as objects have one family, so they must also share a problem.
+        shares_problem = any(problem.name in names for problem in latest.manifest.problems)
+        if is_family and (shares_problem or not suite.source.pickled):
+            return version
+    return None
+
+
+def _current_version(source: Source, digest: str, worker: WorkerProcess) -> CodeVersion:
+    """Describe the code as it is now, with the files that it has read in `worker`."""
     files = worker.call(files_read, source)
     inputs = {**source.late_state, **({} if isinstance(files, Failure) else files)}
     return CodeVersion(family_of(source.reference), digest, source.parts, inputs)
 
 
-def _fullest(versions: Sequence[CodeVersion | None]) -> CodeVersion:
-    """Join what the experiments of one version know. Those of format 2 know only the family."""
-    known = sorted(filter(None, versions), key=lambda own: (bool(own.digest), len(own.checksums)))
-    files = {name: digest for own in known for name, digest in own.files.items()}
-    return replace(known[-1], files=files) if known else CodeVersion("")
+def _stored_versions(
+    experiments: Mapping[str, list[Experiment]], recorded: Callable[[Manifest], CodeVersion | None]
+) -> dict[str, CodeVersion]:
+    """Merge what the experiments of each version record. Format 2 recorded only the family."""
+    versions = {}
+    for name, members in experiments.items():
+        known = [version for old in members if (version := recorded(old.manifest))]
+        known.sort(key=lambda version: (bool(version.digest), len(version.checksums)))
+        files = {file: digest for version in known for file, digest in version.files.items()}
+        versions[name] = replace(known[-1], files=files) if known else CodeVersion("")
+    return versions
 
 
-def _merged(stored: CodeVersion, ours: CodeVersion) -> CodeVersion:
-    return replace(ours, files={**stored.files, **ours.files})
+def _with_stored_files(current: CodeVersion, stored: CodeVersion) -> CodeVersion:
+    """Add the files that earlier commands saw the code read, which this one may not have."""
+    return replace(current, files={**stored.files, **current.files})
 
 
-def _candidates(name: str, ours: CodeVersion, stored: Mapping[str, CodeVersion]) -> list[str]:
-    """Return the stored versions that have this code, with the one of this very name first."""
-    found = [other for other in stored if other == name or stored[other].digest == ours.digest]
+def _candidates(name: str, current: CodeVersion, stored: Mapping[str, CodeVersion]) -> list[str]:
+    """Return the stored versions that have the current code, with the one called `name` first."""
+    found = [other for other in stored if other == name or stored[other].digest == current.digest]
     return sorted(found, key=lambda other: other != name)
 
 
 def _free_name(
     name: str, taken: Collection[str], name_for: Callable[[str], str], *behaviour: object
 ) -> str:
+    """Return `name`, or if it is taken, one from a hash of it and of the code's `behaviour`."""
     while name in taken:
         name = name_for(short_hash(name, repr(behaviour)))
     return name
 
 
-def _note_resuming(history: History, reference: str, has_other_hash: bool) -> None:
-    if has_other_hash:
-        history.notes.append(f"{reference} resumes a stored version that behaves as it does.")
-
-
-def _value_changes(
-    experiments: Sequence[Experiment], prober: Prober, fresh: Probes
-) -> Iterator[str]:
-    """Compare an objective with the stored probes, and with the best points of stored runs."""
-    stored = [old.manifest.problems[prober.function - 1] for old in experiments]
-    name = stored[0].name
-    for own in stored:
-        if own.probes and (values := contradiction(own.probes, fresh)):
-            yield f"{name} gives {values[1]!r} at a probe point where it gave {values[0]!r}"
-            return
-    if fresh.noisy or any(own.probes and own.probes.noisy for own in stored):
-        return
-    # Probes seldom fall near the optimum, and experiments of format 2 have none.
-    runs = [
-        (_a_run_of(old, prober.function), own) for old, own in zip(experiments, stored, strict=True)
-    ]
-    finished = sorted(((run, own) for run, own in runs if run), key=lambda pair: pair[0].best_value)
-    for place, (run, own) in enumerate(finished):
-        if place == 0 or not own.probes:
-            now = prober.other_value(run.best_x, run.best_value, fresh)
+def _value_changes(experiments: Sequence[Experiment], prober: Prober, fresh: Probes) -> list[str]:
+    """Describe the first stored value, of a probe or a run, that the objective no longer gives."""
+    stored = [old.manifest.problems[prober.function - 1].probes for old in experiments]
+    name = experiments[0].manifest.problems[prober.function - 1].name
+    for probes in filter(None, stored):
+        if values := contradiction(probes, fresh):
+            return [f"{name} gives {values[1]!r} at a probe point where it gave {values[0]!r}"]
+    if any(probes and probes.noisy for probes in (fresh, *stored)):
+        return []
+    # Probes seldom fall near the optimum, so the best of one run per experiment is checked too.
+    # So is the run of each experiment without probes, as in format 2.
+    runs = [_first_stored_run(old, prober.function) for old in experiments]
+    finished = [(run, probes) for run, probes in zip(runs, stored, strict=True) if run]
+    for rank, (run, old_probes) in enumerate(sorted(finished, key=lambda pair: pair[0].best_value)):
+        if rank == 0 or not old_probes:
+            now = prober.differing_value(run.best_x, run.best_value, fresh)
             if now is not None:
-                yield f"{name} gives {now!r} at a stored best point, not {run.best_value!r}"
-                return
+                return [f"{name} gives {now!r} at a stored best point, not {run.best_value!r}"]
+    return []
 
 
-def _a_run_of(experiment: Experiment, function: int) -> RunRecord | None:
+def _first_stored_run(experiment: Experiment, function: int) -> RunRecord | None:
+    """Return the first undamaged run on a function that has a best point, if there is one."""
     for key in sorted(key for key in experiment.planned() if key.function == function):
         with contextlib.suppress(DamagedRunError):
             if (record := experiment.verified_record(key)).best_x:
@@ -220,16 +246,19 @@ def _a_run_of(experiment: Experiment, function: int) -> RunRecord | None:
 def _with_probes(
     facts: ProblemFacts, fresh: Probes | None, stored: Sequence[ProblemFacts]
 ) -> ProblemFacts:
-    """Add the probes and the tolerance. Those of the stored version stay, so that runs agree."""
-    surveys = [probes for probes in (*(own.probes for own in stored), fresh) if probes]
+    """Return a problem's facts with the most informative probes, and with a tolerance.
+
+    That is the declared tolerance, or else the stored one, so that old and new runs agree.
+    """
+    surveys = [probes for probes in (*(old.probes for old in stored), fresh) if probes]
     if not surveys:
         return facts
     probes = replace(
-        max(surveys, key=lambda probes: len(telling_values(probes))),
+        max(surveys, key=lambda probes: len(informative_values(probes))),
         noisy=any(probes.noisy for probes in surveys),
         repeatable=all(probes.repeatable for probes in surveys),
     )
-    tolerance = next((own.tolerance for own in (facts, *stored) if own.tolerance is not None), None)
-    if tolerance is None and facts.optimum is not None and telling_values(probes):
-        tolerance = default_tolerance(facts.optimum, telling_values(probes))
+    tolerance = next((old.tolerance for old in (facts, *stored) if old.tolerance is not None), None)
+    if tolerance is None and facts.optimum is not None and informative_values(probes):
+        tolerance = default_tolerance(facts.optimum, informative_values(probes))
     return replace(facts, probes=probes, tolerance=tolerance)

@@ -9,13 +9,7 @@ from ...solvers.core.options import Rule
 from ..problems.suite import Suite
 from ..processes.worker import WorkerProcess
 from ..storage.manifest import Invocation, Manifest
-from ..user_code.inspection import (
-    MOST_EXPERIMENTS,
-    Description,
-    OptionSet,
-    describe,
-    refuse_unknown_options,
-)
+from ..user_code.inspection import MOST_EXPERIMENTS, Description, describe, refuse_unknown_options
 from ..user_code.solver_code import SolverCode, find_solvers
 from ..vocabulary.naming import (
     DEFAULT_BUDGET,
@@ -65,22 +59,23 @@ class Plan:
         return self.name_parts.name
 
     def entered_in(self, manifest: Manifest) -> Manifest:
+        """Return the manifest with this command, and the versions of its code, recorded in it."""
         started = datetime.now(UTC).isoformat(timespec="seconds")
         problems = [list(problem) for problem in self.problems]
         entry = Invocation(
             self.command, started, all_versions(), problems, list(self.instances), self.options_set
         )
-        for theirs, ours in zip(manifest.problems, self.suite.problems, strict=False):
-            if theirs.probes and ours.probes and contradiction(theirs.probes, ours.probes):
+        facts = list(self.suite.problems)
+        # Since this plan was made, another command may have stored probes of its own.
+        pairs = zip(self.suite.problems, manifest.problems, strict=bool(manifest.problems))
+        for index, (planned, stored) in enumerate(pairs):
+            if not planned.probes:
+                facts[index] = stored
+            elif stored.probes and contradiction(stored.probes, planned.probes):
                 raise InputError(
                     f"another command has just started {self.name} on another version of "
-                    f"{ours.name}: repeat this one"
+                    f"{planned.name}: repeat this one"
                 )
-        facts = list(self.suite.problems)
-        if manifest.problems:
-            # Another command may have probed other problems meanwhile.
-            pairs = zip(facts, manifest.problems, strict=True)
-            facts = [ours if ours.probes else theirs for ours, theirs in pairs]
         manifest = replace(
             manifest.with_invocation(entry),
             problems=facts,
@@ -133,7 +128,7 @@ def plan_experiments(
     """
     if options is not None and not isinstance(options, Mapping):
         raise InputError(f"options must be a dict from names to values, not {options!r}")
-    amount, first_seed = float(parse_amount(_BUDGET, budget)), int(parse_amount(_SEED, seed))
+    amount, base_seed = float(parse_amount(_BUDGET, budget)), int(parse_amount(_SEED, seed))
     with WorkerProcess() as worker:
         chosen = choose_suite(suite, None if in_process else worker)
         problems = choose_problems(chosen, functions, dimensions)
@@ -144,28 +139,17 @@ def plan_experiments(
             _described(code, options or {}, chosen, in_process, history)
             for code in find_solvers(solvers)
         ]
-        refuse_unknown_options([about for _, about in described], options or {})
+        refuse_unknown_options([solver for _, solver in described], options or {})
         if history and chosen.source:
             chosen = confirmed_suite(chosen, {f for f, _ in problems}, worker, history)
 
-    drafts = [
-        (
-            Settings(
-                code.name,
-                values,
-                chosen.name,
-                amount,
-                first_seed,
-                budget_is_total,
-                about.revision,
-                code.source_hash,
-            ),
-            code,
-            about.defaults,
-        )
-        for code, about in described
-        for values in about.option_sets
-    ]
+    # Each draft is an experiment that has no name yet: its settings, solver and default options.
+    drafts = []
+    for code, solver in described:
+        for values in solver.option_sets:
+            settings = Settings(code.name, values, chosen.name, amount, base_seed, budget_is_total)
+            settings = replace(settings, revision=solver.revision, source_hash=code.source_hash)
+            drafts.append((settings, code, solver.defaults))
     if len(drafts) > MOST_EXPERIMENTS or len(drafts) * runs > MOST_RUNS_IN_ALL:
         raise InputError(
             f"that makes {len(drafts):,} experiments of {runs:,} runs; the limits of one command "
@@ -173,48 +157,49 @@ def plan_experiments(
         )
 
     traits = [named_traits(settings, defaults) for settings, _, defaults in drafts]
-    parts = [{key: part for key, part in own.items() if key != "revision"} for own in traits]
-    names = named_experiments(parts, name)
-    labels = [None] * len(parts) if label is None else experiment_labels(parts, label)
-    if len({own.name.lower() for own in names}) < len(names):
+    # The revision enters a name only if the plain name turns out to hold another revision.
+    plain = [{key: part for key, part in each.items() if key != "revision"} for each in traits]
+    names = named_experiments(plain, name)
+    labels = [None] * len(plain) if label is None else experiment_labels(plain, label)
+    if len({parts.name.lower() for parts in names}) < len(names):
         raise InputError("two experiments would share a folder: run them apart, each with a name")
+
     plans = []
     for index, (settings, code, defaults) in enumerate(drafts):
-        own, spare = names[index], None if name else named_experiments([traits[index]], None)[0]
-        changed = {k: value for k, value in settings.options.items() if value != defaults.get(k)}
-        words = ["bbobkit", "run", code.reference, "--suite"]
-        words += [chosen.source.reference if chosen.source else chosen.name]
-        words += _flags(settings, changed, problems, ids) + (["--name", own.name] if name else [])
-        request = problems, ids, shell_line(words), list(changed)
-        plans.append(Plan(own, settings, code, chosen, *request, labels[index], spare))
+        changed = [key for key, value in settings.options.items() if value != defaults.get(key)]
+        plan = Plan(names[index], settings, code, chosen, problems, ids, "", changed, labels[index])
+        fallback = None if name else named_experiments([traits[index]], None)[0]
+        command = _command_for(plan, is_named=bool(name))
+        plans.append(replace(plan, command=command, name_with_revision=fallback))
     return plans
 
 
 def _described(
     code: SolverCode,
     sweep: Mapping[str, object],
-    chosen: Suite,
+    suite: Suite,
     in_process: bool,
     history: History | None,
 ) -> tuple[SolverCode, Description]:
-    if code.source and chosen.source:
-        code.source.check_fits_beside(chosen.source)
+    """Return a solver, as its confirmed version if it is a user's, and its description."""
+    if code.source and suite.source:
+        code.source.check_fits_beside(suite.source)
     with WorkerProcess() as worker:
-        about = describe(code, sweep, None if in_process else worker)
-        return confirmed_solver(code, worker, history) if history and code.source else code, about
+        description = describe(code, sweep, None if in_process else worker)
+        if history and code.source:
+            code = confirmed_solver(code, worker, history)
+    return code, description
 
 
-def _flags(
-    settings: Settings,
-    changed: OptionSet,
-    problems: Sequence[tuple[int, int]],
-    instances: Sequence[int],
-) -> list[str]:
-    """Return the flags of one experiment. They spell out the defaults that a release may change."""
-    words = ["--dimensions", format_ids({dimension for _, dimension in problems})]
-    words += ["--functions", format_ids({function for function, _ in problems})]
-    words += ["--instances", format_ids(instances)]
+def _command_for(plan: Plan, is_named: bool) -> str:
+    """Return the command for this plan alone. It spells out defaults that a release may change."""
+    settings, suite = plan.settings, plan.suite
+    words = ["bbobkit", "run", plan.code.reference]
+    words += ["--suite", suite.source.reference if suite.source else suite.name]
+    words += ["--dimensions", format_ids({dimension for _, dimension in plan.problems})]
+    words += ["--functions", format_ids({function for function, _ in plan.problems})]
+    words += ["--instances", format_ids(plan.instances)]
     words += ["--budget", format_value(settings.budget), "--seed", str(settings.seed)]
-    for key, value in changed.items():
-        words += ["--set", f"{key}={format_value(value)}"]
-    return words
+    for key in plan.options_set:
+        words += ["--set", f"{key}={format_value(settings.options[key])}"]
+    return shell_line([*words, "--name", plan.name] if is_named else words)

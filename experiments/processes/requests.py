@@ -15,18 +15,18 @@ class RequestCodec:
         self._received: list[bytes] = []
 
     def encode(self, request: object) -> bytes:
-        pickler = _Pickler(file := io.BytesIO())
+        pickler = _RequestPickler(file := io.BytesIO())
         pickler.numbers = self._numbers
         pickler.dump(request)
         return file.getvalue()
 
     def decode(self, message: bytes) -> Any:
-        unpickler = _Unpickler(io.BytesIO(message))
+        unpickler = _RequestUnpickler(io.BytesIO(message))
         unpickler.received = self._received
         return unpickler.load()
 
 
-class _Pickler(pickle.Pickler):
+class _RequestPickler(pickle.Pickler):
     numbers: dict[bytes, int]
 
     def persistent_id(self, part: object) -> int | bytearray | None:
@@ -38,7 +38,7 @@ class _Pickler(pickle.Pickler):
         return bytearray(part)
 
 
-class _Unpickler(pickle.Unpickler):
+class _RequestUnpickler(pickle.Unpickler):
     received: list[bytes]
 
     def persistent_load(self, sent: int | bytearray) -> bytes:

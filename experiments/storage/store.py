@@ -123,10 +123,6 @@ def experiment_folders(folder: PathLike) -> list[Path]:
     return [path for path in paths if is_experiment(path)]
 
 
-def find_experiments(folder: PathLike) -> list[Experiment]:
-    return [Experiment.open(path) for path in experiment_folders(folder)]
-
-
 def readable_experiments(folder: PathLike) -> list[Experiment]:
     """Return the experiments in a folder, less those whose manifest is damaged or too new."""
     experiments = []

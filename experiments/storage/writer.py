@@ -90,12 +90,8 @@ class Writer:
                 with open(file, "wb") as stream:
                     stream.write(content)
         with writing(target):
-            try:
-                rename(staged, target)
-            except OSError:
-                if not target.exists():
-                    raise
-                self._settle(experiment, record.key, staged)
+            if not _rename_if_free(staged, target):
+                self._keep_one(experiment, record.key, staged)
             experiment.failure_file(record.key).unlink(missing_ok=True)
 
     def publish_failure(self, experiment: Experiment, key: RunKey, report: str) -> Path:
@@ -104,7 +100,7 @@ class Writer:
             self._replace(file, report.encode(errors="backslashreplace"))
         return file
 
-    def _settle(self, experiment: Experiment, key: RunKey, staged: Path) -> None:
+    def _keep_one(self, experiment: Experiment, key: RunKey, staged: Path) -> None:
         """Keep the stored run if it is whole, else ours."""
         discarded, target = Path(tempfile.mkdtemp(dir=self._staging)), experiment.run_folder(key)
         with locked(self._lock_file):
@@ -112,11 +108,7 @@ class Writer:
                 experiment.verified_record(key)
             except DamagedRunError:
                 rename(target, discarded / "damaged")
-                try:
-                    rename(staged, target)
-                except OSError:
-                    if not target.exists():
-                        raise
+                _rename_if_free(staged, target)
             if staged.exists():
                 rename(staged, discarded / "second")
         shutil.rmtree(discarded, ignore_errors=True)
@@ -137,3 +129,14 @@ class Writer:
                 with locked(folder / "in-use", wait=False):
                     pass
                 shutil.rmtree(folder)
+
+
+def _rename_if_free(staged: Path, target: Path) -> bool:
+    """Move a run's folder into place, and return False if another one is there already."""
+    try:
+        rename(staged, target)
+    except OSError:
+        if not target.exists():
+            raise
+        return False
+    return True

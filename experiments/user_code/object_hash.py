@@ -115,11 +115,8 @@ class ObjectHash:
         self.functions.append(function)
         code, defaults, keyword_defaults, cells, used = described
         enclosed = zip(function.__code__.co_freevars, cells, strict=True)
-        for name, value in [
-            (function.__name__, (code, defaults, keyword_defaults)),
-            *enclosed,
-            *used,
-        ]:
+        definition = function.__name__, (code, defaults, keyword_defaults)
+        for name, value in [definition, *enclosed, *used]:
             # A function has its own entry, and an object met before has the one of that place.
             if not (isinstance(value, tuple) and value[:1] in [("function",), ("seen",)]):
                 text = repr((self.parts.get(name), value))

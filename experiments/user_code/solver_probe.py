@@ -19,8 +19,8 @@ _DIMENSION, _BUDGET = 3, 1024
 _SECONDS, _LONGEST_SECONDS = 0.25, 10.0
 
 
-class _Enough(Exception):
-    pass
+class TimeIsUp(Exception):
+    """Raised inside an objective to end a short trial run of a user's code."""
 
 
 def probe_solver(
@@ -50,7 +50,7 @@ def _checksums(code: SolverCode) -> tuple[list[str], str]:
             checksums.append(f"{checksum:08x}")
         deadline = deadline or time.monotonic() + _SECONDS
         if time.monotonic() > deadline:
-            raise _Enough
+            raise TimeIsUp
         a, b, c = x.tolist()
         return float(abs(a - b - 1) + 10 * (b + c) * (b + c) + abs(c % 2 - 0.7) + a * a)
 

@@ -11,7 +11,7 @@ from msgspec import Meta
 from .settings import Finite
 
 # A penalty or NaN says little about an objective, so probes look for so many other values.
-TELLING_VALUES = 3
+INFORMATIVE_POINTS = 3
 # Another processor or library may round differently.
 _ROUNDING = 1e-12
 
@@ -63,22 +63,23 @@ class CodeVersion:
     processor: str = ""
 
 
-def telling(probes: Probes) -> list[int]:
+def informative_points(probes: Probes) -> list[int]:
     """Return the first points that have distinct finite values, or else the very first."""
     first: dict[float, int] = {}
     for point, value in enumerate(probes.values):
         if value is not None and math.isfinite(value):
             first.setdefault(value, point)
-    return list(first.values())[:TELLING_VALUES] or [0][: len(probes.values)]
+    return list(first.values())[:INFORMATIVE_POINTS] or [0][: len(probes.values)]
 
 
-def telling_values(probes: Probes) -> list[float]:
-    return [value for point in telling(probes) if (value := probes.values[point]) is not None]
+def informative_values(probes: Probes) -> list[float]:
+    values = (probes.values[point] for point in informative_points(probes))
+    return [value for value in values if value is not None]
 
 
 def is_same_value(then: float, now: float, probes: Probes) -> bool:
     """Whether two values differ by rounding at most. Near 0, the probes give the scale for that."""
-    scale = min([1.0, *map(abs, telling_values(probes))])
+    scale = min([1.0, *map(abs, informative_values(probes))])
     both_nan = math.isnan(then) and math.isnan(now)
     return both_nan or math.isclose(then, now, rel_tol=_ROUNDING, abs_tol=_ROUNDING * scale)
 

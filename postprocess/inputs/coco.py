@@ -16,7 +16,7 @@ from ...experiments.vocabulary.suite_description import SuiteDescription
 from ..model import NO_LINES, Ending, Log, ProblemKey, RunFacts, Trial
 from .files import DamagedFile, Notes, read_text
 from .fixed_targets import targets_of
-from .logs import Entry, Listed, find_data_file, miscount, read_table
+from .logs import Entry, ListedRun, find_data_file, miscount, read_table
 
 _FIELD = re.compile(r"""(\w+)\s*=\s*(?:'(.*?)'|"(.*?)"|([^,]*?))\s*(?=,|$)""")
 _SYNONYMS = {"function": "funcId", "dim": "DIM", "algorithm": "algId"}
@@ -93,15 +93,15 @@ def _section(file: Path, lines: list[tuple[int, str]], notes: Notes) -> Iterator
         notes.warn(file, f"the header in line {start} was skipped: it names no .dat file")
 
 
-def _runs_by_file(line: str, file: Path, number: int) -> list[tuple[str, list[Listed]]]:
+def _runs_by_file(line: str, file: Path, number: int) -> list[tuple[str, list[ListedRun]]]:
     """In old data one line may name several files."""
-    files: list[tuple[str, list[Listed]]] = []
+    files: list[tuple[str, list[ListedRun]]] = []
     for item in filter(None, map(str.strip, line.split(","))):
         if _DATA_LINE.match(item):
             files.append((f"{item.rpartition('.')[0]}.dat", []))
         elif match := _RUN.fullmatch(item):
             if match[2] != "0":  # Without an evaluation, a run has no lines.
-                files[-1][1].append(Listed(int(match[1]), int(match[2]) if match[2] else None))
+                files[-1][1].append(ListedRun(int(match[1]), int(match[2]) if match[2] else None))
         elif "=" not in item:  # cocopp allows further fields here.
             raise DamagedFile(file, f"line {number} holds {item[:30]!r} in place of a run")
     return files
@@ -109,7 +109,7 @@ def _runs_by_file(line: str, file: Path, number: int) -> list[tuple[str, list[Li
 
 def read_trials(
     dat: Path,
-    runs: list[Listed],
+    runs: list[ListedRun],
     index: str,
     suite: SuiteDescription,
     notes: Notes,

@@ -16,7 +16,7 @@ import numpy as np
 
 from ..model import NO_LINES, Log, ProblemKey, Trial, best_so_far
 from .files import DamagedFile, Notes, read_text
-from .logs import Entry, Listed, find_data_file, miscount, read_table
+from .logs import Entry, ListedRun, find_data_file, miscount, read_table
 
 # Other suites use the same numbers, and most logs name no suite.
 _BBOB_FUNCTIONS = """Sphere Ellipsoid Rastrigin BuecheRastrigin LinearSlope AttractiveSector
@@ -105,13 +105,14 @@ def _entries(file: Path, index: dict[str, Any], notes: Notes) -> list[Entry]:
     return entries
 
 
-def _listed(run: dict[str, Any]) -> Listed:
+def _listed(run: dict[str, Any]) -> ListedRun:
     best = run["best"]
     line = np.array([[best["evals"], best["y"]]], dtype=float)
-    return Listed(int(run["instance"]), int(run["evals"]), line, [*map(float, best.get("x", ()))])
+    best_x = [*map(float, best.get("x", ()))]
+    return ListedRun(int(run["instance"]), int(run["evals"]), line, best_x)
 
 
-def read_trials(dat: Path, runs: list[Listed], index: str, notes: Notes) -> list[Trial]:
+def read_trials(dat: Path, runs: list[ListedRun], index: str, notes: Notes) -> list[Trial]:
     """`index` is the name of the file that lists the `runs`."""
     tables = _read_tables(dat, notes)
     if len(tables) > len(runs):
@@ -135,7 +136,7 @@ def read_trials(dat: Path, runs: list[Listed], index: str, notes: Notes) -> list
     return trials
 
 
-def _with_best(run: Listed, table: Log) -> Log:
+def _with_best(run: ListedRun, table: Log) -> Log:
     """Add the run's best line. The index has all its digits, so no line may round to less."""
     [[_, error]] = run.best
     table = np.concatenate([run.best, table])
@@ -143,7 +144,7 @@ def _with_best(run: Listed, table: Log) -> Log:
     return table[table[:, 0].argsort(kind="stable")]
 
 
-def _holds(run: Listed, table: Log) -> bool:
+def _holds(run: ListedRun, table: Log) -> bool:
     """Whether the table has the run's best error, no later than the index says."""
     [[evaluations, error]] = run.best
     errors = table[table[:, 0] <= evaluations, 1]

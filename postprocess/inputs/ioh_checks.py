@@ -14,7 +14,7 @@ from ..model import Floats, ProblemKey, Trial
 from ..wording import count, ranges
 from .batches import group
 from .files import DamagedFile, Notes, read_text
-from .logs import Entry, Listed
+from .logs import Entry, ListedRun
 
 _BOUND = 5
 # ioh adds the boundary penalty of these functions only after it has logged raw_y.
@@ -79,7 +79,7 @@ def _fits(entry: Entry, suite: str) -> bool | None:
     return fits
 
 
-def _is_safe(entry: Entry, suite: str, run: Listed) -> bool:
+def _is_safe(entry: Entry, suite: str, run: ListedRun) -> bool:
     """Whether cocoex can evaluate the run's best point. On bad input it would end the process."""
     function, dimension = entry.problem
     return (
@@ -148,7 +148,7 @@ def _has_penalty(suite: str, problem: ProblemKey) -> bool:
     return suite == "bbob-boxed" or problem.function in _PENALISED
 
 
-def _is_outside(run: Listed) -> bool:
+def _is_outside(run: ListedRun) -> bool:
     return any(abs(coordinate) > _BOUND for coordinate in run.best_x)
 
 

@@ -17,7 +17,7 @@ _FUNCTION_IN_NAME = re.compile(r"(?:^|[_-])f(\d+)_(?:.*_)?DIM\d")
 _DIMENSION_IN_NAME = re.compile(r"DIM(\d+)")
 
 
-class Listed(NamedTuple):
+class ListedRun(NamedTuple):
     """A run, as its index knows it."""
 
     instance: int
@@ -38,7 +38,7 @@ class Entry:
     comment: str
     problem: ProblemKey
     data_file: Path
-    runs: list[Listed]
+    runs: list[ListedRun]
 
 
 def find_data_file(index_file: Path, text: str, problem: ProblemKey, notes: Notes) -> Path | None:

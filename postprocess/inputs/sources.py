@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal
 
-from ...experiments.storage.store import Experiment, find_experiments, is_experiment
+from ...experiments.storage.store import Experiment, experiment_folders, is_experiment
 from ...experiments.vocabulary.records import FAILURES_FOLDER, RECORD_FILE
 from ...experiments.vocabulary.settings import RunKey
 from ...solvers.core.errors import InputError
@@ -67,7 +67,7 @@ def _expand(argument: str, notes: list[str]) -> Iterator[DataSource]:
         yield _packed(path)
     elif is_experiment(path):
         yield _source(Experiment.open(path))
-    elif experiments := find_experiments(path):
+    elif experiments := list(map(Experiment.open, experiment_folders(path))):
         yield from map(_source, sorted(experiments, key=_numbers_in_order))
         notes.extend(
             f"{other} is not a bbobkit experiment and was left out; name it to include it."

@@ -9,21 +9,15 @@ from ...experiments.processes.progress import Progress
 from ...solvers.core.errors import choose
 from .base import Comparison, Paper, Protocol
 
-_MODULES = {
-    "shade-lm": "shade_lm",
-    "shade-ils": "shade_ils",
-    "mvmo": "mvmo",
-    "evopr": "evopr",
-    "sts": "sts",
-}
+_PAPERS = ["shade-lm", "shade-ils", "mvmo", "evopr", "sts"]
 
 
 def reproduce(
     typed: str, protocol: Protocol, out: str, jobs: str | None, scheduler: str | None
 ) -> tuple[str, Comparison]:
     """Run what is missing of a paper's protocol; return its citation and the comparison."""
-    name = choose("paper", typed, _MODULES)
-    paper: Paper = importlib.import_module(f".{_MODULES[name]}", __name__).PAPER
+    name = choose("paper", typed, _PAPERS)
+    paper: Paper = importlib.import_module(f".{name.replace('-', '_')}", __name__).PAPER
     command = f"bbobkit reproduce {name}" + ("" if protocol == "default" else f" --{protocol}")
     plans = [dataclasses.replace(plan, command=command) for plan in paper.plans(protocol)]
     results = execute(plans, out, Progress(), jobs=jobs, scheduler=scheduler)

@@ -122,12 +122,8 @@ def _summary(results: Sequence[Result]) -> Table:
 
 
 def _table_5_by_function(results: Sequence[Result]) -> Table:
-    rows = [
-        [_method(own), *(f"{gap:.0e}" for gap in _median_gaps(own).values())] for own in results
-    ]
-    names = [
-        FUNCTIONS[function].name.replace("(8,18,44,114)", "") for function in _TABLE_5_FUNCTIONS
-    ]
+    rows = [[_method(r), *(f"{gap:.0e}" for gap in _median_gaps(r).values())] for r in results]
+    names = [FUNCTIONS[f].name.replace("(8,18,44,114)", "") for f in _TABLE_5_FUNCTIONS]
     return Table(f"Our median gaps after {_TABLE_5_BUDGET:,} evaluations", ["Method", *names], rows)
 
 

@@ -20,7 +20,7 @@ _LARGEST_SHIFT = 10.0
 _CONDITION = 2.0
 
 
-class Function(NamedTuple):
+class _Shifted(NamedTuple):
     name: str
     formula: Callable[[Floats], float]
     bound: float = 20.0
@@ -33,14 +33,14 @@ def _step(z: Floats) -> float:
 
 # The factors take the range ±20 to the formulas' usual ±2.08 and ±5.12.
 FUNCTIONS = {
-    1: Function("sphere", formulas.sphere),
-    2: Function("ellipsoid", formulas.sum_squares),
-    3: Function("rotated ellipsoid", formulas.sum_squares, rotated=True),
-    4: Function("step", _step),
-    5: Function("Ackley", formulas.ackley, bound=32.0),
-    6: Function("Griewank", formulas.griewank, bound=600.0),
-    7: Function("rotated Rosenbrock", lambda z: formulas.rosenbrock(0.104 * z + 1), rotated=True),
-    8: Function("rotated Rastrigin", lambda z: formulas.rastrigin(0.256 * z), rotated=True),
+    1: _Shifted("sphere", formulas.sphere),
+    2: _Shifted("ellipsoid", formulas.sum_squares),
+    3: _Shifted("rotated ellipsoid", formulas.sum_squares, rotated=True),
+    4: _Shifted("step", _step),
+    5: _Shifted("Ackley", formulas.ackley, bound=32.0),
+    6: _Shifted("Griewank", formulas.griewank, bound=600.0),
+    7: _Shifted("rotated Rosenbrock", lambda z: formulas.rosenbrock(0.104 * z + 1), rotated=True),
+    8: _Shifted("rotated Rastrigin", lambda z: formulas.rastrigin(0.256 * z), rotated=True),
 }
 
 

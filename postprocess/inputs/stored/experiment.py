@@ -7,18 +7,14 @@ import numpy as np
 
 from ....experiments.storage.manifest import MANIFEST_FILE
 from ....experiments.storage.store import Experiment, Survey
-from ....experiments.vocabulary.records import (
-    FAILURES_FOLDER,
-    RECORD_FILE,
-    RunRecord,
-)
+from ....experiments.vocabulary.records import FAILURES_FOLDER, RECORD_FILE, RunRecord
 from ....experiments.vocabulary.settings import RunKey
 from ....experiments.vocabulary.suite_description import SuiteDescription, Trace
 from ...model import Algorithm, ProblemKey, Trial
 from ...wording import count
 from .. import coco
 from ..files import DamagedFile, Notes
-from ..logs import Listed
+from ..logs import ListedRun
 from .provenance import facts_of, provenance_of, reproducibility_warnings
 
 
@@ -59,7 +55,7 @@ def _read_verified(
         return [_traced(record, suite.logs.significant_digits)]
     name = next(name for name in record.checksums if name.endswith(".dat"))
     dat = experiment.path / f"{record.key}/{name}"
-    listed = Listed(record.instance, record.evaluations)
+    listed = ListedRun(record.instance, record.evaluations)
     return coco.read_trials(dat, [listed], RECORD_FILE, suite, notes, facts_of(record))
 
 

@@ -53,22 +53,20 @@ def with_own_targets(
         notes += _warnings(facts.name, scales[problem.function], problem, algorithms)
     notes += noise_warnings(facts for function in scales for facts in declared[function - 1])
 
-    def with_errors(trial: Trial, scale: Scale) -> Trial:
-        with np.errstate(over="ignore"):
-            return trial if scale.is_optimum else replace(trial, hits=trial.hits - (0, scale.zero))
-
     targets = {function: scale.lowest + scale.distances for function, scale in scales.items()}
     offered = {function: _evenly_spaced(len(own)) for function, own in targets.items()}
-    return ScoredSuite(suite, suite.function_names, targets, offered, scales=scales), [
-        replace(
-            algorithm,
-            trials={
-                problem: [with_errors(trial, scales[problem.function]) for trial in trials]
-                for problem, trials in algorithm.trials.items()
-            },
-        )
-        for algorithm in algorithms
-    ]
+    scored = ScoredSuite(suite, suite.function_names, targets, offered, scales=scales)
+    return scored, [_with_errors(algorithm, scales) for algorithm in algorithms]
+
+
+def _with_errors(algorithm: Algorithm, scales: dict[int, Scale]) -> Algorithm:
+    """Turn the logged values into errors, on the problems that have no declared optimum."""
+    trials = dict(algorithm.trials)
+    for problem, runs in algorithm.trials.items():
+        if not (scale := scales[problem.function]).is_optimum:
+            with np.errstate(over="ignore"):
+                trials[problem] = [replace(run, hits=run.hits - (0, scale.zero)) for run in runs]
+    return replace(algorithm, trials=trials)
 
 
 def _problems_of(algorithm: Algorithm) -> Sequence[ProblemFacts]:
