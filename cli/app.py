@@ -51,7 +51,7 @@ def _options(
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    """Return the exit status: 0 done, 1 something failed, 2 bad input, 130 interrupted."""
+    """Run a command, and return its exit status: 0 done, 1 failed, 2 bad input, 130 interrupted."""
     words = list(sys.argv[1:] if arguments is None else arguments) or ["--help"]
     _prepare_process()
     try:
@@ -67,6 +67,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _prepare_process() -> None:
+    """Set up garbage collection, signals and output for the life of one command."""
     # A command keeps most of what it allocates, so frequent collections only cost time.
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)
@@ -79,6 +80,7 @@ def _prepare_process() -> None:
 
 
 def _explain(error: Exception) -> tuple[int, str]:
+    """Return the exit status and the message for an expected error. Raise any other again."""
     from ..solvers.core.errors import BbobkitError, InputError
 
     if isinstance(error, typer.TyperException):

@@ -16,13 +16,13 @@ Assignments = Annotated[
     typer.Option(
         "--set",
         metavar="KEY=VALUE",
-        help="For the solvers that have it; repeatable. KEY=a,b,c gives one experiment per value.",
+        help="Set an option of the solvers; repeatable. KEY=a,b,c gives one experiment per value.",
     ),
 ]
 
 
 def options_from(assignments: list[str] | None) -> dict[str, str]:
-    """A key that is set again gets further values."""
+    """Turn `--set KEY=VALUE` flags into a dict. A repeated key collects all its values."""
     options: dict[str, str] = {}
     for assignment in assignments or []:
         key, equals, value = (part.strip() for part in assignment.partition("="))

@@ -1,4 +1,4 @@
-"""bbobkit pack"""
+"""The command `bbobkit pack`."""
 
 from typing import Annotated
 
@@ -6,9 +6,9 @@ import typer
 
 
 def pack_command(
-    experiment: Annotated[str, typer.Argument(metavar="EXPERIMENT", help="Its folder.")],
+    experiment: Annotated[str, typer.Argument(metavar="EXPERIMENT", help="Such as exdata/NAME.")],
     out: Annotated[
-        str | None, typer.Option(metavar="FILE.tgz", help="[default: its name, in this folder]")
+        str | None, typer.Option(metavar="FILE.tgz", help="[default: NAME.tgz, in this folder]")
     ] = None,
 ) -> None:
     """Write a finished experiment as one .tgz file, in the layout of COCO's archive."""

@@ -1,4 +1,4 @@
-"""bbobkit reproduce"""
+"""The command `bbobkit reproduce`."""
 
 from typing import Annotated
 

@@ -1,4 +1,4 @@
-"""bbobkit run"""
+"""The command `bbobkit run`."""
 
 import traceback
 from typing import Annotated
@@ -42,12 +42,10 @@ def run_command(
     out: Out = "exdata",
     name: Annotated[
         str | None,
-        typer.Option(
-            "--name", metavar="NAME", help="Its folder.  [default: derived from the settings]"
-        ),
+        typer.Option("--name", metavar="NAME", help="The folder's name.  [default: from settings]"),
     ] = None,
     label: Annotated[
-        str | None, typer.Option(metavar="TEXT", help="For legends. Another one only relabels.")
+        str | None, typer.Option(metavar="TEXT", help="The name in the report's legends.")
     ] = None,
     jobs: Jobs = None,
     scheduler: Scheduler = None,
@@ -58,7 +56,7 @@ def run_command(
         bool, typer.Option("--debug", help="Run in this process, for a debugger; store nothing.")
     ] = False,
 ) -> None:
-    """Benchmark solvers. The same command again does only the runs that are missing."""
+    """Benchmark solvers. Repeating a command does only the runs that are missing."""
     from ..experiments import run
 
     try:
@@ -81,7 +79,7 @@ def run_command(
             debug=debug,
         )
     except Exception as error:
-        # A run's error has a note. Its place matters more here than a tidy line.
+        # An error from inside a run carries a note. With --debug, show its whole traceback.
         if not (debug and hasattr(error, "__notes__")):
             raise
         traceback.print_exc()

@@ -1,4 +1,4 @@
-"""bbobkit solvers and bbobkit check"""
+"""The commands `bbobkit solvers` and `bbobkit check`."""
 
 from typing import Annotated
 
@@ -48,7 +48,7 @@ def check_command(
         str, typer.Option(metavar="SECONDS", help="Fail a rule whose check takes longer.")
     ] = "60",
 ) -> None:
-    """Run the solver contract on a solver. It has rules on budget, box, seed and odd values."""
+    """Check that a solver keeps the rules on the budget, the box, the seed and odd values."""
     from ..experiments.user_code.inspection import check_contract
 
     broken = 0

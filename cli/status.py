@@ -1,4 +1,4 @@
-"""bbobkit status"""
+"""The command `bbobkit status`."""
 
 from typing import Annotated
 

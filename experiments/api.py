@@ -19,7 +19,18 @@ from .vocabulary.parsing import Ids, parse_amount
 
 
 class FailedRunsError(BbobkitError):
-    """Some runs failed. All others are stored, in the experiments' `folders`."""
+    """Some runs of `run` failed. It is raised after all the others have been stored.
+
+        try:
+            folders = run(my_solver, dimensions=5)
+        except FailedRunsError as error:
+            print(error)
+            folders = error.folders  # `report` counts the failed runs as unsuccessful
+
+    Args:
+        message: How many runs of each experiment failed, why, and where the tracebacks are.
+        folders: The folders of all the experiments, as `run` would have returned them.
+    """
 
     def __init__(self, message: str, folders: Sequence[Path] = ()) -> None:
         super().__init__(message)
@@ -48,15 +59,34 @@ def run(
 ) -> list[Path]:
     """Benchmark solvers and return the folders of their experiments, ready for `report`.
 
-    `solvers` is one or a list of: a name, `file.py:Name`, `package.module:Name`, a `Solver`
-    subclass or a plain function. `suite` is a name, `file.py:problems`, or a list of `Problem`.
-    `year` stands for COCO's instances of that year. `budget` is in evaluations per dimension.
-    A list of values in `options` gives one experiment per combination. `label` is free text for
-    the report's legends. Runs that are stored already are not repeated.
+        folders = run(["shade-lm", "r-shade"], dimensions=5, functions="1-5", budget=100)
 
-    `debug` runs in this process, one run at a time, stores nothing and lets errors through.
+    Each solver, with each combination of options, is one experiment. Runs that are stored already
+    are not repeated. Numbers may also be text, as on the command line: "1e4" or "1-5,91".
 
-    Raises `InputError` before anything is written, and `FailedRunsError` after all other runs.
+    Args:
+        solvers: One solver or a list. Each is a name, `file.py:Name`, `package.module:Name`, a
+            `Solver` subclass, or a function `search(f, lower, upper, budget, rng)`.
+        suite: A suite's name, `file.py:problems`, a `Problem` or a list of them.
+        dimensions: The numbers of variables. The default depends on the suite.
+        functions: The ids of the functions. The default is all of them.
+        instances: COCO's instance ids, or on other suites repetitions. The default is 15 of them.
+        year: Run the instances of COCO's workshop of that year, in place of `instances`.
+        budget: The evaluations of one run, per dimension.
+        seed: The seed from which that of every run is derived.
+        options: Options by name, for the solvers that have them. A list of values is a sweep.
+        out: The folder that holds the experiments.
+        name: The name of the experiment's folder. The default is made from its settings.
+        label: Free text for the report's legends. "" removes a stored label.
+        jobs: The number of worker processes. The default is one per core.
+        scheduler: The address or the scheduler file of a Dask cluster to run on.
+        timeout: The seconds after which a run fails. The default is no limit.
+        progress: Whether to show the progress and the closing summary.
+        debug: Run in this process, one run at a time, let errors through, and store nothing.
+
+    Raises:
+        InputError: An argument is invalid. Nothing has been written.
+        FailedRunsError: Some runs failed. All the others are stored.
     """
     if debug and (scheduler is not None or timeout is not None):
         raise InputError("--debug runs in this process, without --scheduler or --timeout")
@@ -93,5 +123,6 @@ def run(
 
 
 def require_success(results: Sequence[Result]) -> None:
+    """Raise `FailedRunsError` if any run has failed."""
     if failures := describe_failures(results):
         raise FailedRunsError(failures, [result.path for result in results])

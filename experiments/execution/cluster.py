@@ -35,7 +35,7 @@ _pools_lock = threading.Lock()
 
 @contextlib.contextmanager
 def connect(scheduler: str) -> Iterator[Any]:
-    """`scheduler` is an address, or the file that `dask scheduler --scheduler-file` writes."""
+    """Connect to Dask by an address, or the file that `dask scheduler --scheduler-file` wrote."""
     try:
         dask = importlib.import_module("distributed")  # An optional extra.
     except ImportError:
@@ -75,7 +75,7 @@ def _address_of(scheduler: str) -> str:
 def run_on_cluster(
     client: Any, tasks: Iterator[Task], note: Callable[[str], None]
 ) -> OutcomeStream:
-    """Yield outcomes as they come. Dask repeats the runs of a worker that it loses."""
+    """Do the tasks on Dask, and yield each outcome. Dask repeats the runs of a lost worker."""
     killed_worker = importlib.import_module("distributed").KilledWorker
     command = uuid.uuid4().hex
     pending: dict[Any, Task] = {}
@@ -123,6 +123,7 @@ def run_on_cluster(
 
 
 def _run(command: str, client_versions: Mapping[str, str], task: Task) -> TaskOutcome:
+    """Do one task on a Dask worker, in a process of the pool that belongs to `command`."""
     if differences := version_differences(package_versions(), client_versions):
         raise BbobkitError(f"a Dask worker has {differences}: its runs could not be reproduced")
     with _pools_lock:
@@ -136,6 +137,7 @@ def _run(command: str, client_versions: Mapping[str, str], task: Task) -> TaskOu
 
 
 def _release(command: str) -> None:
+    """End the processes that a Dask worker has started for `command`."""
     with _pools_lock:
         if pool := _pools.pop(command, None):
             pool.close()

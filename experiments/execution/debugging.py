@@ -11,7 +11,7 @@ from .single_run import perform
 
 
 def debug_runs(plans: Sequence[Plan], progress: Progress) -> None:
-    """One run at a time, with the seed that it has in an experiment. Nothing is stored.
+    """Do the plans' runs one at a time, with their usual seeds, and store nothing.
 
     The first error ends it all, and keeps its traceback.
     """

@@ -19,34 +19,39 @@ from ..vocabulary.software import package_versions, version_differences
 from .repetition import Repeatability
 from .single_run import FinishedRun
 
-# A new experiment starts with so many runs from all over its plan. If they all fail, it stops.
+# A new experiment starts with this many runs from all over its plan, to fail early.
 PILOT_RUNS = 8
 _MOST_NOTES = 5
-# A solver and two of its revisions, which differ only in units that COCO's problems do not have.
+# (solver, old revision, new revision) where both visit the same points on COCO's problems.
 _SAME_POINTS_ON_COCO = {("l-bfgs-b", 1, 2), ("slsqp", 1, 2)}
 
 
 @dataclass
 class Result:
-    """The state of a plan's runs."""
+    """What has become of a plan's runs: the records of those done, and the failures."""
 
     plan: Plan
     path: Path
     records: dict[RunKey, RunRecord] = field(default_factory=dict)
-    # In one line, what went wrong in this command.
+    # A one-line summary of each run that failed in this command.
     failures: dict[RunKey, str] = field(default_factory=dict)
     # How many of the records were stored before this command.
     reused: int = 0
     stopped_early: bool = False
+    # Whether the user's code repeated the beginning of a run; None if that is not known.
     reproducible: bool | None = None
 
 
 @dataclass
 class Job:
+    """One experiment while a command works on it."""
+
     result: Result
+    # None until a new experiment's manifest has been written.
     experiment: Experiment | None
-    # In the order of running.
+    # The runs still to do, in the order in which they start.
     wanted: list[RunKey]
+    # The first runs of a new experiment. If they all fail, it stops.
     pilots: frozenset[RunKey]
 
     @property
@@ -56,11 +61,13 @@ class Job:
 
     @property
     def is_unfinished(self) -> bool:
+        """Whether runs are missing, or the manifest does not list all the wanted ones yet."""
         if self.wanted or not self.experiment:
             return True
         return not self.experiment.planned().issuperset(self.result.records)
 
     def update(self, writer: Writer, change: Callable[[Manifest], Manifest]) -> None:
+        """Apply `change` to the stored manifest, and keep the result."""
         self.experiment = writer.update(self.result.path, self.result.plan.settings, change)
 
     def store_run(self, run: FinishedRun, writer: Writer, progress: Progress) -> None:
@@ -94,44 +101,55 @@ class Job:
 
 
 def fitted_to_folder(plan: Plan, folder: Path, progress: Progress) -> Plan:
-    """A solver's new option or revision must neither break a script nor mix into its old runs."""
-    spare = plan.name_with_revision
-    if spare and is_experiment(folder / spare.name):
-        plan = dataclasses.replace(plan, name_parts=spare)
+    """Adapt a plan to a stored experiment of its name that an earlier release has made.
+
+    A solver's new option or revision must neither break a script nor mix into the old runs. So the
+    plan takes on the stored settings where the runs are the same, and else a name with its
+    revision.
+    """
+    fallback = plan.name_with_revision
+    if fallback and is_experiment(folder / fallback.name):
+        plan = dataclasses.replace(plan, name_parts=fallback)
     if not is_experiment(folder / plan.name):
         return plan
     old = Experiment.open(folder / plan.name)
-    revision, ours = old.settings.revision, _as_stored_then(plan, old.manifest)
-    if revision == ours.revision:
-        return dataclasses.replace(plan, settings=ours)
-    if (ours.solver, revision, ours.revision) in _SAME_POINTS_ON_COCO and old.suite.coco_logs:
-        return dataclasses.replace(plan, settings=dataclasses.replace(ours, revision=revision))
+    revision, planned = old.settings.revision, _with_old_defaults(plan, old.manifest)
+    if revision == planned.revision:
+        return dataclasses.replace(plan, settings=planned)
+    if (planned.solver, revision, planned.revision) in _SAME_POINTS_ON_COCO and old.suite.coco_logs:
+        return dataclasses.replace(plan, settings=dataclasses.replace(planned, revision=revision))
     held = f"{old.path} holds revision {revision} of {old.settings.solver}"
-    if spare:
-        progress.note(f"{held}, so revision {ours.revision} goes to {folder / spare.name}.")
-        return dataclasses.replace(plan, name_parts=spare)
+    if fallback:
+        progress.note(f"{held}, so revision {planned.revision} goes to {folder / fallback.name}.")
+        return dataclasses.replace(plan, name_parts=fallback)
     keys = plan.run_keys()
-    is_same = not dataclasses.replace(ours, revision=revision).differences(old.settings)
+    is_same = not dataclasses.replace(planned, revision=revision).differences(old.settings)
     if is_same and len(old.survey(keys).records) == len(keys):
-        progress.note(f"{held}, with all these runs. Another name runs revision {ours.revision}.")
+        progress.note(
+            f"{held}, with all these runs. Another name runs revision {planned.revision}."
+        )
         return dataclasses.replace(plan, settings=old.settings)
     return plan
 
 
-def _as_stored_then(plan: Plan, manifest: Manifest) -> Settings:
-    """Of the options that no command has set, a release may add some, and a revision change any."""
-    ours, old = plan.settings, manifest.settings
+def _with_old_defaults(plan: Plan, manifest: Manifest) -> Settings:
+    """Return the plan's settings with the defaults that held when the manifest was written.
+
+    A release may add options, and a revision change defaults. Options that a command set are kept.
+    """
+    planned, old = plan.settings, manifest.settings
     were_set = set(plan.options_set).union(*(entry.options_set for entry in manifest.invocations))
-    options = dict(ours.options)
-    for key in ours.options.keys() - were_set:
+    options = dict(planned.options)
+    for key in planned.options.keys() - were_set:
         if key not in old.options:
             del options[key]
-        elif ours.revision != old.revision:
+        elif planned.revision != old.revision:
             options[key] = old.options[key]
-    return dataclasses.replace(ours, options=options)
+    return dataclasses.replace(planned, options=options)
 
 
 def new_job(plan: Plan, folder: Path, experiment: Experiment | None, progress: Progress) -> Job:
+    """Verify a plan's stored runs, and put the missing ones in the order of running."""
     result, keys = Result(plan, folder / plan.name), plan.run_keys()
     if experiment:
         if len(experiment.planned().union(keys)) > MOST_RUNS:
@@ -158,6 +176,7 @@ def new_job(plan: Plan, folder: Path, experiment: Experiment | None, progress: P
 def note_repeatability(
     jobs: Sequence[Job], task: Task, verdict: Repeatability, writer: Writer, progress: Progress
 ) -> None:
+    """Record a check of repeatability in the jobs' manifests, and warn if it failed."""
     if verdict is Repeatability.UNKNOWN:
         return
     is_same = verdict is Repeatability.SAME

@@ -14,7 +14,7 @@ from .job import Job
 
 
 def mark_as_latest(work: Sequence[Job], folder: Path, progress: Progress) -> None:
-    """Date the command's experiments, but only where another version would pass for the latest."""
+    """Date the command's experiments anew where another version would seem to be the latest."""
     versioned = [job for job in work if job.manifest.solver_version or job.manifest.suite_version]
     if not versioned:
         return
@@ -32,10 +32,11 @@ def mark_as_latest(work: Sequence[Job], folder: Path, progress: Progress) -> Non
         progress.note(f"Warning: {folder} is read-only, so another version remains the latest.")
 
 
-def _seems_later(theirs: Manifest, ours: Manifest) -> bool:
-    if theirs.settings.suite == ours.settings.suite:
-        is_rival = theirs.settings.solver == ours.settings.solver
-        is_rival &= theirs.settings.source_hash != ours.settings.source_hash
+def _seems_later(other: Manifest, current: Manifest) -> bool:
+    """Return whether `other` is another version of the solver or suite, asked for no earlier."""
+    if other.settings.suite == current.settings.suite:
+        is_rival = other.settings.solver == current.settings.solver
+        is_rival &= other.settings.source_hash != current.settings.source_hash
     else:
-        is_rival = bool(theirs.suite_version and ours.suite_version)
-    return is_rival and theirs.last_asked >= ours.last_asked
+        is_rival = bool(other.suite_version and current.suite_version)
+    return is_rival and other.last_asked >= current.last_asked

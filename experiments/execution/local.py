@@ -12,7 +12,7 @@ from .run_worker import OutcomeStream, RunWorker, TaskOutcome
 
 
 def run_locally(tasks: Iterator[Task], jobs: int) -> OutcomeStream:
-    """Yield outcomes as they come. Closing the generator ends every worker."""
+    """Do the tasks in `jobs` workers, and yield each outcome. Closing this ends the workers."""
     pending: dict[Future[TaskOutcome], Task] = {}
     finished: queue.SimpleQueue[Future[TaskOutcome]] = queue.SimpleQueue()
     with WorkerPool(RunWorker, jobs) as pool:

@@ -13,15 +13,15 @@ from ..user_code.solver_probe import TimeIsUp
 from ..vocabulary.records import checksum
 from .single_run import opened
 
-# From the first evaluation on, and for all of a beginning, with the solver's own imports.
+# Time limits: from the first evaluation on, and for a whole beginning with its imports.
 _SECONDS, LONGEST_SECONDS = 0.5, 10.0
 
-# A checksum of each point, followed by its value.
+# The beginning of a run: for each evaluation a checksum of the point, then its value.
 Beginning = list[str]
 
 
 class Repeatability(enum.Enum):
-    """Those that find a difference are its explanation."""
+    """Whether the beginnings of a run agreed. If not, the value explains why to the user."""
 
     SAME = "same"
     UNKNOWN = "a beginning failed or took too long"
@@ -37,6 +37,7 @@ class Repeatability(enum.Enum):
 
 
 def begin(task: Task, scratch: Path) -> Beginning:
+    """Do the first half second of a run, and return the points and values that it saw."""
     seen: Beginning = []
     deadline = None
 
@@ -56,7 +57,7 @@ def begin(task: Task, scratch: Path) -> Beginning:
 
 
 def compare(beginnings: Sequence[Beginning]) -> Repeatability:
-    """As far as all of them came."""
+    """Compare several beginnings of one run, up to the end of the shortest."""
     for place, entries in enumerate(zip(*beginnings, strict=False)):
         if len(set(entries)) > 1:
             return Repeatability.OTHER_VALUES if place % 2 else Repeatability.OTHER_POINTS

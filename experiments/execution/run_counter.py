@@ -25,6 +25,7 @@ class RunCounter:
         progress.show(_STEP, 0, cost, text)
 
     def advance(self, experiment: str, cost: float) -> None:
+        """Count one finished run, and show the estimated time left."""
         now = time.monotonic()
         if self._done >= self._workers and experiment in self._experiments:
             self._timed_seconds += now - self._last_result

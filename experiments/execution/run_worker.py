@@ -31,19 +31,20 @@ class CodeChangedError(BbobkitError):
 
     def __str__(self) -> str:
         return (
-            f"{self.args[0]}. Was a file that it reads edited, or has this worker other files or "
-            "another environment? The runs so far are kept, and are all of the first version. "
-            "The same command goes on with the version that it then finds"
+            f"{self.args[0]}. Was a file that it reads edited, or does this worker have other "
+            "files or another environment? The runs so far are kept, and are all of the first "
+            "version. Repeat the command to go on with the code as it is now"
         )
 
 
 class RunWorker(WorkerProcess):
-    """Does tasks one at a time. Raises `CodeChangedError` rather than mix two versions."""
+    """A worker that does tasks. It raises `CodeChangedError` rather than mix two versions."""
 
     # The hash of the user's solver that the process has loaded; None for built-in solvers.
     _source_hash: str | None = None
 
     def run(self, task: Task) -> TaskOutcome:
+        """Do a task: a whole run, or a check that its beginning can be repeated."""
         if task.code.source_hash != self._source_hash:
             # Two users' solvers may have modules of one name.
             self.restart()
@@ -88,7 +89,7 @@ class RunWorker(WorkerProcess):
         return None
 
     def _confirm_problem(self, task: Task) -> None:
-        """Probe a user's problem once in each process."""
+        """Probe a user's problem once in each process, and raise if it has changed."""
         step = f"problem {task.key.function}"
         if step in self.done or not (probed := self._prober(task)):
             return
@@ -116,15 +117,18 @@ class RunWorker(WorkerProcess):
         if processor == version.processor and not same_points(checksums, version.checksums):
             self.restart()
             self._prepare(task)
-            # A solver that never repeats itself is the repetition check's business.
+            # Only an edit gives the same new points twice. Mere randomness is reported elsewhere.
             again, _ = probe_solver(self, task.code, task.timeout)
             if again and same_points(again, checksums):
                 raise CodeChangedError(f"{source.reference} now asks for other points in a probe")
         self.done.add(step)
 
     def _check_repeatability(self, task: Task) -> Repeatability:
-        """Begin a run three times. A new process shows a seed from the clock or the process id,
-        and a second beginning in one process shows state that is kept between runs."""
+        """Begin a run three times, in two processes, and compare the points and values.
+
+        The new process reveals a seed from the clock or the process id. A second beginning in it
+        reveals state that is kept between runs.
+        """
         beginnings = []
         for in_new_process in (False, True, False):
             if in_new_process:
@@ -135,7 +139,7 @@ class RunWorker(WorkerProcess):
             beginnings.append(seen)
         verdict = compare(beginnings)
         if verdict is not Repeatability.SAME:
-            # An edit between two beginnings looks the same.
+            # An edit between two beginnings would also make them differ, so rule that out.
             self._confirm_solver(task)
             self._confirm_problem(task)
         return verdict
@@ -146,6 +150,7 @@ class RunWorker(WorkerProcess):
         return self._prepare(task) or self.call(function, task, self.scratch, timeout=timeout)
 
     def _prepare(self, task: Task) -> Failure | None:
+        """Import and compile a task's solver, once in each process. Return any failure."""
         name = task.code.name
         if f"prepared {name}" in self.done:
             return None

@@ -41,7 +41,10 @@ def execute(
     scheduler: str | None = None,
     timeout: float | str | None = None,
 ) -> list[Result]:
-    """One result per plan. A run that fails does not raise; a full disk or a lost cluster does."""
+    """Do and store the plans' missing runs, and return one result per plan.
+
+    A run that fails does not raise an error; a full disk or a lost cluster does.
+    """
     workers = checked_jobs(jobs)
     seconds = None if timeout is None else parse_amount(TIMEOUT, timeout)
     folder = checked_folder(out)
@@ -63,12 +66,13 @@ def execute(
             with Writer(folder) as writer:
                 job.update(writer, plan.annotated)
         job.result.reproducible = job.manifest.reproducible
-    for warning in noise_warnings(own for job in work for own in job.manifest.problems):
+    for warning in noise_warnings(facts for job in work for facts in job.manifest.problems):
         progress.note(f"Warning: {warning}")
     return [job.result for job in work]
 
 
 def checked_folder(out: PathLike) -> Path:
+    """Return `out` as a path, or refuse it if it cannot hold experiments."""
     folder = Path(out).expanduser()
     if not str(out).strip() or "\0" in str(out):
         raise InputError(f"{out!r} is not the name of a folder")
@@ -108,7 +112,7 @@ def _perform(
     def tasks() -> Iterator[Task]:
         for job in filter(lambda job: job.wanted, work):
             plan = job.result.plan
-            # The first function is often solved at once.
+            # The check uses the last function, since the first is often solved at once.
             check = plan.task(min(job.wanted, key=lambda k: (k.dimension, -k.function)), timeout)
             if check.runs_users_code and job is relatives[plan.code.source_hash][0]:
                 yield dataclasses.replace(check, is_check=True)
@@ -136,5 +140,5 @@ def _perform(
 
 
 def _cost(plan: Plan, key: RunKey) -> float:
-    """A guess at a run's time, for the time left: an evaluation grows with the dimension."""
+    """Guess a run's relative time, to estimate the time left. Larger points cost more."""
     return plan.settings.evaluations(key.dimension) * (1 + key.dimension / 10)

@@ -25,10 +25,12 @@ _WARM_UP_EVALUATIONS = 300
 
 @dataclass(frozen=True)
 class FinishedRun:
+    """What a worker sends back of a run: its record, its log files and the machine."""
+
     record: RunRecord
     files: Mapping[str, bytes]
     machine: Machine
-    # Whether a user's objective then gave another value at a point that it had been asked for.
+    # Whether a user's objective gave another value when a point was evaluated again.
     is_noisy: bool = False
 
 
@@ -47,13 +49,14 @@ def prepare(task: Task) -> None:
 
 
 def _stand_in(f: Objective, lower: Floats, upper: Floats, budget: int, rng: object) -> None:
+    """Act as a trivial function solver, to warm up the code that drives a user's."""
     f(lower)
     f([lower, upper])
 
 
 @contextlib.contextmanager
 def opened(task: Task, scratch: Path) -> Iterator[tuple[Solver, OpenProblem]]:
-    """The run before its first evaluation."""
+    """Seed the global generators, and yield a task's solver and problem, ready to run."""
     settings, key, kind = task.settings, task.key, task.code.load()
     seed, budget = settings.run_seed(key), settings.evaluations(key.dimension)
     task.suite.prepare()
@@ -63,7 +66,7 @@ def opened(task: Task, scratch: Path) -> Iterator[tuple[Solver, OpenProblem]]:
 
 
 def perform(task: Task, scratch: Path) -> FinishedRun:
-    """Run until the final target or the budget."""
+    """Do a task's run until the final target or the budget, and return all that is stored."""
     with opened(task, scratch) as (solver, problem):
         start, cpu_start = time.perf_counter(), _cpu_seconds()
         drive(solver, problem.objective, problem.reached, problem.on_restart)

@@ -1,4 +1,4 @@
-"""The text that closes a command."""
+"""The summary that a command prints after its runs."""
 
 import math
 import statistics
@@ -13,7 +13,7 @@ _MOST_PROBLEMS = 20
 
 
 def summarise(result: Result) -> str:
-    """Problems solved and time per evaluation by dimension, or the values on a user's problems."""
+    """Tabulate the solved runs and their speed by dimension, or the values on users' problems."""
     records = list(result.records.values())
     heading = f"{result.plan.name}: {count(len(records), 'run')} in {result.path}"
     lines = [heading + (f" ({result.reused:,} were there already)" if result.reused else "")]
@@ -32,7 +32,7 @@ def summarise(result: Result) -> str:
 
 
 def describe_failures(results: Sequence[Result]) -> str:
-    """A sentence per experiment with failed runs; empty if there is none."""
+    """Return a sentence for each experiment with failed runs, or "" if there is none."""
     sentences = []
     for result in results:
         if result.failures:
@@ -46,13 +46,14 @@ def describe_failures(results: Sequence[Result]) -> str:
 
 
 def _values(records: Sequence[RunRecord], names: Mapping[int, str]) -> list[str]:
+    """Tabulate the best and the median final value on each of a user's problems."""
     values = defaultdict(list)
     for record in sorted(records, key=lambda record: record.function):
         best = math.inf if math.isnan(record.best_value) else record.best_value
         values[names[record.function]].append(best)
     lines = [f"  {'best':>13}  {'median':>13}  problem"]
-    for name, own in list(values.items())[:_MOST_PROBLEMS]:
-        lines.append(f"  {min(own):>13.6g}  {statistics.median(own):>13.6g}  {name}")
+    for name, finals in list(values.items())[:_MOST_PROBLEMS]:
+        lines.append(f"  {min(finals):>13.6g}  {statistics.median(finals):>13.6g}  {name}")
     if len(values) > _MOST_PROBLEMS:
         lines.append(f"  and {len(values) - _MOST_PROBLEMS:,} more")
     return lines

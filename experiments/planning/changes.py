@@ -23,6 +23,7 @@ def changed_files(then: CodeVersion, now: CodeVersion) -> Iterator[str]:
 
 
 def code_changes(then: CodeVersion, now: CodeVersion) -> Iterator[str]:
+    """Name the modules, variables and files that differ. Format 2 recorded none of them."""
     if not then.digest:
         return
     before, after = {**then.parts, **then.files}, {**now.parts, **now.files}
@@ -36,17 +37,18 @@ def code_changes(then: CodeVersion, now: CodeVersion) -> Iterator[str]:
 
 
 def fact_changes(then: Sequence[ProblemFacts], now: Sequence[ProblemFacts]) -> Iterator[str]:
-    before, after = ({own.name: own for own in facts} for facts in (then, now))
+    """Describe how the problems' names, order, bounds, optima and tolerances differ."""
+    before, after = ({problem.name: problem for problem in facts} for facts in (then, now))
     if before.keys() == after.keys() and list(before) != list(after):
         yield "the problems have another order"
     yield from (f"the problem {name} is gone" for name in before if name not in after)
-    for name, ours in after.items():
-        if not (theirs := before.get(name)):
+    for name, new in after.items():
+        if not (old := before.get(name)):
             yield f"the problem {name} is new"
             continue
-        if theirs.bounds != ours.bounds:
+        if old.bounds != new.bounds:
             yield f"{name} has other bounds"
-        if theirs.optimum != ours.optimum:
-            yield f"{name} has the optimum {ours.optimum}, not {theirs.optimum}"
-        elif None not in (theirs.tolerance, ours.tolerance) and theirs.tolerance != ours.tolerance:
-            yield f"{name} has the tolerance {ours.tolerance}, not {theirs.tolerance}"
+        if old.optimum != new.optimum:
+            yield f"{name} has the optimum {new.optimum}, not {old.optimum}"
+        elif None not in (old.tolerance, new.tolerance) and old.tolerance != new.tolerance:
+            yield f"{name} has the tolerance {new.tolerance}, not {old.tolerance}"

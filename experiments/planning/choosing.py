@@ -29,7 +29,7 @@ def choose_suite(given: object, worker: WorkerProcess | None) -> Suite:
     else:
         return find_suite(typed)
     facts, data = ask(worker, source.reference, facts_and_data, source)
-    declared = repr([[own.name, own.bounds, own.optimum] for own in facts])
+    declared = repr([[each.name, each.bounds, each.optimum] for each in facts])
     name = suite_name(source, short_hash(source.digest, *data, declared))
     digest = short_hash(source.steady_digest, *data, declared)
     return OwnSuite.of(name, facts, source, CodeVersion(family_of(source.reference), digest))
@@ -44,6 +44,7 @@ def suite_name(source: Source, digest: str) -> str:
 def choose_problems(
     suite: Suite, functions: Ids | None, dimensions: Ids | None
 ) -> list[tuple[int, int]]:
+    """Return the (function, dimension) pairs to run. None stands for the suite's default."""
     valid = sorted(suite.dimensions)
     numbers = valid if functions is None else parse_ids("function", functions, valid)
     sizes = suite.default_dimensions
@@ -69,7 +70,7 @@ def choose_instances(suite: Suite, instances: Ids | None, year: int | str | None
     if year is None:
         return suite.default_instances
     if not (years := suite.yearly_instances):
-        raise InputError(f"only COCO's suites have yearly instances, and {suite.name} is none")
+        raise InputError(f"only COCO's suites have yearly instances, not {suite.name}")
     # A workshop's experiments start in the year before it.
     rule = Rule(f"year of {suite.name}", int, minimum=min(years), maximum=date.today().year + 1)
     wanted = int(parse_value(rule, year))

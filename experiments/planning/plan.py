@@ -43,15 +43,15 @@ class Plan:
     settings: Settings
     code: SolverCode
     suite: Suite
-    # (function, dimension) pairs
+    # (function, dimension) pairs; each is run on every instance.
     problems: Sequence[tuple[int, int]]
     instances: Sequence[int]
     # The command that asks for these runs alone, and the options that it sets.
     command: str
     options_set: Sequence[str]
-    # None keeps the experiment's label, and an empty one removes it.
+    # The label for legends. None keeps the stored label, and an empty one removes it.
     label: str | None = None
-    # For when `name` holds another revision of the solver. None if the user chose the name.
+    # The name to use if `name` holds another revision of the solver. None if the user chose it.
     name_with_revision: NameParts | None = None
 
     @property
@@ -86,9 +86,9 @@ class Plan:
         return self.annotated(manifest)
 
     def annotated(self, manifest: Manifest) -> Manifest:
-        """Add what even a command without runs to do has to say: its label, and noise it found.
+        """Return the manifest with the plan's label and any noise found, or itself if not new.
 
-        Return the same object if nothing is new.
+        Unlike `entered_in`, this also applies to a command that has no runs to do.
         """
         for function, facts in enumerate(self.suite.problems, start=1):
             if facts.probes and facts.probes.noisy:

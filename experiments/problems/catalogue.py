@@ -67,7 +67,7 @@ _UNSUPPORTED = {
 
 
 def coco_suites() -> dict[str, CocoSuite]:
-    """Return the suites on which other people's data can exist, by name."""
+    """Return COCO's suites by name. Only on these can other people's data exist."""
     return {suite.name: suite for suite in _COCO_SUITES}
 
 

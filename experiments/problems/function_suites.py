@@ -27,7 +27,7 @@ class BedSuite(Suite):
             name,
             bed.dimensions,
             logs=Trace(BED_DIGITS),
-            default_dimensions=sorted({min(own) for own in bed.dimensions.values()}),
+            default_dimensions=sorted({min(sizes) for sizes in bed.dimensions.values()}),
             function_names=bed.names,
             target_exponents=(bed.easiest_exponent, -8),
             requires=bed.requires,

@@ -32,9 +32,10 @@ _INFO_ENDING = re.compile(rb":(\d+)\|\S+e[+-]\d\d+\s*\Z")
 def observed_problem(
     described: SuiteDescription, key: RunKey, label: str, scratch: Path
 ) -> Iterator[OpenProblem]:
-    """One problem that logs into `scratch`. Owns the suite, the observer and the problem.
+    """Open one of COCO's problems with an observer that logs into `scratch`.
 
-    Once it is closed, all its functions but `log` would read freed memory.
+    This owns cocoex's suite, observer and problem, and frees them in a safe order. After that, only
+    the problem's `log` may be called: its other functions would read freed memory.
     """
     solved = False
 
@@ -56,7 +57,7 @@ def observed_problem(
     try:
         if len(suite) != 1 or problem.id_triple != key:
             raise BbobkitError(f"cocoex has no problem {key} in the suite {described.name}")
-        # Any other path, such as every one on Windows, is the working folder for two moments.
+        # Any other path, as on Windows, is entered as the working folder while files are opened.
         by_path = _SAFE_PATH.fullmatch(str(scratch))
         with contextlib.nullcontext() if by_path else contextlib.chdir(scratch):
             # cocopp needs the same algorithm_info in every run, so it says nothing of the run.
@@ -68,7 +69,7 @@ def observed_problem(
             )
             problem.observe_with(observer)
         yield OpenProblem(
-            problem if by_path else _first_in(scratch, problem),
+            problem if by_path else _opening_logs_in(scratch, problem),
             problem.lower_bounds,
             problem.upper_bounds,
             reached=lambda _: problem.final_target_hit,
@@ -81,8 +82,8 @@ def observed_problem(
         problem.free()
 
 
-def _first_in(folder: Path, problem: Callable[[Floats], float]) -> Callable[[Floats], float]:
-    """The logger opens its files at the first evaluation, and keeps them open."""
+def _opening_logs_in(folder: Path, problem: Callable[[Floats], float]) -> Callable[[Floats], float]:
+    """Wrap a problem so that its first evaluation, which opens the logs, happens in `folder`."""
     opened = False
 
     def objective(x: Floats) -> float:
@@ -97,7 +98,7 @@ def _first_in(folder: Path, problem: Callable[[Floats], float]) -> Callable[[Flo
 
 
 def _collect_logs(scratch: Path, key: RunKey, evaluations: int) -> tuple[dict[str, bytes], float]:
-    """The files of a finished run, and the error that it reached.
+    """Return the log files of a finished run, and the error that it reached.
 
     cocoex ignores failed writes, so this checks that each file goes to the end of the run.
     """

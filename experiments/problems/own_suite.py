@@ -30,7 +30,7 @@ _TRACE_DIGITS = 3
 
 
 class OwnSuite(Suite):
-    """The problems that a user's `source` makes."""
+    """A suite of a user's own problems, which are loaded from its `source`."""
 
     @classmethod
     def of(
@@ -56,33 +56,36 @@ class OwnSuite(Suite):
 
 
 def description_of(name: str, problems: Sequence[ProblemFacts]) -> SuiteDescription:
+    """Describe a user's suite from the facts of its problems, without loading its code."""
     numbered = dict(enumerate(problems, start=1))
     return SuiteDescription(
         name,
-        {number: (len(own.bounds),) for number, own in numbered.items()},
+        {number: (len(facts.bounds),) for number, facts in numbered.items()},
         logs=Trace(_TRACE_DIGITS),
-        default_dimensions=sorted({len(own.bounds) for own in problems}),
-        function_names={number: own.name for number, own in numbered.items()},
+        default_dimensions=sorted({len(facts.bounds) for facts in problems}),
+        function_names={number: facts.name for number, facts in numbered.items()},
         target_exponents=None,
         problems=problems,
     )
 
 
 def facts_and_data(source: Source) -> tuple[list[ProblemFacts], list[str]]:
-    """Load a user's problems. Return their facts, and the hashes of the data that this read."""
+    """Load a user's problems. Return their facts, and the hashes of the data files it read."""
     facts = [
-        ProblemFacts(str(own.name), list(map(list, own.bounds)), own.optimum, own.tolerance)
-        for own in problems_in(source)
+        ProblemFacts(str(each.name), list(map(list, each.bounds)), each.optimum, each.tolerance)
+        for each in problems_in(source)
     ]
     return facts, data_digests(source)
 
 
 @functools.cache
 def problems_in(source: Source) -> Sequence[Problem]:
+    """Load and check a user's problems, once in each process."""
     return checked_problems(source.load(), source.reference)
 
 
 def checked_problems(given: object, what: str) -> Sequence[Problem]:
+    """Return `given` as a list of distinctly named problems. Messages call it `what`."""
     problems: list[Any] = list(given) if isinstance(given, list | tuple) else [given]
     for problem in problems:
         if not isinstance(problem, Problem):
@@ -97,6 +100,7 @@ def checked_problems(given: object, what: str) -> Sequence[Problem]:
 
 
 def call_objective(problem: Problem, x: Floats) -> float:
+    """Evaluate a user's objective, or raise `ObjectiveError`. Crash reports seek this name."""
     try:
         result = problem.objective(x.copy())
     except (KeyboardInterrupt, bdb.BdbQuit):

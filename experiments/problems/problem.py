@@ -15,11 +15,18 @@ from ..vocabulary.naming import checked_text
 class Problem:
     """A function to minimise in a box. A list of them is a suite for `run`.
 
-    `objective` takes a point and returns a real number, or NaN where it has none. `bounds` is a
-    (lower, upper) pair per variable, or a `scipy.optimize.Bounds`. `name` defaults to the
-    objective's. `optimum` is the lowest value, if it is known; no solver sees it. A run has solved
-    the problem when it comes within `tolerance` of that optimum. The default is 1e-8, less if the
-    values are small, and more if the optimum is too large to be hit that closely.
+        def cost(x):
+            return (x[0] - 1) ** 2 + abs(x[1])
+
+        run("nelder-mead", suite=[Problem(cost, [(-5, 5), (-2, 2)], optimum=0.0)], budget=100)
+
+    Args:
+        objective: Takes a point as a NumPy array, and returns a real number, or NaN if it has none.
+        bounds: A (lower, upper) pair for each variable, or a `scipy.optimize.Bounds`.
+        name: The problem's name in reports, distinct within a suite. Default: the objective's.
+        optimum: The lowest value, if it is known. Errors are measured from it; no solver sees it.
+        tolerance: A run that comes this close to `optimum` has solved the problem. The default is
+            1e-8, less if the values are small, and more if the optimum is large or rounded.
     """
 
     objective: Callable[[Floats], float]
@@ -32,8 +39,8 @@ class Problem:
         if not callable(self.objective):
             raise InputError(f"a problem's objective must be a function, not {self.objective!r}")
         function = getattr(self.objective, "func", self.objective)
-        own = getattr(function, "__name__", type(function).__name__).strip("<>")
-        name = checked_text("a problem's name", own if self.name is None else self.name)
+        default = getattr(function, "__name__", type(function).__name__).strip("<>")
+        name = checked_text("a problem's name", default if self.name is None else self.name)
         if not name:
             raise InputError("a problem's name must not be empty")
         try:

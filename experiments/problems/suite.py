@@ -21,7 +21,7 @@ class RunLog:
     solved: bool
     # The log files, by their paths in the run's folder.
     files: Mapping[str, bytes] = field(default_factory=dict)
-    # Where there are no files: pairs of evaluations and error.
+    # Only where there are no files: pairs of evaluations and error.
     trace: Sequence[Sequence[float]] = ()
 
 
@@ -29,13 +29,13 @@ class RunLog:
 class OpenProblem:
     """A problem as the runner holds it during one run."""
 
-    # Must not change its argument.
+    # The function to minimise. It must not change its argument.
     objective: Callable[[Floats], float]
     lower: Floats
     upper: Floats
-    # Is shown each new best value, and says whether the run ends there.
+    # Is called with each new best value, and returns whether the run ends there.
     reached: Callable[[float], bool]
-    # Takes the run's evaluations and best value. It is called once the problem is closed.
+    # Returns the run's log, given its evaluations and best value, once the problem is closed.
     log: Callable[[int, float], RunLog]
     on_restart: Callable[[], object] = lambda: None
 

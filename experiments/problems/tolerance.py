@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from decimal import Decimal
 
 _DECADES_BELOW_TYPICAL = 8
-# Solvers stop when their values agree to about 12 digits.
+# The least tolerance, as a share of the optimum: solvers stop at about 12 equal digits.
 _OF_OPTIMUM = 1e-12
 # Certified optima, such as NIST's, have 11 digits. With fewer, the user must give a tolerance.
 _MOST_FOR_ROUNDING = 1e-10
@@ -14,9 +14,10 @@ _FEWEST_ROUNDED_DIGITS = 3
 
 
 def default_tolerance(optimum: float, values: Iterable[float]) -> float:
-    """Return 1e-8, or less if `values`, taken at random points, all lie near the optimum.
+    """Return the error up to which a problem without a declared tolerance counts as solved.
 
-    Large values never widen it: they may be a penalty, an overflow or bad conditioning.
+    It is 1e-8, or less if `values`, taken at random points, lie near the optimum, or more if the
+    optimum is large or rounded. Large values never widen it: they may be a penalty or an overflow.
     """
     errors = [error for value in values if 0 < (error := value - optimum) < math.inf]
     typical = min(statistics.median_low(errors), 1) if errors else 1

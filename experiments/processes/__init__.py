@@ -1,1 +1,1 @@
-"""Worker processes and their progress, for runs, for questions to users' code and for cocopp."""
+"""Worker processes and the display of progress, for runs, for users' code and for cocopp."""

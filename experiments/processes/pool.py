@@ -21,10 +21,10 @@ def checked_jobs(jobs: int | str | None) -> int:
 
 
 class WorkerPool(Generic[Worker]):
-    """Workers that start when they are needed, and do one job at a time. Closing ends them all."""
+    """A pool of workers that start on demand and do one job at a time. Closing ends them all."""
 
-    def __init__(self, kind: Callable[[], Worker], size: int = 1) -> None:
-        self.size, self._kind = size, kind
+    def __init__(self, make_worker: Callable[[], Worker], size: int = 1) -> None:
+        self.size, self._make_worker = size, make_worker
         self._threads = ThreadPoolExecutor(size)
         self._lock = threading.Lock()
         self._workers: list[Worker] = []
@@ -45,7 +45,7 @@ class WorkerPool(Generic[Worker]):
         """Do a job in this thread, with the worker that was used last, or else a new one."""
         with self._lock:
             if not self._idle:
-                self._workers.append(self._kind())
+                self._workers.append(self._make_worker())
                 self._idle.append(self._workers[-1])
             worker = self._idle.pop()
             if self._is_closed:

@@ -11,7 +11,7 @@ _SECONDS_BETWEEN_LINES = 10
 
 
 class Progress:
-    """Shows the steps of some work inside a `with` block. If not `shown`, only notes appear."""
+    """A display of progress, for a `with` block. If `shown` is false, only notes appear."""
 
     def __init__(self, shown: bool = True) -> None:
         self._shown = shown
@@ -45,6 +45,7 @@ class Progress:
             self._bars.stop()
 
     def note(self, message: str) -> None:
+        """Print a message on a line of its own, above any bars."""
         if self._bars.live.is_started:
             self._bars.console.print(message, soft_wrap=True)
         else:

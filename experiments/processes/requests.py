@@ -1,4 +1,4 @@
-"""The form in which calls travel to a worker process."""
+"""Pickling the calls that are sent to a worker process."""
 
 import io
 import pickle
@@ -8,7 +8,7 @@ _LARGE_BYTES = 2**16
 
 
 class RequestCodec:
-    """Pickles the requests to one process. Large data, such as a user's, cross only once."""
+    """Pickles the calls to one process. Large byte strings are sent once, then by number."""
 
     def __init__(self) -> None:
         self._numbers: dict[bytes, int] = {}
@@ -27,6 +27,8 @@ class RequestCodec:
 
 
 class _RequestPickler(pickle.Pickler):
+    """Replaces a large byte string that it has sent before with its number."""
+
     numbers: dict[bytes, int]
 
     def persistent_id(self, part: object) -> int | bytearray | None:
@@ -39,6 +41,8 @@ class _RequestPickler(pickle.Pickler):
 
 
 class _RequestUnpickler(pickle.Unpickler):
+    """Keeps the large byte strings that it receives, to look them up by number."""
+
     received: list[bytes]
 
     def persistent_load(self, sent: int | bytearray) -> bytes:

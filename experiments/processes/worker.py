@@ -1,4 +1,4 @@
-"""The handle of a worker process.
+"""Starting a worker process, calling functions in it, and ending it.
 
 cocoex has process-wide state and ends its process on errors, and a user's solver may do anything.
 So every run happens in a worker, on this machine and on a cluster alike. Workers are plain
@@ -53,7 +53,11 @@ serve(pathlib.Path(sys.argv[1]), sys.argv[2] == "True")
 
 
 class WorkerProcess:
-    """Starts at its first call, and again after it died. One thread calls; any may close."""
+    """A subprocess in which functions can be called.
+
+    It starts at the first call, and again after it has died. Only one thread may call it, but any
+    thread may close it.
+    """
 
     def __init__(self) -> None:
         if _IS_WORKER in os.environ:
@@ -64,7 +68,7 @@ class WorkerProcess:
             )
         self._process: subprocess.Popen[bytes] | None = None
         self._scratch = Path()
-        # The caller's notes of what the present process has done. A new one starts with none.
+        # The set-up steps that the caller has done in the current process. A restart clears them.
         self.done: set[str] = set()
         self._requests = RequestCodec()
         self._closed = False
@@ -79,12 +83,15 @@ class WorkerProcess:
     def call(
         self, function: Callable[..., Reply], *arguments: object, timeout: float | None = None
     ) -> Reply | Failure:
-        """Call a module-level function there. Raises its InputError or StorageError here."""
+        """Call a module-level function in the worker, and return its result or a `Failure`.
+
+        An `InputError` or a `StorageError` is raised again in this process.
+        """
         process = self._start()
         assert process.stdin
         assert process.stdout
         try:
-            # Twice, so that the thread that watches the pipe has nothing to import.
+            # The call is pickled twice, so that the worker's listening thread imports nothing.
             pickle.dump(self._requests.encode((function, arguments, timeout)), process.stdin)
             process.stdin.flush()
             reply: Any = pickle.load(process.stdout)
@@ -96,13 +103,14 @@ class WorkerProcess:
         return answer
 
     def close(self) -> None:
+        """End the process for good: any later call raises an error."""
         with self._lifecycle:
             self._closed = True
             self.restart()
 
     @property
     def scratch(self) -> Path:
-        """The folder for the files of the present process."""
+        """The temporary folder of the current process, which is started if need be."""
         self._start()
         return self._scratch
 
@@ -136,7 +144,8 @@ class WorkerProcess:
                 with contextlib.suppress(ProcessLookupError, PermissionError):
                     os.killpg(process.pid, signal.SIGKILL)
             process.kill()
-            # Behind a launcher the worker is still there, until this tells it to leave.
+            # If a launcher started the worker, only that was killed. Closing the pipe ends the
+            # rest.
             with contextlib.suppress(OSError):
                 assert process.stdin
                 process.stdin.close()
@@ -147,6 +156,7 @@ class WorkerProcess:
             self._requests = RequestCodec()
 
     def _post_mortem(self, process: subprocess.Popen[bytes], timeout: float | None) -> Failure:
+        """Clean up after a process that has died, and describe why it did."""
         with contextlib.suppress(subprocess.TimeoutExpired):
             process.wait(1)
         details = ""

@@ -24,13 +24,14 @@ CRASH_FILE = "crash.txt"
 
 @dataclass(frozen=True)
 class Failure:
-    """A call that raised, ran out of time or ended its process."""
+    """The result of a call that raised an exception, ran out of time or ended its process."""
 
     summary: str
     details: str = ""
 
 
 def serve(scratch: Path, own_group: bool) -> None:
+    """Answer the calls that arrive on standard input, until that pipe closes."""
     pipe, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     # What a solver prints or reads must not reach the pipes.
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
@@ -39,7 +40,7 @@ def serve(scratch: Path, own_group: bool) -> None:
     codec = RequestCodec()
     with (scratch / CRASH_FILE).open("w") as crash_file:
         faulthandler.enable(crash_file)
-        # Only now, since it removes the folder if the command has ended already.
+        # The listener starts after the file is open, since it may remove the folder at once.
         arguments = pipe, requests, scratch, own_group
         threading.Thread(target=_listen, args=arguments, daemon=True).start()
         with contextlib.suppress(OSError):
@@ -62,6 +63,7 @@ def serve(scratch: Path, own_group: bool) -> None:
 
 
 def failure_from(error: BaseException) -> Failure:
+    """Describe an exception as a one-line summary and a traceback."""
     summary = " ".join(f"{type(error).__name__}: {error}".split()).removesuffix(":")
     if isinstance(error, ObjectiveError):
         summary = " ".join(str(error).split())
@@ -73,7 +75,7 @@ def failure_from(error: BaseException) -> Failure:
 def _listen(
     pipe: BinaryIO, requests: queue.SimpleQueue[bytes], scratch: Path, own_group: bool
 ) -> None:
-    """Leave as soon as the pipe closes, as it does however the command ends.
+    """Queue the incoming calls, and end the process when the pipe closes with the command.
 
     The parent's id would not tell: a launcher may stand in between, as in every Windows venv.
     """
@@ -84,6 +86,7 @@ def _listen(
 
 
 def _leave(scratch: Path, own_group: bool) -> None:
+    """Remove the scratch folder and end this process at once."""
     shutil.rmtree(scratch, ignore_errors=True)
     if own_group:  # It holds whatever the solver has started.
         os.killpg(os.getpgrp(), signal.SIGKILL)

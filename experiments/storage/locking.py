@@ -9,7 +9,7 @@ from filelock import FileLock, SoftFileLease
 
 _NO_FLOCK = (errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP, errno.ENOTSUP)
 _NO_SPACE = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
-# All commands must agree on this, whatever their release.
+# A lease expires after this time. Commands of all releases must use the same value.
 _LEASE_SECONDS = 30
 
 
@@ -31,16 +31,16 @@ def locked(file: Path, wait: bool = True) -> Iterator[None]:
             if error.errno not in _NO_FLOCK:
                 raise
         try:
-            held.enter_context(_outwait(lease) if wait else lease)
+            held.enter_context(_wait_for(lease) if wait else lease)
         except OSError as error:
-            # On a full disk `flock` must do, so that a command can still clear away leftovers.
+            # On a full disk `flock` alone must suffice, so that leftovers can still be removed.
             if not (flock.is_locked and error.errno in _NO_SPACE):
                 raise
         yield
 
 
-def _outwait(lease: SoftFileLease) -> AbstractContextManager[object]:
-    """Acquire it. filelock would wait for good on an empty file, as a power cut may leave one."""
+def _wait_for(lease: SoftFileLease) -> AbstractContextManager[object]:
+    """Wait for a lease. An empty lease file, as a power cut may leave, would block for ever."""
     file, empty_since = Path(lease.lock_file), None
     while True:
         with suppress(TimeoutError):

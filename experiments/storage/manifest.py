@@ -35,7 +35,7 @@ class Invocation:
     # [function, dimension] pairs; each is run on every instance.
     problems: Sequence[_IdPair]
     instances: Sequence[_Id]
-    # The options that it set to other values than their defaults.
+    # The options that the command set to other values than their defaults.
     options_set: Sequence[str] = ()
 
     def run_keys(self) -> list[RunKey]:
@@ -48,39 +48,41 @@ class Manifest:
 
     settings: Settings
     invocations: Sequence[Invocation]
-    # Of a user's suite, in the order of their numbers.
+    # The problems of a user's suite, in the order of their numbers; else empty.
     problems: Sequence[ProblemFacts] = ()
     label: str | None = None
     # Whether the user's code repeated the beginning of a run; None if that is not known.
     reproducible: bool | None = None
-    # Of the machines that made runs.
+    # The processor models of the machines that made runs.
     processors: Sequence[str] = ()
     # The distributions that the user's code imported, each with the versions that made runs.
     imports: Mapping[str, Sequence[str]] = field(default_factory=dict)
-    # None for a solver or a suite that is built in.
+    # The versions of a user's solver and suite. None for one that is built in.
     solver_version: CodeVersion | None = None
     suite_version: CodeVersion | None = None
-    # When a command last turned to this version of a user's code, even if it had no run to do.
+    # When a command last switched to this version of a user's code, even with no run to do.
     chosen: str = ""
+    # What the folder's name is made of, for the report's labels.
     name_parts: NameParts | None = None
 
     @property
     def last_asked(self) -> str:
-        """The time, in a form that sorts, by which versions count as earlier or later."""
+        """When a command last asked for this experiment, as an ISO time that orders versions."""
         return max([self.chosen, *(entry.started for entry in self.invocations)])
 
     def with_invocation(self, invocation: Invocation) -> Self:
+        """Return the manifest with a command added, unless it lists an equal one."""
         if invocation in self.invocations:
             return self
         return dataclasses.replace(self, invocations=[*self.invocations, invocation])
 
     def with_repeatability(self, reproducible: bool) -> Self:
-        """Note whether a run could be repeated. A failure sticks, since those runs stay."""
+        """Record whether a run could be repeated. Once false it stays so, as those runs do."""
         verdict = reproducible and self.reproducible is not False
         return dataclasses.replace(self, reproducible=verdict)
 
     def with_noise(self, function: int) -> Self:
-        """Note that a problem is noisy. Return the same object if that is known."""
+        """Return the manifest with a problem marked as noisy, or `self` if it is already."""
         problems = list(self.problems)
         facts = problems[function - 1]
         if facts.probes and facts.probes.noisy:
@@ -90,7 +92,7 @@ class Manifest:
         return dataclasses.replace(self, problems=problems)
 
     def with_machine(self, machine: Machine) -> Self:
-        """Note a machine that made a run. Return the same object if it is known."""
+        """Return the manifest with a machine's processor and imports, or `self` if not new."""
         new = {
             name: [*self.imports.get(name, ()), version]
             for name, version in machine.imports.items()
@@ -130,12 +132,13 @@ class Manifest:
         return (manifest if version >= 3 else manifest._upgraded()).named(name)
 
     def named(self, name: str) -> Self:
-        """Return it with the parts of this name. A renamed folder's have to be derived."""
+        """Return the manifest with the parts of `name`, derived anew if it was renamed."""
         if self.name_parts and self.name_parts.name == name:
             return self
         return dataclasses.replace(self, name_parts=parts_of_name(name, self.settings))
 
     def _upgraded(self) -> Self:
+        """Fill in the fields of format 3 from the commands that an older manifest lists."""
         solver, suite = versions_in(self.invocations[0].command if self.invocations else "")
         return dataclasses.replace(
             self,
@@ -150,4 +153,6 @@ class Manifest:
 
 @dataclass(frozen=True)
 class _Header:
+    """The one key that is checked before all others: the format's version."""
+
     format: _Id

@@ -11,11 +11,12 @@ from ..vocabulary.user_code_facts import CodeVersion, family_of
 
 
 def options_set_in(command: str) -> list[str]:
+    """Return the names of the options that a command line sets with `--set`."""
     return re.findall(r"""(?<!\S)--set ['"]?(\w+)=""", command)
 
 
 def versions_in(command: str) -> tuple[CodeVersion, CodeVersion]:
-    """Return what a command tells of its solver and its suite, if they are a user's."""
+    """Return the solver's and the suite's version, of which a command shows only the family."""
     solver, _, rest = command.removeprefix("bbobkit run ").partition(" --suite ")
     suite = rest.partition(" --dimensions ")[0]
     return CodeVersion(family_of(solver.strip("'\""))), CodeVersion(family_of(suite.strip("'\"")))

@@ -25,7 +25,7 @@ _LONGEST_FILE_NAME = 240
 
 
 def pack(folder: PathLike, out: PathLike | None = None) -> tuple[Path, int]:
-    """Return the package and the number of its runs."""
+    """Write a finished experiment as one .tgz file. Return its path and the number of runs."""
     path = Path(folder).expanduser()
     if not is_experiment(path):
         raise InputError(f"{folder} is no experiment: name one, such as exdata/shade-lm")
@@ -73,6 +73,7 @@ def _check_name(file: Path) -> None:
 
 
 def _check_free(file: Path, experiment: Experiment) -> None:
+    """Refuse a path inside the experiment, or one that holds anything but an earlier package."""
     if file.resolve().is_relative_to(experiment.path.resolve()):
         raise InputError(f"{file} would lie inside the experiment; choose another --out")
     if os.path.lexists(file) and not _is_package(file):
@@ -89,6 +90,7 @@ def _is_package(file: Path) -> bool:
 
 
 def _all_records(experiment: Experiment) -> Mapping[RunKey, RunRecord]:
+    """Return the records of all runs. Refuse an unfinished experiment, or one without logs."""
     if not experiment.suite.coco_logs:
         suite = experiment.settings.suite
         raise InputError(f"{experiment.name} ran on {suite}, and only COCO's suites have COCO data")
@@ -105,6 +107,7 @@ def _all_records(experiment: Experiment) -> Mapping[RunKey, RunRecord]:
 def _members(
     experiment: Experiment, records: Mapping[RunKey, RunRecord], name: str
 ) -> Iterator[tuple[str, bytes]]:
+    """Yield the path and the content of each file of the package."""
     keys = sorted(records)
     yield SETTINGS_FILE, experiment.manifest.to_json().replace(b"\n", b"") + b"\n"
     yield RECORDS_FILE, b"".join(records[key].to_json() for key in keys)
@@ -120,7 +123,10 @@ def _members(
 
 
 def _joined_entry(indexes: list[bytes], name: str) -> bytes:
-    """Each index has a header, a comment, and a line with its data file and its one run."""
+    """Join the `.info` files of single runs on one problem into one entry that lists them all.
+
+    Each has three lines: a header, a comment, and the name of its data file with its one run.
+    """
     header, comment, line = indexes[0].splitlines()
     # The folder may have had another name when the run was made.
     header = re.sub(rb"algId = '[^']*'", b"algId = '%s'" % name.encode(), header)

@@ -12,8 +12,10 @@ from .store import Experiment, experiment_folders, is_experiment
 
 @dataclass(frozen=True)
 class Status:
+    """The progress of one experiment, as `bbobkit status` prints it."""
+
     name: str
-    # Of done, failed, damaged and missing runs.
+    # The numbers of done, failed, damaged and missing runs.
     counts: tuple[int, int, int, int]
     # A line per failed run or damaged file.
     problems: Sequence[str]
@@ -22,6 +24,7 @@ class Status:
 
 
 def status_of(folder: PathLike) -> list[Status]:
+    """Verify one experiment, or each one in a folder, and return their progress."""
     place = Path(folder).expanduser()
     paths = [place] if is_experiment(place) else experiment_folders(place)
     if not paths:

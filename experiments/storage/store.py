@@ -19,17 +19,17 @@ _MALFORMED = (ValueError, KeyError, TypeError, AttributeError)
 
 
 class DamagedRunError(Exception):
-    """The message names the file."""
+    """A file of a stored run is missing or fails its checksum. The message names it."""
 
 
 @dataclass(frozen=True)
 class Survey:
-    """The state of some runs. Each is in exactly one of the four."""
+    """Some runs of an experiment, sorted into done, damaged, failed and missing ones."""
 
     records: dict[RunKey, RunRecord] = field(default_factory=dict)
-    # What is wrong, with the name of the file.
+    # For each damaged run, a message that names the file.
     damaged: dict[RunKey, str] = field(default_factory=dict)
-    # The file that holds the traceback.
+    # For each failed run, the file that holds its traceback.
     failed: dict[RunKey, Path] = field(default_factory=dict)
     missing: list[RunKey] = field(default_factory=list)
 
@@ -67,7 +67,7 @@ class Experiment:
         return describe_suite(self.settings.suite, self.manifest.problems)
 
     def planned(self) -> set[RunKey]:
-        """Every run that any command has asked for."""
+        """Return every run that any command has asked for."""
         return set().union(*(entry.run_keys() for entry in self.manifest.invocations))
 
     def run_folder(self, key: RunKey) -> Path:
@@ -95,6 +95,7 @@ class Experiment:
         return survey
 
     def verified_record(self, key: RunKey) -> RunRecord:
+        """Return a run's record after checking its files, or raise `DamagedRunError`."""
         # Strings and raw reads, not pathlib: a restart verifies 100,000 files in a few seconds.
         folder = f"{self.path}{os.sep}{key}{os.sep}"
         file = folder + RECORD_FILE
@@ -118,7 +119,7 @@ def is_experiment(path: PathLike) -> bool:
 
 
 def experiment_folders(folder: PathLike) -> list[Path]:
-    """The experiments directly in a folder, by name."""
+    """Return the folders of the experiments directly in `folder`, sorted by name."""
     paths = (Path(folder, name) for name in sorted(_names_in(folder)))
     return [path for path in paths if is_experiment(path)]
 

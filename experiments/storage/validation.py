@@ -1,4 +1,4 @@
-"""Checks JSON that people may have edited against the types of a dataclass."""
+"""Checking JSON, which people may have edited, against the types of a dataclass."""
 
 import dataclasses
 import json
@@ -30,7 +30,7 @@ def converted(fields: object, kind: type[Stored]) -> Stored:
 
 
 def _fault_in(value: Any, kind: Any, path: str) -> str:
-    """Describe the innermost part that does not fit. msgspec's message lacks a table's key."""
+    """Describe the innermost value that has the wrong type. msgspec would omit a dict's key."""
     for key, part, part_kind in _parts(value, kind):
         inner = f"{path}[{key}]" if isinstance(key, int) else f"{path}.{key}".lstrip(".")
         if part is dataclasses.MISSING:
@@ -60,6 +60,7 @@ def _parts(value: Any, kind: Any) -> Iterator[tuple[int | str, object, Any]]:
 
 
 def _in_words(kind: Any) -> str:
+    """Name a type for an error message, such as "a number or null"."""
     arguments = typing.get_args(kind)
     if typing.get_origin(kind) is Annotated:
         return str(arguments[1].description)

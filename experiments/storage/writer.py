@@ -20,12 +20,12 @@ from .locking import locked
 from .manifest import MANIFEST_FILE, Manifest
 from .store import DamagedRunError, Experiment, is_experiment
 
-# cocopp reads everything below an experiment's folder, so this is its sibling.
+# Locks and staging lie beside the experiments, since cocopp reads all that is inside one.
 WORK_FOLDER = ".bbobkit"
 
 
 def existing_experiment(path: Path, settings: Settings) -> Experiment | None:
-    """The experiment to extend, or None if the place is free. Anything else is refused."""
+    """Return the experiment at `path`, or None if there is none. Refuse other settings or files."""
     if is_experiment(path):
         experiment = Experiment.open(path)
         if differences := experiment.settings.differences(settings):
@@ -42,7 +42,7 @@ def existing_experiment(path: Path, settings: Settings) -> Experiment | None:
 
 
 class Writer:
-    """One command's access to the experiments in a folder."""
+    """Writes one command's manifests and runs into a folder of experiments, in a `with` block."""
 
     def __init__(self, out: Path) -> None:
         self._work = out / WORK_FOLDER
@@ -65,7 +65,7 @@ class Writer:
     def update(
         self, path: Path, settings: Settings, change: Callable[[Manifest], Manifest]
     ) -> Experiment:
-        """Change the manifest as it is now, creating the experiment if it is new."""
+        """Apply `change` to the stored manifest under the lock, creating it if need be."""
         with writing(path / MANIFEST_FILE), locked(self._lock_file):
             known = existing_experiment(path, settings)
             manifest = change(known.manifest if known else Manifest(settings, []))
@@ -95,13 +95,14 @@ class Writer:
             experiment.failure_file(record.key).unlink(missing_ok=True)
 
     def publish_failure(self, experiment: Experiment, key: RunKey, report: str) -> Path:
+        """Store the traceback of a failed run, and return its file."""
         file = experiment.failure_file(key)
         with writing(file):
             self._replace(file, report.encode(errors="backslashreplace"))
         return file
 
     def _keep_one(self, experiment: Experiment, key: RunKey, staged: Path) -> None:
-        """Keep the stored run if it is whole, else ours."""
+        """Settle a run that exists twice: keep the stored one, unless it is damaged."""
         discarded, target = Path(tempfile.mkdtemp(dir=self._staging)), experiment.run_folder(key)
         with locked(self._lock_file):
             try:
@@ -114,6 +115,7 @@ class Writer:
         shutil.rmtree(discarded, ignore_errors=True)
 
     def _replace(self, file: Path, content: bytes, durable: bool = False) -> None:
+        """Write a file in one step. `durable` also waits until it is on the disk."""
         staged = self._staging / "file"
         with staged.open("wb") as stream:
             stream.write(content)
@@ -124,6 +126,7 @@ class Writer:
         rename(staged, file)
 
     def _remove_abandoned_staging(self) -> None:
+        """Remove the staging folders that no running command has locked."""
         for folder in self._work.glob("staging-*"):
             with contextlib.suppress(OSError):
                 with locked(folder / "in-use", wait=False):

@@ -20,7 +20,10 @@ _CLOCK_TICK = 0.02
 
 @functools.cache
 def start_watching_reads() -> tuple[float, frozenset[str]]:
-    """Return the time and the modules at the first call. The hook stays, so this is for workers."""
+    """Start to record the files that this process reads; only for workers, as it never stops.
+
+    Return the time of the first call, and the modules that were loaded by then.
+    """
 
     def hook(event: str, arguments: tuple[Any, ...]) -> None:
         if event == "open":
@@ -34,20 +37,20 @@ def start_watching_reads() -> tuple[float, frozenset[str]]:
 
 def data_digests(source: Source) -> list[str]:
     """Return the hashes of the data files that were read so far, whatever their names."""
-    digests = (_digest(file) for file in _own_files_read(source) if file.suffix != ".py")
+    digests = (_digest(file) for file in _user_files_read(source) if file.suffix != ".py")
     return sorted(filter(None, digests))
 
 
 def files_read(source: Source) -> dict[str, str]:
-    """Return the hashes of the data and the code that were used beside the snapshot, by path.
+    """Return the hashes of the data and code files used outside the snapshot, by path.
 
     A file that has been written meanwhile is a log or a cache, not an input.
     """
     started, earlier = start_watching_reads()
-    # A live object brings its modules along, and its hash has what it uses of them.
+    # A live object's hash already covers what it uses of its modules.
     modules = [] if source.pickled else [sys.modules[name] for name in sys.modules.keys() - earlier]
     imported = (getattr(module, "__dict__", {}).get("__file__") for module in modules)
-    files = {*_own_files_read(source), *(Path(f) for f in imported if f and not is_installed(f))}
+    files = {*_user_files_read(source), *(Path(f) for f in imported if f and not is_installed(f))}
     files -= {Path(module.file) for module in source.snapshot.modules.values()}
     digests = {}
     for file in sorted(files):
@@ -57,8 +60,8 @@ def files_read(source: Source) -> dict[str, str]:
     return digests
 
 
-def _own_files_read(source: Source) -> Iterator[Path]:
-    """Yield those below the working folder or the source's, but not from hidden folders."""
+def _user_files_read(source: Source) -> Iterator[Path]:
+    """Yield the files read below the working folder or the source's, except hidden ones."""
     for file in map(Path, list(_read)):
         tops = filter(file.is_relative_to, (os.getcwd(), source.folder))
         inside = [file.relative_to(top).parts for top in tops]

@@ -6,25 +6,27 @@ import sys
 from ...solvers.evaluation.user_modules import is_installed
 from .snapshot import Snapshot
 
-# Every manifest has their versions.
+# These are left out, since every manifest has their versions anyway.
 _RECORDED = {"bbobkit", "cma", "cocoex", "llvmlite", "numba", "numpy", "scipy"}
 _before: set[str] = set()
 
 
 def start_watching_imports() -> None:
-    """What is loaded by now is bbobkit's doing. Only the first call counts."""
+    """Note the modules that bbobkit itself has loaded. Only the first call counts."""
     if not _before:
         _before.update(sys.modules)
 
 
 def imported_by_user() -> frozenset[str]:
-    """Top-level names."""
+    """Return the top-level names of the libraries that the user's code has imported."""
     return _newcomers(len(sys.modules))
 
 
 @functools.lru_cache(1)
 def _newcomers(modules_loaded: int) -> frozenset[str]:
+    """Find the user's libraries. `modules_loaded` serves only as the cache's key."""
     snapshots = [finder for finder in sys.meta_path if isinstance(finder, Snapshot)]
-    own = {n for s in snapshots for n, module in s.modules.items() if not is_installed(module.file)}
+    copied = (item for snapshot in snapshots for item in snapshot.modules.items())
+    users_modules = {name for name, module in copied if not is_installed(module.file)}
     new = {name.partition(".")[0] for name in sys.modules.keys() - _before}
-    return frozenset(new - own - sys.stdlib_module_names - _RECORDED)
+    return frozenset(new - users_modules - sys.stdlib_module_names - _RECORDED)

@@ -1,4 +1,4 @@
-"""Questions about a solver or a suite. A user's code answers in a worker, unless debugged."""
+"""Describing and checking solvers. A user's code is loaded in a worker, except with `--debug`."""
 
 import inspect
 import itertools
@@ -23,6 +23,8 @@ OptionSet = dict[str, OptionValue]
 
 @dataclass(frozen=True)
 class Description:
+    """What a solver says about itself, and the sets of options that a sweep gives it."""
+
     summary: str
     paper: str
     revision: int
@@ -50,24 +52,26 @@ def describe_alone(code: SolverCode) -> Description:
         return describe(code, {}, worker)
 
 
-def refuse_unknown_options(found: Sequence[Description], sweep: Mapping[str, object]) -> None:
-    """An option applies to the solvers that have it, and is refused if none does."""
+def refuse_unknown_options(solvers: Sequence[Description], sweep: Mapping[str, object]) -> None:
+    """Refuse any option of the sweep that none of the described solvers has."""
     for typed in sweep:
-        if all(typed in about.unknown for about in found):
-            errors = [about.unknown[typed] for about in found]
+        if all(typed in solver.unknown for solver in solvers):
+            errors = [solver.unknown[typed] for solver in solvers]
             likeliest = next((error for error in errors if "did you mean" in error), errors[0])
-            raise InputError(likeliest + "; no other solver named has it either" * (len(found) > 1))
+            raise InputError(
+                likeliest + "; no other solver named has it either" * (len(solvers) > 1)
+            )
 
 
 def check_contract(
     solver: str, options: Mapping[str, object], timeout: float | str
 ) -> Iterator[tuple[str, Failure | None]]:
-    """Each rule of the solver contract, with the way in which the solver breaks it, if it does."""
+    """Yield each rule of the solver contract, with the solver's failure to keep it, or None."""
     code, seconds = find_solver(solver), parse_amount(TIMEOUT, timeout)
     with WorkerProcess() as worker:
-        about = describe(code, options, worker)
-        refuse_unknown_options([about], options)
-        if len(option_sets := about.option_sets) > 1:
+        description = describe(code, options, worker)
+        refuse_unknown_options([description], options)
+        if len(option_sets := description.option_sets) > 1:
             raise InputError("a check takes one value per option")
         for rule in CHECKS:
             yield rule, worker.call(_check, code, option_sets[0], rule, timeout=seconds)
@@ -76,7 +80,7 @@ def check_contract(
 def ask(
     worker: WorkerProcess | None, reference: str, question: Callable[..., Reply], *arguments: object
 ) -> Reply:
-    """Ask about a user's code in `worker`, or without one here. A failure is bad input."""
+    """Call `question` in `worker`, or without one here. A failure becomes an `InputError`."""
     if worker is None:
         return question(*arguments)
     worker.call(start_watching_reads)
@@ -119,6 +123,7 @@ def _describe(code: SolverCode, sweep: Mapping[str, object]) -> Description:
 
 
 def _values(rule: Rule, given: object) -> list[OptionValue]:
+    """Return the distinct, checked values that a sweep lists for one option."""
     if isinstance(given, str):
         given = split_list(given)
     elif hasattr(given, "tolist"):
@@ -130,6 +135,7 @@ def _values(rule: Rule, given: object) -> list[OptionValue]:
 
 
 def _check(code: SolverCode, options: OptionSet, rule: str) -> Failure | None:
+    """Check one rule of the solver contract in this process."""
     kind = code.load()
     seed_global_generators(0)
     try:

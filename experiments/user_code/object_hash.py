@@ -74,13 +74,13 @@ _RELEASED_AS = {
 
 
 class ObjectHash:
-    """The `digest` of an object, and what was met on the way to it.
+    """Hashes an object into `digest`, and collects the functions and imports that it reaches.
 
     `without_volatile` leaves out values that differ between processes, such as the time.
     """
 
     def __init__(self, target: object, without_volatile: bool = False) -> None:
-        # The names in import statements.
+        # The modules that the object's code names in import statements.
         self.imports: set[str] = set()
         self.functions: list[types.FunctionType] = []
         # A hash of each function's code and of each variable, by name.
@@ -92,6 +92,7 @@ class ObjectHash:
         self.digest = hashlib.sha256(repr(self._describe(target)).encode()).hexdigest()
 
     def _describe(self, item: object) -> object:
+        """Return `item` as nested plain values, whose `repr` is the same in every session."""
         if is_volatile(item):
             self.has_volatile_values = True
             self.has_unseeded_global_generator |= is_unseeded_global_generator(item)
@@ -112,17 +113,19 @@ class ObjectHash:
         return type(item).__name__, described
 
     def _note_parts(self, function: types.FunctionType, *described: Any) -> None:
+        """Hash a function's code and each of its variables apart, so a change can be named."""
         self.functions.append(function)
         code, defaults, keyword_defaults, cells, used = described
         enclosed = zip(function.__code__.co_freevars, cells, strict=True)
         definition = function.__name__, (code, defaults, keyword_defaults)
         for name, value in [definition, *enclosed, *used]:
-            # A function has its own entry, and an object met before has the one of that place.
+            # Functions get their own entries, and an object seen before has one already.
             if not (isinstance(value, tuple) and value[:1] in [("function",), ("seen",)]):
                 text = repr((self.parts.get(name), value))
                 self.parts[name] = hashlib.sha256(text.encode()).hexdigest()[:8]
 
     def _parts(self, item: object) -> tuple[object, ...]:
+        """Return the values that define `item`, one level deep."""
         match item:
             case list():
                 return tuple(item)
@@ -170,7 +173,7 @@ class ObjectHash:
 
 
 def late_state(functions: list[types.FunctionType]) -> dict[str, str]:
-    """Hash the variables that functions name in modules which they import only when they run."""
+    """Hash the variables that functions use from modules which they import only when called."""
     hashes = {}
     for function in functions:
         for module in imported_by(function.__code__, function.__globals__.get("__package__") or ""):
@@ -182,6 +185,7 @@ def late_state(functions: list[types.FunctionType]) -> dict[str, str]:
 
 
 def _home_of(item: type | types.FunctionType) -> str:
+    """Return the module name under which a library's class or function enters a hash."""
     if not item.__module__.startswith("bbobkit."):
         return item.__module__
     return _RELEASED_AS.get(item.__qualname__.partition(".")[0], "bbobkit")

@@ -23,6 +23,8 @@ LARGEST_SNAPSHOT = 10_000_000  # bytes
 
 @dataclass(frozen=True)
 class _Module:
+    """The copied source of one module, and the file that it came from."""
+
     file: str
     source: bytes
     # Where a package looks for modules that are not in the snapshot, such as compiled ones.
@@ -31,15 +33,16 @@ class _Module:
 
 @dataclass
 class Snapshot(importlib.abc.MetaPathFinder):
-    """Modules by name. `neighbours` is the folder in which plain imports are looked up."""
+    """Copies of a user's modules by name, and the import hook that serves them."""
 
+    # The folder in which the user's top-level imports are looked up.
     neighbours: str | None = None
     modules: dict[str, _Module] = field(default_factory=dict)
-    # Of sys.path when it was installed. What the user puts before that entry comes before us.
+    # sys.path[0] at installation. Folders that the user later puts before it take precedence.
     first_entry: str = ""
 
     def digest(self) -> str:
-        """Of the names and the text, whatever its line ends and wherever it lies."""
+        """Hash the modules' names and text, ignoring their line ends and their location."""
         digest = hashlib.sha256()
         for name, module in sorted(self.modules.items()):
             digest.update(repr((name, module.source.replace(b"\r\n", b"\n"))).encode())
@@ -70,7 +73,7 @@ class Snapshot(importlib.abc.MetaPathFinder):
                 continue  # a relative import that leaves the package fails where it is run
 
     def add_import(self, name: str) -> None:
-        """Add the modules on the dotted path, if it starts beside us or in the snapshot."""
+        """Add each module of a dotted name that lies in `neighbours` or in a copied package."""
         if name in self.modules:
             return
         parent = name.rpartition(".")[0]
@@ -85,6 +88,7 @@ class Snapshot(importlib.abc.MetaPathFinder):
             self.add_spec(name, spec)
 
     def add_spec(self, name: str, spec: ModuleSpec) -> None:
+        """Add a module that the import system has found, if it is Python source."""
         locations = spec.submodule_search_locations
         folders = None if locations is None else list(locations)
         if spec.origin is None and folders:
@@ -93,6 +97,7 @@ class Snapshot(importlib.abc.MetaPathFinder):
             self.add_file(name, spec.origin, folders)
 
     def install(self) -> None:
+        """Make this process import the copies in place of the files."""
         sys.meta_path.insert(0, self)
         self.first_entry = sys.path[0]
         if self.neighbours:
@@ -127,6 +132,8 @@ class Snapshot(importlib.abc.MetaPathFinder):
 
 
 class _Loader(importlib.abc.SourceLoader):
+    """Loads a module from its copy, and any other file from the disk."""
+
     def __init__(self, module: _Module) -> None:
         self._module = module
 
@@ -149,7 +156,7 @@ def find_in(name: str, folders: Sequence[str]) -> ModuleSpec | None:
 
 
 def imports_of(source: bytes, file: str) -> Iterator[str]:
-    """Every name that the source may import, relative ones with their dots."""
+    """Yield every name that the source may import, relative ones with their leading dots."""
     if source.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) or b"\0" in source[:2]:
         raise InputError(f"{file} is saved as UTF-16, which Python cannot read: save it as UTF-8")
     try:

@@ -15,10 +15,12 @@ from .source import Source, installed_source, live_source, typed_source
 
 @dataclass(frozen=True)
 class SolverCode:
+    """A solver's name and, if it is a user's, its code, from which a worker can load it."""
+
     name: str
-    # None for a built-in solver.
+    # The user's code; None for a built-in solver.
     source: Source | None = None
-    # Once a probe has confirmed which version of a user's solver this is.
+    # The version of a user's solver; None until a probe has confirmed it.
     version: CodeVersion | None = field(default=None, compare=False)
 
     @property
@@ -30,6 +32,7 @@ class SolverCode:
         return self.source.digest if self.source else None
 
     def as_version(self, source_hash: str, version: CodeVersion) -> "SolverCode":
+        """Return a copy that goes by the hash of a confirmed version."""
         assert self.source
         return replace(self, source=replace(self.source, digest=source_hash), version=version)
 
@@ -43,7 +46,7 @@ def _class_in(source: Source) -> type[Solver]:
 
 
 def find_solvers(given: object) -> list[SolverCode]:
-    """From names, `all`, `file.py:Name`, `package.module:Name` and live classes or functions."""
+    """Find solvers by name, `all`, `file.py:Name` or `module:Name`, or as live objects."""
     items = list(given) if isinstance(given, list | tuple) else [given]
     codes: dict[tuple[str, str | None], SolverCode] = {}
     for item in items:
@@ -69,7 +72,7 @@ def find_solver(typed: str) -> SolverCode:
 
 
 def _words(text: str) -> list[str]:
-    """Split at spaces and commas, except in the path of a file that exists."""
+    """Split text into solvers at spaces and commas, except in the path of an existing file."""
     words: list[str] = []
     rest = text
     while rest := rest.lstrip(", \t\n"):

@@ -15,7 +15,7 @@ from .solver_code import SolverCode
 from .source import seed_global_generators
 
 _DIMENSION, _BUDGET = 3, 1024
-# From the first evaluation on, and for the whole probe, with the solver's own imports.
+# Time limits: from the first evaluation on, and for the whole probe with its imports.
 _SECONDS, _LONGEST_SECONDS = 0.25, 10.0
 
 
@@ -26,15 +26,17 @@ class TimeIsUp(Exception):
 def probe_solver(
     worker: WorkerProcess, code: SolverCode, timeout: float | None
 ) -> tuple[list[str], str]:
-    """Return checksums of its first 1, 2, 4, … points, and the processor. Both are empty if the
-    solver fails there."""
+    """Run a solver on the probe problem; return checksums of its points, and the processor.
+
+    The checksums cover its first 1, 2, 4, … points. Both are empty after a crash or a timeout.
+    """
     answer = worker.call(_checksums, code, timeout=min(timeout or math.inf, _LONGEST_SECONDS))
     return ([], "") if isinstance(answer, Failure) else answer
 
 
 def same_points(first: Sequence[str], second: Sequence[str]) -> bool:
-    """Whether two probes agree as far as both came."""
-    return all(ours == theirs for ours, theirs in zip(first, second, strict=False))
+    """Return whether two probes' checksums agree, up to the end of the shorter one."""
+    return all(one == other for one, other in zip(first, second, strict=False))
 
 
 def _checksums(code: SolverCode) -> tuple[list[str], str]:

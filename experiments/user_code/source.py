@@ -24,13 +24,13 @@ LARGEST_PICKLE = 200_000_000  # bytes
 
 @dataclass(frozen=True)
 class Source:
-    """`attribute` of `module` in a snapshot, or a pickled live object."""
+    """A user's solver or problems: `attribute` of `module` in a snapshot, or a pickled object."""
 
-    # What to type in a command to get it again.
+    # The text that names it in a command, such as `mine.py:search`.
     reference: str = field(compare=False)
-    # The hash that names it.
+    # The hash that goes into the names of its experiments.
     digest: str
-    # The same, but without values that differ from process to process, such as the time.
+    # The hash without values that differ from process to process, such as the time.
     steady_digest: str = field(compare=False)
     # The hashes of its modules, functions and variables, by their names.
     parts: Mapping[str, str] = field(compare=False)
@@ -43,20 +43,20 @@ class Source:
 
     @property
     def folder(self) -> str:
-        """Where its neighbours and its data are."""
+        """The folder that holds its neighbouring modules and its data files."""
         return self.snapshot.neighbours or os.getcwd()
 
     def load(self) -> object:
-        """Runs the user's code, so only workers and `--debug` call it."""
+        """Return the user's object. It runs their code, so is only for workers and `--debug`."""
         return _load(self)
 
     def check_fits_beside(self, other: "Source") -> None:
-        """One process loads both, and an import inside a function would find either's module."""
-        ours, theirs = self.snapshot.modules, other.snapshot.modules
-        for name in sorted(ours.keys() & theirs.keys() - ({self.module} & {other.module})):
-            if ours[name].source != theirs[name].source:
+        """Refuse two sources with different modules of one name: one process loads both."""
+        first, second = self.snapshot.modules, other.snapshot.modules
+        for name in sorted(first.keys() & second.keys() - ({self.module} & {other.module})):
+            if first[name].source != second[name].source:
                 raise InputError(
-                    f"{ours[name].file} and {theirs[name].file} would both be the module {name}: "
+                    f"{first[name].file} and {second[name].file} would both be the module {name}: "
                     "rename one"
                 )
 
@@ -86,29 +86,31 @@ def _load(source: Source) -> object:
 
 
 def seed_global_generators(seed: int) -> None:
-    """For users' code and noisy test beds that draw from them."""
+    """Seed `random` and `numpy.random`, from which users' code and noisy test beds draw."""
     random.seed(seed)
     np.random.seed(divmod(seed, 2**32))  # noqa: NPY002
 
 
 def typed_source(typed: str, kind: str) -> Source:
-    """From `path/to/file.py:Name` or `package.module:Name`."""
+    """Return the source of `path/to/file.py:Name` or `package.module:Name`."""
     place, _, attribute = (part.strip() for part in typed.rpartition(":"))
     if not place or not all(part.isidentifier() for part in attribute.split(".")):
         raise InputError(f"{typed!r} is neither path/to/file.py:Name nor package.module:Name")
     if place.endswith(".py") or not all(part.isidentifier() for part in place.split(".")):
-        snapshot, module = _of_file(Path(place).expanduser(), kind)
+        snapshot, module = _copy_file(Path(place).expanduser(), kind)
     else:
-        snapshot, module = _of_module(place, os.getcwd()), place
+        snapshot, module = _copy_module(place, os.getcwd()), place
     return _in_snapshot(f"{place}:{attribute}", snapshot, module, attribute)
 
 
 def installed_source(reference: str, entry_point: str) -> Source:
+    """Return the source of a solver that a package registers as an entry point."""
     module, _, attribute = entry_point.partition(":")
-    return _in_snapshot(reference, _of_module(module, None), module, attribute)
+    return _in_snapshot(reference, _copy_module(module, None), module, attribute)
 
 
 def live_source(target: object, name: str) -> Source:
+    """Return the source of an object in this process, such as a notebook's function."""
     # Importing cloudpickle takes time.
     from ...solvers.evaluation.pickling import dumps
 
@@ -128,9 +130,10 @@ def live_source(target: object, name: str) -> Source:
         for imported in sorted(hashed.imports):
             snapshot.add_import(imported)
     reference = f"{getattr(target, '__module__', '__main__')}:{name}"
-    # A name that could be stable stays as it always was. This generator's never is.
+    # Volatile values stay in the naming hash, so that stored experiments keep their names. The
+    # exception is NumPy's unseeded global generator, which never gives one name twice.
     named = steady if hashed.has_unseeded_global_generator else hashed
-    digest, steady_digest = (short_hash(own.digest, snapshot.digest()) for own in (named, steady))
+    digest, steady_digest = (short_hash(each.digest, snapshot.digest()) for each in (named, steady))
     parts = steady.parts | snapshot.parts()
     state = late_state(hashed.functions)
     return Source(reference, digest, steady_digest, parts, snapshot, "", "", pickled, state)
@@ -145,7 +148,8 @@ def _in_snapshot(reference: str, snapshot: Snapshot, module: str, attribute: str
     return Source(reference, digest, digest, snapshot.parts(), snapshot, module, attribute)
 
 
-def _of_file(given: Path, kind: str) -> tuple[Snapshot, str]:
+def _copy_file(given: Path, kind: str) -> tuple[Snapshot, str]:
+    """Copy a file and what it imports. Return the snapshot and the file's module name."""
     if not os.path.isfile(given):
         raise InputError(f"there is no {kind} file {given}")
     importlib.invalidate_caches()
@@ -169,8 +173,8 @@ def _of_file(given: Path, kind: str) -> tuple[Snapshot, str]:
     return snapshot, module
 
 
-def _of_module(module: str, folder: str | None) -> Snapshot:
-    """Looks in `folder` first, as `python -m` does."""
+def _copy_module(module: str, folder: str | None) -> Snapshot:
+    """Copy a module and what it imports. Like `python -m`, look in `folder` first."""
     importlib.invalidate_caches()
     top = module.partition(".")[0]
     snapshot = Snapshot(folder)
@@ -181,9 +185,9 @@ def _of_module(module: str, folder: str | None) -> Snapshot:
             raise InputError(f"there is no module {top} here or among the installed packages")
         if top == "bbobkit":
             raise InputError("built-in solvers go by their names: see bbobkit solvers")
-        own = spec.origin and not is_installed(spec.origin)
+        is_users = spec.origin and not is_installed(spec.origin)
         depth = 0 if spec.submodule_search_locations is None else 1
-        snapshot = Snapshot(str(Path(spec.origin or "").parents[depth]) if own else None)
+        snapshot = Snapshot(str(Path(spec.origin or "").parents[depth]) if is_users else None)
         snapshot.add_spec(top, spec)
     snapshot.add_import(module)
     if module not in snapshot.modules:

@@ -23,7 +23,7 @@ _GENERATED_TEXT = re.compile(r"(\d[-_:T ]?){6}|\b(?=[a-f]*\d)[0-9a-f]{8,}\b")
 
 
 def is_volatile(item: object) -> bool:
-    """Whether it is a random generator's state, a clock's reading or a generated name."""
+    """Return whether `item` looks like a generator's state, a time or a generated name."""
     match item:
         case np.random.Generator():
             return is_volatile(item.bit_generator)
@@ -47,7 +47,7 @@ def is_volatile(item: object) -> bool:
 
 
 def is_unseeded_global_generator(item: object) -> bool:
-    """Whether it is `numpy.random`'s own, which SciPy's distributions hold, and has no seed."""
+    """Return whether `item` is NumPy's global generator, unseeded, as SciPy objects hold it."""
     generator = get_bit_generator()
     return item is generator and generator.seed_seq is not None
 

@@ -1,4 +1,4 @@
-"""The errors that a worker process and the command both know."""
+"""The errors that can arise in a worker process and be reported by the command."""
 
 import contextlib
 from collections.abc import Iterator

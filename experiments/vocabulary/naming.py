@@ -25,14 +25,14 @@ class NameParts:
     """An experiment's name and what it is made of, from which the report makes short labels."""
 
     name: str
-    # The solver, or what the user chose.
+    # The start of the name: the solver's name, or the one that the user chose.
     stem: str
     # The keys of the `named_traits` that follow the stem.
     traits: Sequence[str]
 
 
 def named_traits(settings: Settings, defaults: Mapping[str, OptionValue]) -> dict[str, str]:
-    """The parts of a name: the solver, its revision, and what differs from the defaults."""
+    """Return the parts of a default name: solver, revision, and all non-default settings."""
     solver = settings.solver
     parts = {"solver": f"{solver}-{settings.source_hash[:6]}" if settings.source_hash else solver}
     parts["revision"] = f"r{settings.revision}"
@@ -51,35 +51,37 @@ def named_traits(settings: Settings, defaults: Mapping[str, OptionValue]) -> dic
 def named_experiments(traits: Sequence[Mapping[str, str]], chosen: str | None) -> list[NameParts]:
     """Name each experiment by its `named_traits`. A `chosen` name replaces those that all share."""
     if chosen is None:
-        return [_joined([], own) for own in traits]
+        return [_joined([], parts) for parts in traits]
     name = str(chosen).strip()
     if not re.fullmatch(f"[A-Za-z0-9][{_CHARACTERS}]{{0,{LONGEST_NAME - 1}}}(?<![.])", name):
         raise InputError(
             f"name {chosen!r} must start with a letter or digit, go on with letters, digits and "
             f"_ . = + -, not end in a dot, and have at most {LONGEST_NAME} characters"
         )
-    return [_joined([name], own) for own in _distinct(traits)]
+    return [_joined([name], parts) for parts in _distinct(traits)]
 
 
 def experiment_labels(traits: Sequence[Mapping[str, str]], chosen: str) -> list[str]:
     """Label each experiment with the `chosen` text and what sets it apart. Empty means no label."""
     label = checked_text("a label", chosen)
-    return [label and ", ".join([label, *own.values()]) for own in _distinct(traits)]
+    return [label and ", ".join([label, *parts.values()]) for parts in _distinct(traits)]
 
 
 def _joined(head: list[str], traits: Mapping[str, str]) -> NameParts:
+    """Join the user's chosen name, if any, and the traits into a folder's name."""
     stem = "_".join(filter(None, [*head, traits.get("solver")]))
     name = safe_name("_".join([*head, *traits.values()]))
     return NameParts(name, stem, [key for key in traits if key != "solver"])
 
 
 def _distinct(traits: Sequence[Mapping[str, str]]) -> list[dict[str, str]]:
-    common = set(traits[0].items()).intersection(*(own.items() for own in traits))
-    return [dict(item for item in own.items() if item not in common) for own in traits]
+    """Return each experiment's traits without those that all experiments share."""
+    common = set(traits[0].items()).intersection(*(parts.items() for parts in traits))
+    return [dict(item for item in parts.items() if item not in common) for parts in traits]
 
 
 def checked_text(what: str, given: object) -> str:
-    """Free text as one line."""
+    """Return a user's free text as one line, or refuse it. Messages call it `what`."""
     if not isinstance(given, str):
         raise InputError(f"{what} must be text, not {given!r}")
     text = " ".join(given.split())
@@ -91,9 +93,9 @@ def checked_text(what: str, given: object) -> str:
 
 
 def safe_name(name: str) -> str:
-    """The name itself if it suits a folder, else a cut version that a hash keeps distinct."""
-    safe = re.sub(f"[^{_CHARACTERS}]", "-", name).rstrip(".").lstrip("-.")
-    if safe == name and len(name) <= LONGEST_NAME:
+    """Return `name` if it suits a folder, else a cleaned, cut version that ends in a hash."""
+    cleaned = re.sub(f"[^{_CHARACTERS}]", "-", name).rstrip(".").lstrip("-.")
+    if cleaned == name and len(name) <= LONGEST_NAME:
         return name
     digest = hashlib.sha256(name.encode(errors="backslashreplace")).hexdigest()[:8]
-    return f"{safe[: LONGEST_NAME - len(digest) - 1] or 'solver'}-{digest}"
+    return f"{cleaned[: LONGEST_NAME - len(digest) - 1] or 'solver'}-{digest}"

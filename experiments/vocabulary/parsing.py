@@ -19,13 +19,14 @@ _LONGEST_NUMBER = 60
 
 
 def _plain(text: str) -> str:
-    """Lower case, ASCII digits and dashes, and single spaces."""
+    """Normalise text to lower case, ASCII digits and dashes, and single spaces."""
     text = re.sub("[⁻⁰¹²³⁴-⁹]+", r"^\g<0>", text)
     text = re.sub("[\u2010-\u2015\u2212]", "-", unicodedata.normalize("NFKC", text))
     return " ".join(text.lower().split())
 
 
 def _number(text: str) -> float | None:
+    """Read a number such as `1,000`, `1e4` or `10^4`. Return None if the text is none."""
     text = _plain(text)
     if len(text) > _LONGEST_NUMBER:
         return None
@@ -40,7 +41,7 @@ def _number(text: str) -> float | None:
 
 
 def parse_value(rule: Rule, given: object) -> OptionValue:
-    """The value that `rule` accepts, from a Python value or from text."""
+    """Return `given`, a Python value or text, as a value that `rule` accepts, or refuse it."""
     if isinstance(given, str) and rule.kind is bool:
         return rule.checked(_TRUTH.get(_plain(given), given))
     if isinstance(given, str) and rule.kind is not str:
@@ -56,7 +57,7 @@ def parse_value(rule: Rule, given: object) -> OptionValue:
 
 
 def parse_amount(rule: Rule, given: object) -> float:
-    """Like `parse_value`, for a number so large that `1.000` may well mean a thousand."""
+    """Parse a large number such as a budget. `1.000` is refused: it may mean a thousand."""
     if isinstance(given, str):
         _refuse_dotted_thousands(rule.name, given)
     number = parse_value(rule, given)
@@ -79,7 +80,7 @@ def split_list(text: str) -> list[str]:
 
 
 def parse_ids(kind: str, given: Ids, valid: Sequence[int]) -> tuple[int, ...]:
-    """Sorted distinct members of `valid`, from text such as `f1, f5–6`, or from numbers.
+    """Return the ids that text such as `f1, f5–6`, or numbers, select from `valid`, sorted.
 
     A range stands for the valid numbers from one valid end to the other.
     """
@@ -97,6 +98,7 @@ def parse_ids(kind: str, given: Ids, valid: Sequence[int]) -> tuple[int, ...]:
 
 
 def _ranges(kind: str, text: str, valid: Sequence[int]) -> Iterable[tuple[int, ...]]:
+    """Yield the first and the last id of each range or single id in the text."""
     _refuse_dotted_thousands(kind, text)
     letter = kind[0]
     joined = re.sub(r" ?(?:-|\.\.) ?", "-", _plain(text).strip("[]()"))
@@ -123,7 +125,7 @@ def _member(kind: str, given: object, valid: Sequence[int]) -> int:
 
 
 def format_ids(ids: Iterable[int]) -> str:
-    """`1-5,91-100`: the shortest text that `parse_ids` reads as these numbers."""
+    """Write ids as short text that `parse_ids` reads back, such as `1-5,91-100`."""
     stretches: list[list[int]] = []
     for number in sorted(ids):
         if stretches and stretches[-1][-1] == number - 1:
@@ -137,7 +139,7 @@ def format_ids(ids: Iterable[int]) -> str:
 
 
 def format_value(value: OptionValue) -> str:
-    """Short text that `parse_value` reads back exactly: 1e4, 250, 0.38, true."""
+    """Write a value as short text that `parse_value` reads back exactly: 1e4, 0.38, true."""
     if isinstance(value, bool | str):
         return str(value).lower() if isinstance(value, bool) else value
     if value != int(value) or abs(value) >= 1e16:

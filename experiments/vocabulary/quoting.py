@@ -11,7 +11,7 @@ def shell_line(words: Iterable[str], platform: str = sys.platform) -> str:
 
 
 def _for_cmd(word: str) -> str:
-    """For cmd.exe, and then for the C library that splits a program's command line."""
+    """Quote a word for cmd.exe, and for the C library that then splits the command line."""
     if re.fullmatch(r"[\w.:/\\+-]+", word):
         return word
     # Quotes do not stop %NAME% from expanding; a caret does, but only outside them.

@@ -20,32 +20,35 @@ def checksum(content: bytes) -> str:
 
 
 def next_checkpoint(evaluations: int, digits: int = BED_DIGITS) -> int:
-    """The first number with so many significant digits that is not below `evaluations`."""
+    """Round `evaluations` up to `digits` significant digits: the next count in a trace."""
     step: int = 10 ** max(0, len(str(evaluations)) - digits)
     return -(-evaluations // step) * step
 
 
 @dataclass(frozen=True)
 class RunRecord:
+    """The result of one finished run, as its `run.json` stores it."""
+
     function: int
     dimension: int
     instance: int
     seed: int
     evaluations: int
-    # Solver and objective together, without start-up and storage.
+    # The wall time of solver and objective together, without start-up and storage.
     seconds: float
     best_value: float
     # The best value less the optimum, if that is known.
     error: float
     solved: bool
+    # The number of restarts for each reason.
     restarts: Mapping[str, int]
-    # Points that the search put outside the box.
+    # The number of points that the solver put outside the box.
     clipped: int
-    # Of the run's COCO files, by their paths in its folder.
+    # The checksums of the run's COCO files, by their paths in its folder.
     checksums: Mapping[str, str]
-    # Without COCO files: (evaluations, error) at the checkpoints by which the error had fallen,
+    # Only without COCO files: (evaluations, error) at each checkpoint by which the error fell.
     trace: Sequence[Sequence[float]] = ()
-    # and, from format 2 on, the best point.
+    # Only without COCO files, and from format 2 on: the best point.
     best_x: Sequence[float] = ()
     # From format 3 on: the same span as `seconds` in CPU time, with any programs that it ran.
     cpu_seconds: float | None = None
@@ -55,7 +58,7 @@ class RunRecord:
         return RunKey(self.function, self.dimension, self.instance)
 
     def error_at(self, evaluations: int) -> float:
-        """The exact error of a run on a test bed after so many evaluations, or at its end."""
+        """Return the error of a run on a test bed after so many evaluations, or at its end."""
         if evaluations >= self.evaluations:
             return self.error
         if not self.trace or evaluations != next_checkpoint(evaluations):
@@ -63,7 +66,7 @@ class RunRecord:
         return min((error for count, error in self.trace if count <= evaluations), default=math.inf)
 
     def to_json(self) -> bytes:
-        """With a checksum of all the other fields."""
+        """Return the record as one line of JSON, which ends in a checksum of its fields."""
         fields = json.dumps(vars(self))
         return f'{fields[:-1]}, "checksum": "{checksum(fields.encode())}"}}\n'.encode()
 
@@ -72,7 +75,7 @@ class RunRecord:
         fields = json.loads(content)
         expected = fields.pop("checksum")
         written = content.removesuffix(f', "checksum": "{expected}"}}\n'.encode()) + b"}"
-        # Only a record that a tool has laid out anew needs the slower second test.
+        # The slower second test is only for a record that some tool has reformatted.
         if expected != checksum(written) and expected != checksum(json.dumps(fields).encode()):
             raise ValueError("its checksum differs")
         return cls(**fields)

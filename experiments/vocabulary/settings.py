@@ -20,6 +20,8 @@ _Scalar = Finite | int | str | bool
 
 
 class RunKey(NamedTuple):
+    """Identifies a run within its experiment. As text, it is the name of the run's folder."""
+
     function: int
     dimension: int
     instance: int
@@ -29,49 +31,51 @@ class RunKey(NamedTuple):
 
     @classmethod
     def from_name(cls, name: str) -> Self | None:
+        """Return the key of a folder name such as `f001_d02_i01`, or None for any other."""
         found = re.fullmatch(r"f(\d+)_d(\d+)_i(\d+)", name)
         key = found and cls(*map(int, found.groups()))
         return key if str(key) == name else None
 
 
 def run_keys(problems: Sequence[Sequence[int]], instances: Sequence[int]) -> list[RunKey]:
-    """Each (function, dimension) on every instance."""
+    """Return the keys of all runs: each (function, dimension) pair on every instance."""
     return [RunKey(f, d, instance) for f, d in problems for instance in instances]
 
 
 @dataclass(frozen=True)
 class Settings:
-    """Everything that decides a run's result, apart from its key."""
+    """An experiment's settings: all that decides a run's result, apart from the run's key."""
 
     solver: str
     options: Mapping[str, _Scalar]
     suite: str
     budget: Annotated[float, Meta(ge=1, le=_LARGEST, description="a number, at least 1")]
     seed: Annotated[int, Meta(ge=0, description="a whole number")]
-    # Some papers give every dimension the same number of evaluations.
+    # Whether `budget` is per run, as in some papers, and not per dimension.
     budget_is_total: bool = False
-    # A user's class may set any value.
+    # The revision of the solver's code. A user's class may set any value, not only a number.
     revision: _Scalar = 1
-    # Of a solver that is not built in.
+    # The hash of a user's solver; None for a built-in one.
     source_hash: str | None = None
 
     def evaluations(self, dimension: int) -> int:
-        """The budget of one run."""
+        """Return the budget of one run in that dimension, in evaluations."""
         return math.floor(Fraction(repr(self.budget)) * (1 if self.budget_is_total else dimension))
 
     def run_seed(self, key: RunKey) -> int:
+        """Derive a run's seed from the experiment's seed and the run's key."""
         sequence = np.random.SeedSequence(self.seed, spawn_key=key)
         return int(sequence.generate_state(1, np.uint64)[0])
 
     def differences(self, other: "Settings") -> list[str]:
-        """Phrases such as `budget 1e3 (not 1e4)`, with this one's value first."""
-        ours, theirs = self._flat(), other._flat()
+        """Describe each differing setting, with this value first: `budget 1e3 (not 1e4)`."""
+        here, there = self._flat(), other._flat()
         if self.solver != other.solver:
             return [f"solver {self.solver} (not {other.solver})"]
         return [
-            f"{key} {ours.get(key, 'unset')} (not {theirs.get(key, 'unset')})"
-            for key in ours | theirs
-            if ours.get(key) != theirs.get(key)
+            f"{key} {here.get(key, 'unset')} (not {there.get(key, 'unset')})"
+            for key in here | there
+            if here.get(key) != there.get(key)
         ]
 
     def _flat(self) -> dict[str, str]:

@@ -17,7 +17,7 @@ _PACKAGES = ("bbobkit", "coco-experiment", "numpy", "scipy", "numba", "cma")
 
 @dataclass(frozen=True)
 class Machine:
-    """Where a run was made."""
+    """The processor and the libraries with which a run was made."""
 
     processor: str
     # The versions of the distributions that the user's code has imported.
@@ -26,7 +26,7 @@ class Machine:
 
 @functools.cache
 def machine_with(modules: frozenset[str]) -> Machine:
-    """`modules` are top-level names."""
+    """Describe this machine, with the versions of the distributions of top-level `modules`."""
     # Looking them up reads the list of files of every distribution.
     owners = metadata.packages_distributions() if modules else {}
     names = sorted({name for module in modules for name in owners.get(module, ())} - {"bbobkit"})
@@ -50,6 +50,7 @@ def _processor() -> str:
 
 @functools.cache
 def package_versions() -> dict[str, str]:
+    """Return the installed versions of the packages that can change a run's result."""
     versions = {}
     for package in _PACKAGES:
         with contextlib.suppress(metadata.PackageNotFoundError):
@@ -58,14 +59,15 @@ def package_versions() -> dict[str, str]:
 
 
 def all_versions() -> dict[str, str]:
+    """Return the packages' versions with Python's and the platform, for the manifest."""
     system = f"{platform.system()} {platform.machine()}"
     return {**package_versions(), "python": platform.python_version(), "platform": system}
 
 
-def version_differences(theirs: Mapping[str, str], ours: Mapping[str, str]) -> str:
-    """Such as `numpy 2.3.1 (here 2.4.6)`; empty if the packages agree."""
+def version_differences(other: Mapping[str, str], here: Mapping[str, str]) -> str:
+    """List the packages whose versions differ, as in `numpy 2.3.1 (here 2.4.6)`."""
     return ", ".join(
-        f"{package} {theirs.get(package)} (here {ours.get(package)})"
+        f"{package} {other.get(package)} (here {here.get(package)})"
         for package in _PACKAGES
-        if theirs.get(package) != ours.get(package)
+        if other.get(package) != here.get(package)
     )

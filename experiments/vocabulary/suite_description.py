@@ -21,7 +21,7 @@ class Group(NamedTuple):
 class CocoLogs(NamedTuple):
     """How a suite is logged by cocoex, and what cocopp has for it."""
 
-    # In cocopp's folder: the functions' names, and the algorithm to which ERTs are relative.
+    # Files in cocopp's folder, with the functions' names and the reference algorithm's ERTs.
     names_file: str
     reference_file: str | None = None
     # Whether a run time counts the evaluations of the constraints beside the objective's.
@@ -47,7 +47,7 @@ class SuiteDescription:
     default_instances: Sequence[int] = FIRST_15
     # The instances of COCO's workshops, by the year from which each set holds.
     yearly_instances: Mapping[int, Sequence[int]] = field(default_factory=dict)
-    # By function id, unless `logs` names a file of them.
+    # The functions' names by id. Empty if `logs` names a file of them.
     function_names: Mapping[int, str] = field(default_factory=dict)
     groups: Mapping[str, Group] = field(default_factory=dict)
     # The first and the last target, as powers of ten. Errors up to the last count as 0.
@@ -62,12 +62,12 @@ class SuiteDescription:
 
     @property
     def coco_logs(self) -> CocoLogs | None:
-        """The `logs`, if they are in COCO's format, which cocopp and COCO's archive take."""
+        """The `logs` if they are in COCO's format, which cocopp can read; else None."""
         return self.logs if isinstance(self.logs, CocoLogs) else None
 
     @property
     def final_target(self) -> float | None:
-        """The error at which a run has solved any of its functions, if there is such a one."""
+        """The error at which a function counts as solved; None if the targets are not fixed."""
         return None if self.target_exponents is None else 10.0 ** self.target_exponents[1]
 
     @property

@@ -10,9 +10,9 @@ from msgspec import Meta
 
 from .settings import Finite
 
-# A penalty or NaN says little about an objective, so probes look for so many other values.
+# A penalty or NaN says little about an objective, so probes seek this many distinct values.
 INFORMATIVE_POINTS = 3
-# Another processor or library may round differently.
+# Values may differ by this share, since another processor or library may round differently.
 _ROUNDING = 1e-12
 
 _Range = Annotated[
@@ -24,7 +24,7 @@ _Range = Annotated[
 class Probes:
     """How a user's objective behaved at a fixed series of points, under a fixed seed."""
 
-    # None where the objective failed.
+    # The value at each probe point; None where the objective failed.
     values: Sequence[float | None]
     # Whether one point can give several values.
     noisy: bool = False
@@ -34,14 +34,14 @@ class Probes:
 
 @dataclass(frozen=True)
 class ProblemFacts:
-    """Everything about a user's problem but its objective."""
+    """What is stored about a user's problem: everything but the objective itself."""
 
     name: str
     bounds: Sequence[_Range]
     optimum: Finite | None
     # The error up to which a run counts as solved.
     tolerance: Finite | None = None
-    # None until a command of format 3 asks for this problem.
+    # The objective's probes; None until a command of format 3 has asked for this problem.
     probes: Probes | None = None
 
 
@@ -64,7 +64,7 @@ class CodeVersion:
 
 
 def informative_points(probes: Probes) -> list[int]:
-    """Return the first points that have distinct finite values, or else the very first."""
+    """Return the first few probe points that have distinct finite values, or else point 0."""
     first: dict[float, int] = {}
     for point, value in enumerate(probes.values):
         if value is not None and math.isfinite(value):
@@ -73,41 +73,42 @@ def informative_points(probes: Probes) -> list[int]:
 
 
 def informative_values(probes: Probes) -> list[float]:
+    """Return the probes' values at their informative points."""
     values = (probes.values[point] for point in informative_points(probes))
     return [value for value in values if value is not None]
 
 
-def is_same_value(then: float, now: float, probes: Probes) -> bool:
-    """Whether two values differ by rounding at most. Near 0, the probes give the scale for that."""
+def is_same_value(old: float, new: float, probes: Probes) -> bool:
+    """Return whether two values differ by rounding at most. Near 0, the probes set the scale."""
     scale = min([1.0, *map(abs, informative_values(probes))])
-    both_nan = math.isnan(then) and math.isnan(now)
-    return both_nan or math.isclose(then, now, rel_tol=_ROUNDING, abs_tol=_ROUNDING * scale)
+    both_nan = math.isnan(old) and math.isnan(new)
+    return both_nan or math.isclose(old, new, rel_tol=_ROUNDING, abs_tol=_ROUNDING * scale)
 
 
 def contradiction(stored: Probes, fresh: Probes) -> tuple[float, float] | None:
-    """Return two values at one point that show two surveys to be of different objectives."""
+    """Return an (old, new) pair of values that shows two objectives to differ, if any does."""
     pairs = [
-        (then, now)
-        for then, now in zip(stored.values, fresh.values, strict=False)
-        if then is not None and now is not None
+        (old, new)
+        for old, new in zip(stored.values, fresh.values, strict=False)
+        if old is not None and new is not None
     ]
-    differing = [(then, now) for then, now in pairs if not is_same_value(then, now, stored)]
+    differing = [(old, new) for old, new in pairs if not is_same_value(old, new, stored)]
     if not differing or not (stored.repeatable or fresh.repeatable):
         return None
-    # If only one survey met unseeded noise, that may be rare noise, which spares most values.
+    # If only one side met unseeded noise, that may be rare noise: then all values must differ.
     is_sure = stored.repeatable == fresh.repeatable or len(differing) == len(pairs)
     return differing[0] if is_sure else None
 
 
 def noise_warnings(problems: Iterable[ProblemFacts]) -> Iterator[str]:
-    """Say which problems are noisy, and what that does to the numbers."""
-    probes = [(own.name, own.probes) for own in problems if own.probes]
-    if noisy := dict.fromkeys(name for name, own in probes if own.noisy):
+    """Yield warnings that say which problems are noisy, and what that does to the results."""
+    probed = [(problem.name, problem.probes) for problem in problems if problem.probes]
+    if noisy := dict.fromkeys(name for name, probes in probed if probes.noisy):
         yield (
             f"The values of {', '.join(noisy)} are noisy. A run is scored by the lowest value that "
             "it saw, which is a lucky draw: errors, ranks and “solved” may all be too good."
         )
-    if unseeded := dict.fromkeys(name for name, own in probes if not own.repeatable):
+    if unseeded := dict.fromkeys(name for name, probes in probed if not probes.repeatable):
         yield (
             f"The noise of {', '.join(unseeded)} does not follow the seed. So its runs cannot be "
             "repeated, and its values cannot confirm that stored runs are of the same function."

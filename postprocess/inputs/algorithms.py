@@ -38,7 +38,7 @@ def _read(source: DataSource, root: Path) -> tuple[list[Algorithm], list[str]]:
     notes = Notes(root, source.origin)
 
     def as_named(text: str) -> str:
-        """The store's messages have the files' real places, which may be temporary."""
+        """Replace the temporary folder in a message with the name that the user gave."""
         return text if root == source.path else text.replace(str(root), source.origin)
 
     try:
@@ -58,7 +58,7 @@ def _read(source: DataSource, root: Path) -> tuple[list[Algorithm], list[str]]:
 
 
 def _read_tree(source: DataSource, notes: Notes) -> Iterator[Algorithm]:
-    """An experiment stays one wherever it lies. As plain COCO data it would lose its failures."""
+    """Yield the algorithms below a folder. Experiments are read as such, with their failures."""
     files = list(walk_files(notes.root))
     folders = sorted(filter(None, set(map(experiment_of, files))))
     experiments = list(map(Experiment.open, folders))
@@ -76,6 +76,7 @@ def _read_tree(source: DataSource, notes: Notes) -> Iterator[Algorithm]:
 
 
 def _read_indexes(files: list[str], notes: Notes) -> list[Entry]:
+    """Read the entries of all index files, and warn of data files that none of them lists."""
     entries, ioh_entries = [], []
     for file in files:
         if coco.is_index(file):

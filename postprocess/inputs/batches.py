@@ -23,7 +23,10 @@ def group(entries: Iterable[Entry], key: Callable[[Entry], Key]) -> dict[Key, li
 def split_algorithms(
     entries: list[Entry], manifests: list[Path], source: DataSource, notes: Notes
 ) -> Iterator[tuple[str, list[Entry]]]:
-    """The name and the entries of each algorithm. `manifests` are those of experiments nearby."""
+    """Split entries into algorithms, and yield the name and the entries of each.
+
+    `manifests` are those of bbobkit's experiments in the same source, whose folders are taken.
+    """
     if source.kind == "archive":  # One algorithm, however its author arranged it.
         yield source.name, entries
         return
@@ -63,7 +66,7 @@ def _rivals(entries: list[Entry], folder: Path) -> Iterator[list[Entry]]:
 
 
 def own_folder(files: set[Path], everything: set[Path], folder: Path) -> str:
-    """The name of the first sub-folder that sets `files` apart; empty if there is none."""
+    """Name the first sub-folder that holds `files` and no others of `everything`, or ""."""
     while (
         files != everything
         and len(names := {_sub_folder(file, folder) for file in files}) == 1

@@ -35,7 +35,7 @@ def is_index(file: str) -> bool:
 
 
 def read_index(file: Path, notes: Notes) -> list[Entry]:
-    """Each entry has a header, a comment and a line that names a data file and its runs."""
+    """Read an `.info` file. Each entry has a header, a comment, and a data file with its runs."""
     try:
         lines = list(_lines(read_text(file)))
     except DamagedFile as damage:
@@ -49,6 +49,7 @@ def read_index(file: Path, notes: Notes) -> list[Entry]:
 
 
 def _lines(text: str) -> Iterator[tuple[int, str]]:
+    """Yield the non-empty lines with their numbers, splitting off headers that are glued on."""
     for number, whole in enumerate(text.split("\n"), start=1):
         glued = "=" in whole and _DATA_LINE.match(whole) and not whole.startswith("%")
         for line in _GLUED_HEADER.split(whole, maxsplit=1) if glued else [whole]:
@@ -57,6 +58,7 @@ def _lines(text: str) -> Iterator[tuple[int, str]]:
 
 
 def _section(file: Path, lines: list[tuple[int, str]], notes: Notes) -> Iterator[Entry]:
+    """Yield the entries of one header and the lines below it, and warn of lines that are odd."""
     (start, header), *rest = lines
     fields = {_SYNONYMS.get(key, key): a or b or c for key, a, b, c in _FIELD.findall(header)}
     name = fields.get("algId", "")
@@ -94,7 +96,7 @@ def _section(file: Path, lines: list[tuple[int, str]], notes: Notes) -> Iterator
 
 
 def _runs_by_file(line: str, file: Path, number: int) -> list[tuple[str, list[ListedRun]]]:
-    """In old data one line may name several files."""
+    """Parse a line that lists a data file and its runs. In old data it may list several."""
     files: list[tuple[str, list[ListedRun]]] = []
     for item in filter(None, map(str.strip, line.split(","))):
         if _DATA_LINE.match(item):
@@ -115,7 +117,7 @@ def read_trials(
     notes: Notes,
     facts: RunFacts | None = None,
 ) -> list[Trial]:
-    """`index` is the name of the file that lists the `runs`."""
+    """Read the trials of `runs` from a `.dat` file and its `.tdat`. The file `index` lists them."""
     cut_off = runs[-1].evaluations is None
     hits = _read_tables(dat, cut_off, suite, notes)
     # A run that was cut off may not have reached the disk at all.
@@ -157,14 +159,14 @@ def read_trials(
 
 
 def _drop_unlisted(tables: list[Log], listed: int, file: Path, index: str, notes: Notes) -> None:
-    """Runs that the index does not list have no instance, so nothing can be done with them."""
+    """Remove the runs that the index does not list, with a warning: their instance is unknown."""
     if len(tables) > listed:
         notes.warn(file, f"{miscount(tables, listed, index)}; the further ones were left out")
         del tables[listed:]
 
 
 def _read_tables(file: Path, cut_off: bool, suite: SuiteDescription, notes: Notes) -> list[Log]:
-    """One table for each run in the file. A comment line starts the next."""
+    """Return a table of evaluations and errors for each run. A comment line starts a run."""
     text = read_text(file)
     if cut_off:
         text = text[: text.rfind("\n") + 1]
@@ -183,8 +185,11 @@ def _read_tables(file: Path, cut_off: bool, suite: SuiteDescription, notes: Note
 
 
 def restarts_are_trials(trials: Mapping[ProblemKey, list[Trial]]) -> bool:
-    """COCO's example script logs each restart as another trial of the instance. Only in 2009 were
-    repeats independent: instances 1-5, three times, with a slip here and there."""
+    """Return whether repeated trials of an instance are restarts, and not independent runs.
+
+    COCO's example script logs each restart as another trial. Only in 2009 were repeats independent:
+    instances 1-5, three times each, with a slip here and there.
+    """
     counts = [Counter(trial.instance for trial in group) for group in trials.values()]
     beyond = sum(not counted <= _INSTANCES_2009 for counted in counts)
     if _INSTANCES_2009 in counts and beyond <= len(counts) / 10:

@@ -15,6 +15,8 @@ _DATA_FILE = re.compile(rf"\.(info|[trm]?dat|jsonl?)$|(^|[/\\]){FAILURES_FOLDER}
 
 
 class DamagedFile(Exception):
+    """A data file cannot be used. `reason` says why, in words for the user."""
+
     def __init__(self, file: Path, reason: str) -> None:
         super().__init__(f"{file}: {reason}")
         self.file = file
@@ -30,9 +32,11 @@ class Notes(list[str]):
         self._flaws: Counter[Path] = Counter()
 
     def shown(self, file: Path) -> Path:
+        """Return a file's path as the user knows it, and not as it was unpacked."""
         return Path(self.origin, file.relative_to(self.root))
 
     def warn(self, file: Path, reason: str) -> None:
+        """Add a warning about a file, unless that file has too many already."""
         self._flaws[file] += 1
         if self._flaws[file] <= _MOST_PER_FILE:
             self.append(f"{self.shown(file)}: {reason}.")
@@ -41,18 +45,18 @@ class Notes(list[str]):
 
 
 def is_data_file(path: str) -> bool:
-    """Whether a report may read the file."""
+    """Return whether the path has the name of a file that a report reads."""
     return _DATA_FILE.search(path) is not None
 
 
 def relative_path(text: str) -> Path | None:
-    """A path with either kind of slash; None if it leads out of the folder that it starts in."""
+    """Parse a path with either kind of slash. Return None if it is absolute or has `..`."""
     path = PureWindowsPath(text)
     return None if path.anchor or ".." in path.parts else Path(*path.parts)
 
 
 def named_file(index_file: Path, text: str, root: Path) -> Path | None:
-    """The file that `index_file` names, with either kind of slash; None if it is outside `root`."""
+    """Resolve a path that `index_file` names. Return None if it lies outside `root`."""
     if PureWindowsPath(text).anchor:
         return None
     file = os.path.normpath(os.path.join(os.path.dirname(index_file), text.replace("\\", "/")))
@@ -60,12 +64,12 @@ def named_file(index_file: Path, text: str, root: Path) -> Path | None:
 
 
 def walk_files(folder: Path) -> Iterator[str]:
-    """The files below `folder` in a fixed order, less what tools and macOS leave there.
+    """Yield the files below `folder` in a fixed order, except hidden ones and macOS's.
 
-    A folder that cannot be listed stands for its files, with a final slash.
-    Strings, not paths: even an unchanged report walks tens of thousands of them.
+    A folder that cannot be listed is yielded itself, with a final slash. The paths are strings for
+    speed: even an unchanged report walks tens of thousands of them.
     """
-    # Links may form a loop. Real paths tell, where inodes cannot: some file systems have none.
+    # Links may form a loop. Real paths detect it; inodes are missing on some file systems.
     seen = set()
     waiting = [(str(folder), os.path.realpath(folder))]
     while waiting:
@@ -93,6 +97,7 @@ def walk_files(folder: Path) -> Iterator[str]:
 
 
 def read_text(file: Path) -> str:
+    """Read a UTF-8 or UTF-16 file with any kind of line end, or raise `DamagedFile`."""
     try:
         raw = read_file(file)
     except OSError as error:

@@ -1,4 +1,4 @@
-"""Scoring a suite whose targets are fixed: COCO's, or a test bed. cocopp's files give the rest."""
+"""The targets, names and reference ERTs of suites with fixed targets: COCO's and the test beds."""
 
 import re
 import tarfile
@@ -24,9 +24,10 @@ def targets_of(suite: SuiteDescription) -> Floats:
 
 
 def with_fixed_targets(suite: SuiteDescription) -> ScoredSuite:
+    """Return a suite with its targets, and for COCO's, cocopp's names and reference ERTs."""
     assert suite.target_exponents
     (first, last), targets = suite.target_exponents, targets_of(suite)
-    offered = [5 * (first - own) for own in _TABLE_EXPONENTS if last < own <= first]
+    offered = [5 * (first - power) for power in _TABLE_EXPONENTS if last < power <= first]
     offered.append(len(targets) - 1)
     names, resolution, reference = suite.function_names, 0.0, {}
     if logs := suite.coco_logs:

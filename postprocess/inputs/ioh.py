@@ -18,14 +18,14 @@ from ..model import NO_LINES, Log, ProblemKey, Trial, best_so_far
 from .files import DamagedFile, Notes, read_text
 from .logs import Entry, ListedRun, find_data_file, miscount, read_table
 
-# Other suites use the same numbers, and most logs name no suite.
+# bbob's functions are known by name: other suites share their ids, and most logs name no suite.
 _BBOB_FUNCTIONS = """Sphere Ellipsoid Rastrigin BuecheRastrigin LinearSlope AttractiveSector
     StepEllipsoid Rosenbrock RosenbrockRotated EllipsoidRotated Discus BentCigar SharpRidge
     DifferentPowers RastriginRotated Weierstrass Schaffers10 Schaffers1000 GriewankRosenbrock
     Schwefel Gallagher101 Gallagher21 Katsuura LunacekBiRastrigin"""
 # Versions differ in their capitals: up to 0.3.9, f19 was GriewankRosenBrock.
 _NAMES = dict(enumerate(_BBOB_FUNCTIONS.lower().split(), start=1))
-# The first two may hold any function, so their values must tell the suite.
+# ioh's name of a suite -> ours. The first two may hold any function, so values must tell.
 _SUITES = {"unknown_suite": "", "real": "", "bbob": "bbob", "sbox": "bbob-boxed"}
 _DEFAULT_NAME = "algorithm_name"
 _INDEX_NAME = re.compile(r"IOHprofiler_.*\.json")
@@ -40,7 +40,7 @@ _LAYOUT = re.compile(
     .*\n\s*"scenarios":\ (?P<scenarios>\[.*\])\s*\}\s*""",
     re.DOTALL | re.VERBOSE,
 )
-# They follow a run's best point. One named "evals" or "instance" would hide the run's own.
+# A user's attributes follow a run's best point. One named "evals" would hide the run's own.
 _RUN_ATTRIBUTES = re.compile(r'(?<=\]\}), ".*?(?=\}(?:,\s*\{"instance"|\s*\n\s*\]))', re.DOTALL)
 _NOT_FINITE = re.compile(r"(?<=[ \[])-?(?:inf|nan)(?=[,\]}])")
 # The logs have ten decimals, and skip smaller improvements.
@@ -52,12 +52,13 @@ def is_index(file: str) -> bool:
 
 
 def label_of(entry: Entry) -> str:
-    """The name that the user gave the algorithm, as one line. ioh numbers its folders itself."""
+    """Return the name that the user gave the algorithm, as one line; "" for ioh's default."""
     name = "".join(filter(str.isprintable, " ".join(entry.algorithm.split())))
     return "" if name == _DEFAULT_NAME else name
 
 
 def read_index(file: Path, notes: Notes) -> list[Entry]:
+    """Read the entries of a JSON index. One that is damaged is skipped with a warning."""
     try:
         return _entries(file, _load(read_text(file)), notes)
     except DamagedFile as damage:
@@ -71,7 +72,7 @@ def read_index(file: Path, notes: Notes) -> list[Entry]:
 
 
 def _load(text: str) -> Any:
-    """ioh's JSON is not always JSON: it escapes no text, and writes `inf` and `nan`.
+    """Parse an index, which is not always JSON: ioh escapes no text, and writes `inf` and `nan`.
 
     Its text is taken literally even where it is valid, or `C:\\new` would hold a line break.
     """
@@ -113,7 +114,7 @@ def _listed(run: dict[str, Any]) -> ListedRun:
 
 
 def read_trials(dat: Path, runs: list[ListedRun], index: str, notes: Notes) -> list[Trial]:
-    """`index` is the name of the file that lists the `runs`."""
+    """Read the trials of `runs` from a `.dat` file. The file called `index` lists them."""
     tables = _read_tables(dat, notes)
     if len(tables) > len(runs):
         notes.warn(dat, f"{miscount(tables, len(runs), index)}; the others were left out")
@@ -137,7 +138,7 @@ def read_trials(dat: Path, runs: list[ListedRun], index: str, notes: Notes) -> l
 
 
 def _with_best(run: ListedRun, table: Log) -> Log:
-    """Add the run's best line. The index has all its digits, so no line may round to less."""
+    """Add the index's best line to a run's table, and raise errors that were rounded below it."""
     [[_, error]] = run.best
     table = np.concatenate([run.best, table])
     table[(error - _LAST_DECIMAL < table[:, 1]) & (table[:, 1] < error), 1] = error
@@ -145,14 +146,14 @@ def _with_best(run: ListedRun, table: Log) -> Log:
 
 
 def _holds(run: ListedRun, table: Log) -> bool:
-    """Whether the table has the run's best error, no later than the index says."""
+    """Return whether the table has the run's best error, no later than the index says."""
     [[evaluations, error]] = run.best
     errors = table[table[:, 0] <= evaluations, 1]
     return bool(np.isclose(errors, error, rtol=_PRECISION, atol=_PRECISION).any())
 
 
 def _read_tables(file: Path, notes: Notes) -> list[Log]:
-    """One table for each run in the file. A line of column names starts the next."""
+    """Return a table of evaluations and errors for each run. Column names start a run."""
     text = read_text(file).replace("None", "nan")
     # A run that is under way may end in the middle of a line.
     _, *blocks = re.split(r"^(?=evaluations\b)", text[: text.rfind("\n")], flags=re.MULTILINE)

@@ -61,7 +61,7 @@ def with_suites(entries: list[Entry], notes: Notes) -> Iterator[Entry]:
 
 
 def _fits(entry: Entry, suite: str) -> bool | None:
-    """Whether each run's best value is the suite's error at its best point; None if none tells."""
+    """Return whether each run's best value is the suite's error there; None if none can tell."""
     fits = None
     for run in entry.runs:
         x, logged = np.array(run.best_x), run.best[0, 1]
@@ -93,6 +93,7 @@ def _is_safe(entry: Entry, suite: str, run: ListedRun) -> bool:
 def _error_function(
     suite: str, problem: ProblemKey, instance: int
 ) -> Iterator[Callable[[Floats], float]]:
+    """Yield a function that returns COCO's error at a point, without logging it."""
     import cocoex  # Other data have no use for it.
 
     bare = cocoex.BareProblem("bbob", *problem, instance)
@@ -110,7 +111,7 @@ def _error_function(
 
 
 def warn_of_penalties(name: str, entries: list[Entry], notes: Notes) -> str:
-    """Warn if one algorithm's errors may lack a penalty. Return what had to be assumed."""
+    """Warn if an algorithm's errors may lack a penalty. Return a remark on what was assumed."""
     leaves_box = any(_is_outside(run) for entry in entries for run in entry.runs)
     too_low, unknown = set(), set()
     for entry in entries:
@@ -134,8 +135,8 @@ def warn_of_rounding(name: str, trials: Mapping[ProblemKey, list[Trial]], notes:
     """Warn of lines that show the final target itself, for they may have just missed it."""
     if unsure := [
         problem.function
-        for problem, own in trials.items()
-        for trial in own
+        for problem, runs in trials.items()
+        for trial in runs
         if np.isclose(trial.hits[:, 1], 1e-8, rtol=1e-12, atol=0).any()
     ]:
         notes.append(
@@ -153,7 +154,7 @@ def _is_outside(run: ListedRun) -> bool:
 
 
 def _has_position_outside(entry: Entry) -> bool | None:
-    """None if the data file holds no positions. They are its last columns."""
+    """Return whether a logged point lies outside the box; None if the file logs no points."""
     dimension = entry.problem.dimension
     try:
         names, *lines, _ = read_text(entry.data_file).split("\n")

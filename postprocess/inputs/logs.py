@@ -18,19 +18,19 @@ _DIMENSION_IN_NAME = re.compile(r"DIM(\d+)")
 
 
 class ListedRun(NamedTuple):
-    """A run, as its index knows it."""
+    """A run as an index file lists it."""
 
     instance: int
     evaluations: int | None
-    """None if the run broke off."""
+    """The run's length in evaluations; None if it broke off."""
     best: Log = NO_LINES
     best_x: Sequence[float] = ()
-    """Only ioh lists a run's best line and point."""
+    """The best (evaluations, error) line and the best point, which only ioh lists."""
 
 
 @dataclass(frozen=True)
 class Entry:
-    """Some runs on one problem, in one data file."""
+    """An entry of an index file: some runs on one problem, and the data file that holds them."""
 
     index_file: Path
     suite: str
@@ -42,7 +42,7 @@ class Entry:
 
 
 def find_data_file(index_file: Path, text: str, problem: ProblemKey, notes: Notes) -> Path | None:
-    """The file that an index lists under `problem`. One that is left out gets a warning."""
+    """Return the data file that an index lists, or warn and return None if it is unfit."""
     if (file := named_file(index_file, text, notes.root)) is None:
         notes.warn(index_file, f"{text} lies outside the data that were named, so it was left out")
         return None
@@ -85,4 +85,5 @@ def read_table(lines: list[str], columns: Sequence[int], file: Path, run: int, n
 
 
 def miscount(tables: list[Log], listed: int, index: str) -> str:
+    """Say that a data file holds another number of runs than its index lists."""
     return f"it holds {count(len(tables), 'run')}, and {index} lists {listed}"

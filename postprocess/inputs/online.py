@@ -54,7 +54,7 @@ def fetch(name: str) -> Path:
 
 
 def _read_index(file: Path) -> dict[str, str]:
-    """The checksum of each data set on a suite that the report reads."""
+    """Return the checksum of each data set on a suite that the report reads, by its path."""
     try:
         rows = ast.literal_eval(read_text(file).strip())
         entries = {str(row[0]): str(row[1]) for row in rows if row[0] != "_url_"}
@@ -66,7 +66,7 @@ def _read_index(file: Path) -> dict[str, str]:
 
 
 def _matches(name: str, entries: dict[str, str]) -> list[str]:
-    """The entries that hold `name`; a whole name, with or without its author, beats a part."""
+    """Return the entries that contain `name`. A whole name, even without its author, wins."""
     wanted = name.casefold()
     partial = [entry for entry in entries if wanted in entry.casefold()]
     last = stem(Path(wanted))

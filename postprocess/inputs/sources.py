@@ -22,6 +22,8 @@ HOW_TO_MAKE_DATA = "make some with `bbobkit run shade-lm` or `make bbob ALG=shad
 
 @dataclass(frozen=True)
 class DataSource:
+    """A place to read data from: an experiment, a folder, a packed file or a download."""
+
     kind: Literal["experiment", "folder", "packed", "archive"]
     path: Path
     name: str
@@ -54,6 +56,7 @@ def _is_archive_name(argument: str) -> bool:
 
 
 def _expand(argument: str, notes: list[str]) -> Iterator[DataSource]:
+    """Yield the sources that one argument stands for, such as each experiment in a folder."""
     if _is_archive_name(argument):
         path = online.fetch(argument.removeprefix(ARCHIVE_PREFIX))
         yield DataSource("archive", path, stem(path), argument)
@@ -88,7 +91,7 @@ def _holds_data(folder: Path) -> bool:
 
 
 def experiment_of(file: str) -> str | None:
-    """The folder of the experiment of which `file` records a run or a failure, if it does."""
+    """Return the experiment's folder if `file` records one of its runs or failures."""
     if not file.endswith((RECORD_FILE, ".txt")):
         return None
     folder, inner = os.path.split(os.path.dirname(file))
@@ -97,7 +100,7 @@ def experiment_of(file: str) -> str | None:
 
 
 def _numbers_in_order(experiment: Experiment) -> str:
-    """A sweep should read 2, 5, 10."""
+    """Return a sort key for an experiment's name, by which a sweep reads 2, 5, 10."""
     return re.sub(r"(?<![\d.])\d+", lambda digits: digits[0].zfill(20), experiment.name)
 
 

@@ -13,6 +13,7 @@ from .logs import Entry
 
 
 def assemble(entries: list[Entry], name: str, notes: Notes) -> Algorithm:
+    """Read the data files of `entries` into one algorithm, skipping files that are copies."""
     trials: dict[ProblemKey, list[Trial]] = defaultdict(list)
     originals: dict[object, Path] = {}
     for file, of_file in group(entries, lambda entry: entry.data_file).items():
@@ -40,6 +41,7 @@ def assemble(entries: list[Entry], name: str, notes: Notes) -> Algorithm:
 
 
 def _read(file: Path, entries: list[Entry], notes: Notes) -> list[Trial]:
+    """Read the trials in one data file, in either format, or warn and return none."""
     index_file, runs = entries[0].index_file, [run for entry in entries for run in entry.runs]
     if len({entry.problem for entry in entries}) > 1:
         notes.warn(file, "it is listed under several problems, so its runs were left out")
@@ -54,6 +56,7 @@ def _read(file: Path, entries: list[Entry], notes: Notes) -> list[Trial]:
 
 
 def _broken_off(name: str, trials: dict[ProblemKey, list[Trial]]) -> list[str]:
+    """Return a warning about the runs that broke off, if there are any."""
     problems = [p for p in trials for trial in trials[p] if trial.ending is Ending.BROKE_OFF]
     if not problems:
         return []

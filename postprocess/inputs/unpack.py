@@ -26,7 +26,7 @@ def is_packed(path: Path) -> bool:
 
 
 def stem(path: Path) -> str:
-    """The file's name without `.tgz` and the like."""
+    """Return the file's name without `.tgz` or a like suffix."""
     for suffix in PACKED_SUFFIXES:
         if path.name.lower().endswith(suffix):
             return path.name[: -len(suffix)] or path.name

@@ -13,6 +13,8 @@ Protocol = Literal["quick", "default", "full"]
 
 @dataclass(frozen=True)
 class Table:
+    """A table of our figures beside a paper's, with its cells as text."""
+
     title: str
     header: Sequence[str]
     rows: Sequence[Sequence[str]]
@@ -20,14 +22,18 @@ class Table:
 
 @dataclass(frozen=True)
 class Verdict:
-    """A criterion with our figure beside it, in one sentence. None if too little was run to say."""
+    """Whether our results meet one criterion of a replication."""
 
+    # The criterion and our figure, in one sentence.
     statement: str
+    # None if too little was run to say.
     holds: bool | None
 
 
 @dataclass(frozen=True)
 class Comparison:
+    """The outcome of a replication: tables, verdicts, and notes on how to read them."""
+
     tables: Sequence[Table]
     verdicts: Sequence[Verdict]
     notes: Sequence[str] = ()
@@ -35,7 +41,9 @@ class Comparison:
 
 @dataclass(frozen=True)
 class Paper:
+    """A paper's replication: the experiments to run, and how to compare their results."""
+
     citation: str
     plans: Callable[[Protocol], list[Plan]]
-    # Gets one complete result per plan, in their order.
+    # Takes one complete result per plan, in the plans' order.
     compare: Callable[[Protocol, Sequence[Result]], Comparison]

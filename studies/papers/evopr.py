@@ -65,6 +65,7 @@ def _compare(protocol: Protocol, results: Sequence[Result]) -> Comparison:
 
 
 def _compare_final(results: Sequence[Result]) -> Comparison:
+    """Compare our mean errors with those of the paper's final experiment, Tables 12 to 16."""
     errors: dict[int, dict[int, list[float]]] = {}
     for result in results:
         for key, record in sorted(result.records.items()):

@@ -20,6 +20,8 @@ _NOTE = (
 
 
 class _Variant(NamedTuple):
+    """A solver with the options of one row of Table 4 or 5."""
+
     solver: str
     options: tuple[tuple[str, object], ...]
 
@@ -39,7 +41,7 @@ _TABLES = {
         **{f"EvoPR, b = {b}": _Variant("evopr", (("reference_size", b),)) for b in (4, 8, 12)},
     },
 }
-# The one that both tables have is run once.
+# The variant that is in both tables is run only once.
 _VARIANTS = list(dict.fromkeys(variant for rows in _TABLES.values() for variant in rows.values()))
 PLAN_COUNT = len(_VARIANTS)
 
@@ -62,6 +64,7 @@ def variant_plans(dimensions: Ids, runs: int) -> list[Plan]:
 
 
 def compare_variants(results: Sequence[Result]) -> Comparison:
+    """Compare the results of `variant_plans`, in their order, with Tables 4 and 5."""
     dimensions = sorted({key.dimension for key in results[0].records})
     means = {
         variant: [

@@ -13,7 +13,7 @@ _SUSPICIOUS_RATIO = 0.1
 
 
 def published_rows(name: str) -> list[dict[str, float]]:
-    """A file in data/, without the comments that credit its source."""
+    """Read a paper's table from a CSV file in data/, skipping the comments that credit it."""
     text = (resources.files(__package__) / "data" / name).read_text(encoding="utf-8")
     lines = (line for line in text.splitlines() if not line.startswith("#"))
     return [{key: float(cell) for key, cell in row.items()} for row in csv.DictReader(lines)]
@@ -21,12 +21,12 @@ def published_rows(name: str) -> list[dict[str, float]]:
 
 @dataclass(frozen=True)
 class Match:
-    """One problem: the errors of our runs, and the paper's row."""
+    """The errors of our runs on one problem, and the paper's row for that problem."""
 
     name: str
     errors: Sequence[float]
     published: Mapping[str, float]
-    # A median below this agrees with any other.
+    # If our median is below this, it agrees with the paper's whatever that is.
     negligible: float = 0.0
 
     @property
@@ -60,7 +60,7 @@ def table_of(title: str, matches: Sequence[Match]) -> Table:
 
 
 def verdict_of(criterion: str, matches: Sequence[Match], needed: int, total: int) -> Verdict:
-    """Undecided unless all `total` problems were run."""
+    """Judge whether `needed` problems agree. It is undecided unless all `total` were run."""
     count = sum(match.holds for match in matches)
     statement = f"{criterion} on {count} of {len(matches)} problems; needed: {needed} of {total}."
     return Verdict(statement, count >= needed if len(matches) == total else None)

@@ -17,7 +17,7 @@ _NEEDED = 20
 
 
 def _plans(protocol: Protocol) -> list[Plan]:
-    """The default is the paper's whole protocol already."""
+    """Plan the runs. The default protocol is already the paper's whole one."""
     quick = protocol == "quick"
     return plan_experiments(
         "mvmo",

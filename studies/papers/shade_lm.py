@@ -33,13 +33,15 @@ _SHOWN_TARGETS = (1e-1, 1e-7)
 
 @dataclass(frozen=True)
 class _Cell:
+    """Our ERT and the authors' for one function and one target."""
+
     function: int
     target: float
-    # Where no run reached the target, this is a lower bound: all the evaluations spent.
+    # Our ERT. If no run reached the target, it is a lower bound: all the evaluations spent.
     ours: float
     reached: bool
     theirs: float
-    # Below 10·D an ERT is the luck of the first points; near the budget our runs are cut short.
+    # Whether the cell is judged. Below 10·D an ERT is luck; near the budget our runs are cut off.
     counts: bool
 
     @property
@@ -92,7 +94,7 @@ def _compare(protocol: Protocol, results: Sequence[Result]) -> Comparison:
 
 
 def _outcomes(results: Sequence[Result]) -> Iterator[dict[ProblemKey, Outcome]]:
-    """The ERT as the report has it."""
+    """Yield each result's run times and ERT by problem, computed as in the report."""
     suite = with_fixed_targets(_BBOB)
     for source in find_sources([str(result.path) for result in results])[0]:
         [algorithm], _ = read_source(source)
@@ -123,11 +125,11 @@ def _table(title: str, cells: Sequence[_Cell]) -> Table:
         header += [f"Our ERT to {target:g}", "Theirs"]
     rows = []
     for function in sorted({cell.function for cell in cells}):
-        own = {cell.target: cell for cell in cells if cell.function == function}
+        by_target = {cell.target: cell for cell in cells if cell.function == function}
         row = [f"f{function}"]
-        for cell in map(own.__getitem__, _SHOWN_TARGETS):
+        for cell in map(by_target.__getitem__, _SHOWN_TARGETS):
             row += [f"{'' if cell.reached else '>'}{cell.ours:,.0f}", f"{cell.theirs:,.0f}"]
-        ratios = [cell.ratio for cell in own.values() if cell.counts]
+        ratios = [cell.ratio for cell in by_target.values() if cell.counts]
         mean = f"{statistics.geometric_mean(ratios):.2f}" if ratios else "-"
         rows.append([*row, str(len(ratios)), mean])
     return Table(title, [*header, "Cells", "Mean ratio"], rows)

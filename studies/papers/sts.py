@@ -37,12 +37,12 @@ _RUNS, _PAPERS_RUNS, _NEEDED_OF_40 = 5, 25, 32
 
 
 def is_optimal(function: int, gap: float) -> bool:
-    """§4: within ε of the optimum, relatively unless that is 0."""
+    """Return whether a gap is optimal by §4: at most ε·|f*|, or ε if the optimum f* is 0."""
     return gap <= _EPSILON * (abs(FUNCTIONS[function].optimum) or 1)
 
 
 def _plans(protocol: Protocol) -> list[Plan]:
-    """The variants of Table 5, then Tables 6 and 7, then CEC 2005 if it is installed."""
+    """Plan the variants of Table 5, then Tables 6 and 7, then CEC 2005 if it is installed."""
     instances = {"quick": "1", "default": f"1-{_RUNS}", "full": f"1-{_PAPERS_RUNS}"}[protocol]
     on_lm = partial(plan_experiments, "sts", suite="lm", instances=instances, budget_is_total=True)
     plans = [
@@ -79,10 +79,12 @@ def _median_gaps(result: Result) -> dict[int, float]:
 
 
 def _optima(gaps: Iterable[tuple[int, float]]) -> int:
+    """Count the (function, gap) pairs that are optimal."""
     return sum(is_optimal(function, gap) for function, gap in gaps)
 
 
 def _optima_by_run(result: Result) -> list[int]:
+    """Count the functions whose optimum was found, for each instance."""
     records = result.records.values()
     return [
         _optima((r.function, abs(r.error)) for r in records if r.instance == instance)
@@ -91,6 +93,7 @@ def _optima_by_run(result: Result) -> list[int]:
 
 
 def _method(result: Result) -> str:
+    """Name a result's variant as Table 5 does, with any other reading of the paper."""
     options = result.plan.settings.options
     readings = {"line_first": "line search first", "fixed_grid": "fixed grid"}
     chosen = [text for option, text in readings.items() if options.get(option)]
@@ -98,7 +101,7 @@ def _method(result: Result) -> str:
 
 
 def _summary(results: Sequence[Result]) -> Table:
-    """The paper ran each function once, so our row is the median of such runs."""
+    """Tabulate Tables 5 and 6. The paper ran each function once, so we show the median run."""
     figures = {(row["table"], row["variant"]): row for row in published_rows("sts_lm.csv")}
     rows = []
     for result in results:
@@ -128,7 +131,7 @@ def _table_5_by_function(results: Sequence[Result]) -> Table:
 
 
 def _evaluations_to_optimum(run: RunRecord) -> float:
-    """Rounded up to a checkpoint of the trace, which has two digits."""
+    """Return when a run first became optimal, rounded up to the trace's two digits."""
     counts = (count for count, error in run.trace if is_optimal(run.function, error))
     return min([*counts, run.evaluations])
 
@@ -149,13 +152,14 @@ def _table_7(result: Result) -> Table:
 
 
 def _missed(result: Result) -> str:
+    """Say on which functions runs of Table 6 missed the optimum, and how often."""
     missed = [r.function for r in result.records.values() if not is_optimal(r.function, r.error)]
     counts = [f"{FUNCTIONS[f].name} in {missed.count(f)}" for f in sorted(set(missed))]
     return f"Runs of Table 6 without the optimum: {', '.join(counts) or 'none'}."
 
 
 def _cec_tables(records: Sequence[RunRecord], budget: float) -> list[Table]:
-    """One table per dimension, with a pair of columns for each horizon within the budget."""
+    """Return a table per dimension, with two columns for each horizon within the budget."""
     published = {
         (int(row["dimension"]), int(row["evaluations"]), int(row["function"])): row["mean"]
         for row in published_rows("sts_cec2005.csv")

@@ -8,8 +8,9 @@ from ....solvers.core.arrays import Floats
 
 @dataclass(frozen=True)
 class BuiltProblem:
-    """The objective must not change its argument. Only the harness sees `optimum`, its minimum."""
+    """A function with its box and its minimum value, `optimum`, which no solver sees."""
 
+    # It must not change its argument.
     objective: Callable[[Floats], float]
     lower: Floats
     upper: Floats
@@ -18,11 +19,11 @@ class BuiltProblem:
 
 @dataclass(frozen=True)
 class Bed:
-    """Numbered functions. An instance is one repetition: its number enters the solver's seed."""
+    """A paper's test bed of numbered functions. An instance is a repetition with another seed."""
 
     # Function number -> the dimensions in which it exists.
     dimensions: Mapping[int, Sequence[int]]
-    # Takes the function, the dimension and the instance. The global generators are seeded before.
+    # Makes the problem of a function, dimension and instance, after the global seeds are set.
     build: Callable[[int, int, int], BuiltProblem]
     # A run stops at this error. None lets it spend its budget.
     final_target: float | None = 1e-8
@@ -30,7 +31,7 @@ class Bed:
     requires: tuple[str, str] | None = None
     # Whether the objective writes into the working folder, which is then a scratch folder.
     writes_files: bool = False
-    # By function number, where the functions have names.
+    # The functions' names by number, if they have any.
     names: Mapping[int, str] = field(default_factory=dict)
     # The report's targets start at this power of ten.
     easiest_exponent: int = 2

@@ -23,7 +23,7 @@ DIMENSION = 1000
 
 
 class _Package:
-    """Owns the package's global state: only one function is live in a process."""
+    """The package cec2013lsgo, whose global state holds one function at a time."""
 
     def __init__(self) -> None:
         # The package asks pkg_resources for its data folder, and setuptools no longer has that.
@@ -59,8 +59,8 @@ _package = functools.cache(_Package)
 
 def _build(function: int, dimension: int, instance: int) -> BuiltProblem:
     package = _package()
-    about = package.benchmark.get_info(function)
-    lower, upper = (np.full(dimension, about[side], dtype=float) for side in ("lower", "upper"))
+    info = package.benchmark.get_info(function)
+    lower, upper = (np.full(dimension, info[side], dtype=float) for side in ("lower", "upper"))
     return BuiltProblem(functools.partial(package.evaluate, function), lower, upper)
 
 

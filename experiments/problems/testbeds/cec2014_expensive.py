@@ -21,6 +21,8 @@ _CONDITION = 2.0
 
 
 class _Shifted(NamedTuple):
+    """A function of this test bed: a formula, shifted and maybe rotated, within ±`bound`."""
+
     name: str
     formula: Callable[[Floats], float]
     bound: float = 20.0
@@ -45,7 +47,7 @@ FUNCTIONS = {
 
 
 def shift_and_matrix(function: int, dimension: int) -> tuple[Floats, Floats]:
-    """The optimum's location, and a matrix with singular values from 1 to 2."""
+    """Return the optimum's location, and a matrix with singular values from 1 to 2."""
     rng = np.random.default_rng([_SEED, function, dimension])
     shift = rng.uniform(-_LARGEST_SHIFT, _LARGEST_SHIFT, dimension)
     left, right = np.linalg.qr(rng.standard_normal((2, dimension, dimension))).Q

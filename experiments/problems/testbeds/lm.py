@@ -16,6 +16,8 @@ from .base import Bed, BuiltProblem
 
 
 class Function(NamedTuple):
+    """A function of this test bed, with the bounds of every variable and its minimum value."""
+
     name: str
     formula: Callable[[Floats], float]
     dimension: int
@@ -25,6 +27,7 @@ class Function(NamedTuple):
 
 
 def _scalable_five(n: int) -> list[Function]:
+    """Return the five functions that the test bed has in both 10 and 20 variables."""
     return [
         Function(f"Rastrigin({n})", classic.rastrigin, n, -2.56, 5.12),
         Function(f"Griewank({n})", classic.griewank, n, -300, 600),

@@ -15,7 +15,7 @@ from .base import Bed, BuiltProblem
 
 DIMENSIONS = (50, 100, 200, 500, 1000)
 _SHIFT_SEED = 2010
-# Of the bound, so that no optimum lies on the boundary.
+# The largest shift as a share of the bound, so that no optimum lies on the boundary.
 _LARGEST_SHIFT = 0.9
 _UNSHIFTED_IN_HYBRIDS = 9
 
@@ -47,7 +47,7 @@ _HYBRIDS = {
 
 
 def split_variables(dimension: int, share: float) -> tuple[Indices, Indices]:
-    """The variables of a hybrid's two parts: alternately, until the smaller part is full."""
+    """Deal the variables to a hybrid's two parts in turn, until the smaller part is full."""
     alternating = 2 * math.floor(dimension * min(share, 1 - share))
     in_first = np.full(dimension, share > 0.5)
     in_first[:alternating] = np.arange(alternating) % 2 == 0
@@ -55,7 +55,7 @@ def split_variables(dimension: int, share: float) -> tuple[Indices, Indices]:
 
 
 def minimiser(function: int, dimension: int) -> Floats:
-    """The shift. It is the same in every instance, as in the official suite."""
+    """Return the optimum's location. As in the official suite, all instances share it."""
     rng = np.random.default_rng([_SHIFT_SEED, function])
     shift = _LARGEST_SHIFT * _bound(function) * rng.uniform(-1, 1, dimension)
     if function in _HYBRIDS:

@@ -30,7 +30,7 @@ def schwefel_2_21(z: Floats) -> float:
 
 @jit
 def schwefel_2_22(z: Floats) -> float:
-    """The official code has long doubles. Where a double would overflow, we keep only the order."""
+    """Schwefel's problem 2.22. Where a double would overflow, only the values' order is kept."""
     total, product, exponent = 0.0, 1.0, 0
     for value in z:
         total += abs(value)

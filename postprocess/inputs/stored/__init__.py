@@ -1,1 +1,1 @@
-"""bbobkit's own experiments and packages, which say more than their logs do."""
+"""Reading bbobkit's own experiments and packages, which hold settings and records beside logs."""

@@ -19,8 +19,9 @@ from .provenance import facts_of, provenance_of, reproducibility_warnings
 
 
 def read_experiment(experiment: Experiment, name: str, notes: Notes) -> Algorithm:
+    """Read an experiment as one algorithm, and add warnings about runs that it lacks."""
     survey, manifest, suite = experiment.survey(), experiment.manifest.named(name), experiment.suite
-    # Checksums that all fail say more of the way that the files came than of their content.
+    # If all checksums fail, the files were probably converted in transit, and can still be read.
     unverified = bool(suite.coco_logs and survey.damaged and not survey.records)
     trials: dict[ProblemKey, list[Trial]] = defaultdict(list)
     for key in sorted([*(survey.damaged if unverified else survey.records), *survey.failed]):
@@ -50,7 +51,7 @@ def read_experiment(experiment: Experiment, name: str, notes: Notes) -> Algorith
 def _read_verified(
     experiment: Experiment, suite: SuiteDescription, record: RunRecord, notes: Notes
 ) -> list[Trial]:
-    """The record knows all that the `.info` file does."""
+    """Read a verified run's trial. Its record stands in for the `.info` file."""
     if isinstance(suite.logs, Trace):
         return [_traced(record, suite.logs.significant_digits)]
     name = next(name for name in record.checksums if name.endswith(".dat"))
@@ -60,6 +61,7 @@ def _read_verified(
 
 
 def _traced(record: RunRecord, digits: int) -> Trial:
+    """Make a trial from the trace in a run's record."""
     # A trace starts with the first value that is no NaN.
     start = [] if record.trace and record.trace[0][0] == 1 else [(1, np.inf)]
     hits = np.array([*start, *record.trace], dtype=np.float64)
@@ -68,6 +70,7 @@ def _traced(record: RunRecord, digits: int) -> Trial:
 
 
 def _read_unverified(experiment: Experiment, key: RunKey, notes: Notes) -> Iterator[Trial]:
+    """Read a run that fails its checksums as plain COCO data."""
     folder = experiment.run_folder(key)
     for entry in coco.read_index(folder / f"bbobexp_f{key.function}.info", notes):
         if entry.problem != (key.function, key.dimension):
@@ -81,6 +84,7 @@ def _read_unverified(experiment: Experiment, key: RunKey, notes: Notes) -> Itera
 
 
 def _shortfalls(name: str, survey: Survey, unverified: bool) -> Iterator[str]:
+    """Yield warnings about missing, damaged and failed runs."""
     total = len(survey.records) + len(survey.damaged) + len(survey.failed) + len(survey.missing)
     lacking = {"missing": len(survey.missing), "damaged": len(survey.damaged)}
     if unverified:

@@ -9,14 +9,14 @@ from ..sources import DataSource
 
 
 def without_older_versions(sources: list[DataSource], notes: list[str]) -> list[DataSource]:
-    """On each suite, keep the latest source of a user's solver, and our highest revision."""
+    """Keep only the latest version of a user's solver, or revision of ours, on each suite."""
     families = defaultdict(list)
     for source in sources:
         if source.experiment:
             families[_family(source.experiment)].append(source.experiment)
     older = []
     for members in families.values():
-        newest = _version(max(members, key=_age))
+        newest = _version(max(members, key=_recency))
         older += [experiment for experiment in members if _version(experiment) != newest]
     if older:
         names = listing(experiment.name for experiment in older)
@@ -25,7 +25,7 @@ def without_older_versions(sources: list[DataSource], notes: list[str]) -> list[
 
 
 def _family(experiment: Experiment) -> tuple[str, str, str]:
-    """Two files may each have a solver called `search`."""
+    """Return what the versions of one solver share. Two files may each define a `search`."""
     settings, version = experiment.settings, experiment.manifest.solver_version
     return settings.suite, settings.solver, version.family if version else ""
 
@@ -34,8 +34,8 @@ def _version(experiment: Experiment) -> tuple[object, ...]:
     return experiment.settings.source_hash, experiment.settings.revision
 
 
-def _age(experiment: Experiment) -> tuple[object, str, int]:
-    """Commands are dated to the second, so the manifest's time settles a tie."""
+def _recency(experiment: Experiment) -> tuple[object, str, int]:
+    """Return a key that sorts the newest version last. The manifest's time settles a tie."""
     settings, manifest = experiment.settings, experiment.manifest
     revision = settings.revision if not settings.source_hash else 0
     return revision, manifest.last_asked, (experiment.path / MANIFEST_FILE).stat().st_mtime_ns

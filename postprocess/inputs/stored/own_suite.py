@@ -1,4 +1,4 @@
-"""A user's suite as the model describes it, from the experiments that ran on it."""
+"""The errors and targets on a user's suite, derived from the experiments that ran on it."""
 
 import math
 import statistics
@@ -22,12 +22,12 @@ _ROUNDING_ULPS = 16
 
 
 def with_versions_apart(algorithms: list[Algorithm], notes: list[str]) -> list[Algorithm]:
-    """Rename a suite where experiments from several folders have other functions under one name."""
+    """Give each version of a suite its own name, where probes show that one name hides several."""
     versions: dict[str, list[list[Algorithm]]] = defaultdict(list)
     renamed = []
     for algorithm in algorithms:
         known = versions[algorithm.suite]
-        fitting = (at for at, own in enumerate(known) if all(_agree(algorithm, a) for a in own))
+        fitting = (at for at, peers in enumerate(known) if all(_agree(algorithm, a) for a in peers))
         if (place := next(fitting, len(known))) == len(known):
             known.append([])
         known[place].append(algorithm)
@@ -44,17 +44,17 @@ def with_versions_apart(algorithms: list[Algorithm], notes: list[str]) -> list[A
 def with_own_targets(
     suite: SuiteDescription, algorithms: list[Algorithm], notes: list[str]
 ) -> tuple[ScoredSuite, list[Algorithm]]:
-    """Return the suite, and the algorithms with errors where their runs had only values."""
+    """Return a user's suite with targets placed by the runs, and the algorithms with errors."""
     declared = list(zip(*map(_problems_of, algorithms), strict=True))
     scales = {}
     for problem in sorted({problem for algorithm in algorithms for problem in algorithm.trials}):
-        facts = max(declared[problem.function - 1], key=lambda own: own.tolerance is not None)
+        facts = max(declared[problem.function - 1], key=lambda each: each.tolerance is not None)
         scales[problem.function] = _scale(facts, [a.trials.get(problem, []) for a in algorithms])
         notes += _warnings(facts.name, scales[problem.function], problem, algorithms)
     notes += noise_warnings(facts for function in scales for facts in declared[function - 1])
 
     targets = {function: scale.lowest + scale.distances for function, scale in scales.items()}
-    offered = {function: _evenly_spaced(len(own)) for function, own in targets.items()}
+    offered = {function: _evenly_spaced(len(values)) for function, values in targets.items()}
     scored = ScoredSuite(suite, suite.function_names, targets, offered, scales=scales)
     return scored, [_with_errors(algorithm, scales) for algorithm in algorithms]
 
@@ -74,22 +74,28 @@ def _problems_of(algorithm: Algorithm) -> Sequence[ProblemFacts]:
 
 
 def _agree(first: Algorithm, second: Algorithm) -> bool:
+    """Return whether two algorithms' probes allow that they ran on the same functions."""
     pairs = zip(_problems_of(first), _problems_of(second), strict=False)
     return not any(a.probes and b.probes and contradiction(a.probes, b.probes) for a, b in pairs)
 
 
 def _scale(facts: ProblemFacts, trials: list[list[Trial]]) -> Scale:
-    """`trials` has those of each solver. Their logs hold errors, or without an optimum, values."""
+    """Work out a problem's zero of error and its targets, from the trials of each solver.
+
+    The trials' logs hold errors, or plain values if the problem has no declared optimum.
+    """
     logs = [
-        [log for trial in own if len(log := trial.hits[np.isfinite(trial.hits[:, 1]), 1])]
-        for own in trials
+        [log for trial in runs if len(log := trial.hits[np.isfinite(trial.hits[:, 1]), 1])]
+        for runs in trials
     ]
-    optimum, ends = facts.optimum, [float(log[-1]) for own in logs for log in own]
+    optimum, ends = facts.optimum, [float(log[-1]) for runs in logs for log in runs]
     origin = min(ends, default=0.0) if optimum is None else min([0.0, *ends])
     with np.errstate(over="ignore"):
-        paths = [[np.minimum(log - origin, sys.float_info.max) for log in own] for own in logs]
+        paths = [[np.minimum(log - origin, sys.float_info.max) for log in runs] for runs in logs]
     # A solver that starts on the optimum says nothing of the problem's scale.
-    first = statistics.median_low([float(p[0]) for own in paths for p in own if p[0] > 0] or [1.0])
+    first = statistics.median_low(
+        [float(p[0]) for runs in paths for p in runs if p[0] > 0] or [1.0]
+    )
     rounding = _ROUNDING_ULPS * math.ulp(max(abs(optimum or 0), abs((optimum or 0) + origin)))
     distances = target_distances(paths, first, rounding)
     if optimum is None:
@@ -103,6 +109,7 @@ def _scale(facts: ProblemFacts, trials: list[list[Trial]]) -> Scale:
 def _warnings(
     name: str, scale: Scale, problem: ProblemKey, algorithms: list[Algorithm]
 ) -> Iterator[str]:
+    """Warn of a run below the declared optimum, and of old runs that should count as solved."""
     if scale.is_refuted:
         yield (
             f"A run on {name} reached {scale.zero + scale.lowest:.10g}, {-scale.lowest:.3g} below "
@@ -123,4 +130,5 @@ def _warnings(
 
 
 def _evenly_spaced(targets: int) -> list[int]:
+    """Return the indices of the few targets that tables offer, ending with the last."""
     return [math.ceil(part * targets / _TABLE_TARGETS) - 1 for part in range(1, _TABLE_TARGETS + 1)]

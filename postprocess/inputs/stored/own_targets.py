@@ -17,7 +17,7 @@ _STEPS_PER_DECADE = 5
 _DENSE_TARGETS = _SPARSE_TARGETS = 40
 # A run that passes a step by more than these decades has jumped over it.
 _LONGEST_STRIDE = 2
-# So many decades below a solver's end measure by how much another does better.
+# Targets go this many decades below a solver's final error, to measure a better one's lead.
 _DECADES_BELOW_AN_END = 4
 
 
@@ -56,6 +56,6 @@ def target_distances(solvers: Sequence[Sequence[Floats]], first: float, rounding
 
 
 def _lands_near(run: Floats, ladder: Floats) -> Floats:
-    """For each step, whether the run reached it without jumping far beyond."""
+    """Return for each step whether the run reached it without jumping far beyond."""
     landings = np.append(run, -np.inf)[np.searchsorted(-run, -ladder - 1e-9)]
     return np.asarray(landings >= ladder - _LONGEST_STRIDE)

@@ -12,7 +12,7 @@ from .provenance import facts_of, provenance_of, reproducibility_warnings
 
 
 def with_records(algorithm: Algorithm, entries: list[Entry], notes: Notes) -> Algorithm:
-    """The algorithm as it is, unless its `entries` are those of one package."""
+    """Add a package's settings and records to an algorithm, if its `entries` come from one."""
     folder, *others = {entry.index_file.parent for entry in entries}
     if others or not all((folder / name).is_file() for name in (SETTINGS_FILE, RECORDS_FILE)):
         return algorithm
@@ -26,7 +26,7 @@ def with_records(algorithm: Algorithm, entries: list[Entry], notes: Notes) -> Al
         notes.warn(file, "it cannot be read, so the logs count as plain COCO data")
         return algorithm
     facts = {tuple(record.key): facts_of(record) for record in records}
-    runs = [(*problem, t.instance) for problem, own in algorithm.trials.items() for t in own]
+    runs = [(*problem, t.instance) for problem, trials in algorithm.trials.items() for t in trials]
     if len(set(runs)) < len(runs) or not facts.keys() >= set(runs):
         notes.warn(file, "it is of other runs, so the logs count as plain COCO data")
         return algorithm
@@ -34,8 +34,8 @@ def with_records(algorithm: Algorithm, entries: list[Entry], notes: Notes) -> Al
     return replace(
         algorithm,
         trials={
-            problem: [replace(trial, facts=facts[*problem, trial.instance]) for trial in own]
-            for problem, own in algorithm.trials.items()
+            problem: [replace(trial, facts=facts[*problem, trial.instance]) for trial in trials]
+            for problem, trials in algorithm.trials.items()
         },
         provenance=provenance_of(manifest, algorithm.dimensions),
         label=manifest.label or "",

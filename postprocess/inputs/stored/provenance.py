@@ -12,6 +12,7 @@ from ...wording import number
 
 
 def facts_of(record: RunRecord) -> RunFacts:
+    """Return what a run's record adds to its log, such as its times and its best point."""
     return RunFacts(
         record.seconds,
         record.cpu_seconds,
@@ -23,6 +24,7 @@ def facts_of(record: RunRecord) -> RunFacts:
 
 
 def provenance_of(manifest: Manifest, dimensions: Iterable[int]) -> Provenance:
+    """Return how an experiment was made, in the form that the report shows."""
     settings = manifest.settings
     shown = {
         "solver": settings.solver,
