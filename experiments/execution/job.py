@@ -22,7 +22,8 @@ from .single_run import FinishedRun
 # A new experiment starts with this many runs from all over its plan, to fail early.
 PILOT_RUNS = 8
 _MOST_NOTES = 5
-# (solver, old revision, new revision) where both visit the same points on COCO's problems.
+# (solver, old revision, new revision) where both visit the same points on COCO's problems, since
+# they differ only in how they treat units that those problems do not have.
 _SAME_POINTS_ON_COCO = {("l-bfgs-b", 1, 2), ("slsqp", 1, 2)}
 
 

@@ -110,6 +110,7 @@ def _perform(
         relatives[job.result.plan.code.source_hash].append(job)
 
     def tasks() -> Iterator[Task]:
+        """Yield each job's runs, after a check of repeatability if they use a user's code."""
         for job in filter(lambda job: job.wanted, work):
             plan = job.result.plan
             # The check uses the last function, since the first is often solved at once.

@@ -40,6 +40,7 @@ def same_points(first: Sequence[str], second: Sequence[str]) -> bool:
 
 
 def _checksums(code: SolverCode) -> tuple[list[str], str]:
+    """Run the probe in this process. A solver that raises keeps the checksums it has reached."""
     kind = code.load()
     checksums: list[str] = []
     checksum = calls = 0

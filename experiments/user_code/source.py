@@ -63,6 +63,7 @@ class Source:
 
 @functools.cache
 def _load(source: Source) -> object:
+    """Import or unpickle a user's object, once in each process."""
     # What a module draws while it is imported must be the same in every worker.
     seed_global_generators(0)
     source.snapshot.install()

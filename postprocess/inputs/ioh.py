@@ -87,6 +87,7 @@ def _load(text: str) -> Any:
 
 
 def _entries(file: Path, index: dict[str, Any], notes: Notes) -> list[Entry]:
+    """Return an entry for each dimension of a parsed index, if it is of a bbob function."""
     function, title = int(index["function_id"]), index["function_name"]
     suite = _SUITES.get(index["suite"].lower())
     spelling = title.lower().replace("_", "")

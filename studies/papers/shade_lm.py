@@ -107,6 +107,7 @@ def _cells(
     dimension: int,
     budget: int,
 ) -> list[_Cell]:
+    """Pair our ERT with the authors', for each function and target in one dimension."""
     cells = []
     for problem in sorted(problem for problem in published if problem.dimension == dimension):
         outcome = outcomes[problem]

@@ -137,6 +137,7 @@ def _evaluations_to_optimum(run: RunRecord) -> float:
 
 
 def _table_7(result: Result) -> Table:
+    """Tabulate the evaluations to the optimum, and the rate of success, beside Table 7."""
     rows = []
     for published in published_rows("sts_convergence.csv"):
         function = int(published["function"])

@@ -20,7 +20,7 @@ def sphere(z: Floats) -> float:
 
 @jit
 def sum_squares(z: Floats) -> float:
-    """The axis-parallel ellipsoid, with weights 1, ..., n."""
+    """Evaluate the axis-parallel ellipsoid, with weights 1, ..., n."""
     total = 0.0
     for i in range(z.size):
         total += (i + 1) * z[i] * z[i]

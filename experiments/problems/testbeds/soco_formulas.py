@@ -30,7 +30,10 @@ def schwefel_2_21(z: Floats) -> float:
 
 @jit
 def schwefel_2_22(z: Floats) -> float:
-    """Schwefel's problem 2.22. Where a double would overflow, only the values' order is kept."""
+    """Evaluate Schwefel's problem 2.22. Past a double's range, keep only the values' order.
+
+    The official code has long doubles, which do not overflow.
+    """
     total, product, exponent = 0.0, 1.0, 0
     for value in z:
         total += abs(value)
@@ -69,5 +72,5 @@ def schaffer(z: Floats) -> float:
 
 @jit
 def extended_f10(z: Floats) -> float:
-    """Schaffer's function closed into a ring."""
+    """Evaluate Schaffer's function with one more term, for the last and the first variable."""
     return schaffer(z) + _schaffer_pair(z[-1], z[0])
