@@ -42,14 +42,14 @@ Curves = dict[str, dict[int, Curve]]
 
 
 class Section(NamedTuple):
-    """The extent of one table."""
+    """The suite, the dimensions and the budgets of one table."""
 
     suite: str
     dimensions: Sequence[int]
     budgets: Sequence[float]
 
     def ours(self) -> dict[str, list[Curve]]:
-        """By solver, in the order of the dimensions. A solver that lacks one is left out."""
+        """Return each solver's curve in each dimension. A solver that lacks one is left out."""
         curves: dict[str, list[Curve]] = {}
         for dimension in self.dimensions:
             for own in references(self.suite, dimension):
@@ -65,12 +65,26 @@ class Section(NamedTuple):
     def entries(self) -> list[Archived]:
         return [archived(self.suite, dimension)["all"] for dimension in self.dimensions]
 
-    def cell(self, curve: Curve, digits: int = 1) -> str:
-        return " / ".join(f"{curve[b]:.{digits}f}" if b in curve else "–" for b in self.budgets)
+    def header(self, notes: Sequence[str] = ()) -> list[str]:
+        """Name a column for each dimension and budget. `notes` adds a text for each dimension."""
+        budgets = [f", {per_dimension(b)}" for b in self.budgets] if self.budgets[1:] else [""]
+        dimensions = zip(self.dimensions, notes or [""] * len(self.dimensions), strict=True)
+        return [f"{n}-D{budget}{note}" for n, note in dimensions for budget in budgets]
+
+    def cell(self, curve: Curve) -> str:
+        """Return a curve's value, for a section that has a single budget."""
+        [budget] = self.budgets
+        return f"{curve[budget]:.1f}" if budget in curve else "–"
+
+    def cells(self, curves: Iterable[Curve], digits: int = 1) -> list[str]:
+        """Return one number for each column of `header`."""
+        return [f"{curve[budget]:.{digits}f}" for curve in curves for budget in self.budgets]
 
     def ranked(self, rows: dict[str, list[Curve]]) -> list[tuple[str, list[Curve]]]:
-        """By the last dimension at 1e3·D, which every solver has."""
-        return sorted(rows.items(), key=lambda row: -row[1][-1][1e3])
+        """Sort by the last column, and leave out the rows that were not run to that budget."""
+        last = self.budgets[-1]
+        complete = [row for row in rows.items() if all(last in curve for curve in row[1])]
+        return sorted(complete, key=lambda row: -row[1][-1][last])
 
 
 USUAL = Section("bbob", USUAL_DIMENSIONS, BUDGETS[1:4])
@@ -78,12 +92,16 @@ FORTY = Section("bbob", [40], BUDGETS[:3])
 LARGE = Section("bbob-largescale", [80, 160, 320], BUDGETS[:3])
 
 
+def per_dimension(budget: float) -> str:
+    return f"1e{math.log10(budget):.0f}·D"
+
+
 def at_decades(percents: Iterable[float]) -> Curve:
     return dict(zip(ARCHIVE_BUDGETS[2::2].tolist(), list(percents)[2::2], strict=False))
 
 
 def read_curves(file: Path) -> Curves:
-    """From an ecdf.csv, over all functions."""
+    """Read the curves over all functions from a report's ecdf.csv."""
     curves: Curves = {}
     with file.open(encoding="utf-8-sig") as stream:
         for row in csv.DictReader(stream):
@@ -111,16 +129,17 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
 
 
 def print_beside(entries: dict[str, str], budgets: Sequence[float], tolerance: float) -> None:
-    """Our values with those of an archived entry in brackets, and then the larger gaps."""
+    """Print our values beside those of an archived entry, and then the larger gaps."""
     rows, gaps, ours = [], [], USUAL.ours()
     for solver, name in entries.items():
         for n, own, theirs in zip(
             USUAL_DIMENSIONS, ours[solver], USUAL.published(name), strict=True
         ):
-            cells = [f"{own[b]:.1f} ({theirs[b]:.1f})" if b in own else "–" for b in budgets]
+            cells = [f"{c[b]:.1f}" if b in own else "–" for b in budgets for c in (own, theirs)]
             rows.append([f"`{solver}`", str(n), *cells])
             gaps += [(own[b] - theirs[b], solver, n, b) for b in budgets if b in own]
-    print_table(["Solver", "D", *(f"1e{math.log10(b):.0f}·D" for b in budgets)], rows)
+    header = [text for b in budgets for text in (f"Ours, {per_dimension(b)}", "Theirs")]
+    print_table(["Solver", "D", *header], rows)
     far = [entry for entry in gaps if abs(entry[0]) > tolerance]
     print(f"{len(gaps) - len(far)} of {len(gaps)} are within {tolerance} points.")
     for gap, solver, dimension, budget in far:
@@ -135,8 +154,8 @@ def labelled_curves(section: Section, entries: Iterable[str]) -> list[tuple[str,
 
 
 def print_values(section: Section, entries: Iterable[str]) -> None:
-    rows = ([label, *map(section.cell, own)] for label, own in labelled_curves(section, entries))
-    print_table(["Solver", *(f"{n}-D" for n in section.dimensions)], rows)
+    rows = ([label, *section.cells(own)] for label, own in labelled_curves(section, entries))
+    print_table(["Solver", *section.header()], rows)
 
 
 def print_places(section: Section) -> None:
@@ -146,17 +165,13 @@ def print_places(section: Section) -> None:
         for own in references(section.suite, dimension):
             if own.solver in cells:
                 places = {p.budget: p.place for p in places_among(entries, own.groups["all"])}
-                cells[own.solver].append(section.cell(places, digits=0))
-    header = ["Solver", *(f"{n}-D, of {len(entries.names) + 1}" for n, entries in columns)]
-    print_table(header, cells.values())
+                cells[own.solver] += section.cells([places], digits=0)
+    sizes = [f", of {len(entries.names) + 1}" for _, entries in columns]
+    print_table(["Solver", *section.header(sizes)], cells.values())
 
 
 def print_scores() -> None:
-    scored = [
-        (label, own)
-        for label, own in labelled_curves(USUAL, [RECORD, HCMA])
-        if all(SCORED_BUDGETS[-1] in curve for curve in own)
-    ]
+    scored = labelled_curves(USUAL, [RECORD, HCMA])
     ranked = sorted(scored, key=lambda row: -score(row[1][-1]))
     rows = ([label, *map(score_cell, own)] for label, own in ranked)
     print_table(["Solver", *(f"{n}-D" for n in USUAL_DIMENSIONS)], rows)
@@ -190,7 +205,8 @@ def main() -> None:
     parser.add_argument("--figure", type=Path, help="where to write the figure")
     arguments = parser.parse_args()
     all_large = LARGE.entries()[-1].names
-    for section, entries in (USUAL, [HCMA]), (FORTY, []), (LARGE, all_large):
+    by_budget = [(USUAL._replace(budgets=[budget]), [HCMA]) for budget in USUAL.budgets]
+    for section, entries in *by_budget, (FORTY, []), (LARGE, all_large):
         print_values(section, [RECORD, *entries])
         print_places(section)
     print_scores()
