@@ -126,9 +126,8 @@ def fitted_to_folder(plan: Plan, folder: Path, progress: Progress) -> Plan:
     keys = plan.run_keys()
     is_same = not dataclasses.replace(planned, revision=revision).differences(old.settings)
     if is_same and len(old.survey(keys).records) == len(keys):
-        progress.note(
-            f"{held}, with all these runs. Another name runs revision {planned.revision}."
-        )
+        advice = f"Another name runs revision {planned.revision}."
+        progress.note(f"{held}, with all these runs. {advice}")
         return dataclasses.replace(plan, settings=old.settings)
     return plan
 

@@ -222,8 +222,8 @@ def _value_changes(experiments: Sequence[Experiment], prober: Prober, fresh: Pro
             return [f"{name} gives {values[1]!r} at a probe point where it gave {values[0]!r}"]
     if any(probes and probes.noisy for probes in (fresh, *stored)):
         return []
-    # Probes seldom fall near the optimum, so the best of one run per experiment is checked too.
-    # So is the run of each experiment without probes, as in format 2.
+    # Probes seldom fall near the optimum, so stored best points are checked too. Each experiment
+    # offers one run: the best of these is evaluated, and all from experiments without probes.
     runs = [_first_stored_run(old, prober.function) for old in experiments]
     finished = [(run, probes) for run, probes in zip(runs, stored, strict=True) if run]
     for rank, (run, old_probes) in enumerate(sorted(finished, key=lambda pair: pair[0].best_value)):

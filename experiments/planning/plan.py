@@ -86,9 +86,9 @@ class Plan:
         return self.annotated(manifest)
 
     def annotated(self, manifest: Manifest) -> Manifest:
-        """Return the manifest with the plan's label and any noise found, or itself if not new.
+        """Return the manifest with the plan's label and any noise that its probes found.
 
-        Unlike `entered_in`, this also applies to a command that has no runs to do.
+        This also applies to a command without runs to do. If nothing is new, it is the same object.
         """
         for function, facts in enumerate(self.suite.problems, start=1):
             if facts.probes and facts.probes.noisy:

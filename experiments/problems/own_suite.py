@@ -100,7 +100,10 @@ def checked_problems(given: object, what: str) -> Sequence[Problem]:
 
 
 def call_objective(problem: Problem, x: Floats) -> float:
-    """Evaluate a user's objective, or raise `ObjectiveError`. Crash reports seek this name."""
+    """Evaluate a user's objective, or raise `ObjectiveError`.
+
+    After a crash, `WorkerProcess` looks for this function's name in the traceback.
+    """
     try:
         result = problem.objective(x.copy())
     except (KeyboardInterrupt, bdb.BdbQuit):

@@ -75,7 +75,7 @@ def failure_from(error: BaseException) -> Failure:
 def _listen(
     pipe: BinaryIO, requests: queue.SimpleQueue[bytes], scratch: Path, own_group: bool
 ) -> None:
-    """Queue the incoming calls, and end the process when the pipe closes with the command.
+    """Queue the incoming calls. Exit when the pipe closes, as it does however the command ends.
 
     The parent's id would not tell: a launcher may stand in between, as in every Windows venv.
     """

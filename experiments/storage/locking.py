@@ -40,7 +40,10 @@ def locked(file: Path, wait: bool = True) -> Iterator[None]:
 
 
 def _wait_for(lease: SoftFileLease) -> AbstractContextManager[object]:
-    """Wait for a lease. An empty lease file, as a power cut may leave, would block for ever."""
+    """Wait for a lease, and remove an empty lease file, which filelock would never take over.
+
+    A power cut may leave such a file.
+    """
     file, empty_since = Path(lease.lock_file), None
     while True:
         with suppress(TimeoutError):

@@ -77,7 +77,7 @@ class Manifest:
         return dataclasses.replace(self, invocations=[*self.invocations, invocation])
 
     def with_repeatability(self, reproducible: bool) -> Self:
-        """Record whether a run could be repeated. Once false it stays so, as those runs do."""
+        """Record whether a run could be repeated. A failure stays, since its runs are kept."""
         verdict = reproducible and self.reproducible is not False
         return dataclasses.replace(self, reproducible=verdict)
 

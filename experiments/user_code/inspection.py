@@ -58,9 +58,8 @@ def refuse_unknown_options(solvers: Sequence[Description], sweep: Mapping[str, o
         if all(typed in solver.unknown for solver in solvers):
             errors = [solver.unknown[typed] for solver in solvers]
             likeliest = next((error for error in errors if "did you mean" in error), errors[0])
-            raise InputError(
-                likeliest + "; no other solver named has it either" * (len(solvers) > 1)
-            )
+            others = "; no other solver named has it either" if len(solvers) > 1 else ""
+            raise InputError(likeliest + others)
 
 
 def check_contract(

@@ -26,7 +26,7 @@ def _plain(text: str) -> str:
 
 
 def _number(text: str) -> float | None:
-    """Read a number such as `1,000`, `1e4` or `10^4`. Return None if the text is none."""
+    """Read a number such as `1,000`, `1e4` or `10^4`. Return None for any other text."""
     text = _plain(text)
     if len(text) > _LONGEST_NUMBER:
         return None

@@ -25,7 +25,7 @@ def split_algorithms(
 ) -> Iterator[tuple[str, list[Entry]]]:
     """Split entries into algorithms, and yield the name and the entries of each.
 
-    `manifests` are those of bbobkit's experiments in the same source, whose folders are taken.
+    `manifests` are those of bbobkit's experiments in the same source, which affect the names.
     """
     if source.kind == "archive":  # One algorithm, however its author arranged it.
         yield source.name, entries

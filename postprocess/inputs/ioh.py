@@ -139,7 +139,7 @@ def read_trials(dat: Path, runs: list[ListedRun], index: str, notes: Notes) -> l
 
 
 def _with_best(run: ListedRun, table: Log) -> Log:
-    """Add the index's best line to a run's table, and raise errors that were rounded below it."""
+    """Add the index's exact best line to a run's table. No rounded error may lie below it."""
     [[_, error]] = run.best
     table = np.concatenate([run.best, table])
     table[(error - _LAST_DECIMAL < table[:, 1]) & (table[:, 1] < error), 1] = error

@@ -61,7 +61,7 @@ def with_suites(entries: list[Entry], notes: Notes) -> Iterator[Entry]:
 
 
 def _fits(entry: Entry, suite: str) -> bool | None:
-    """Return whether each run's best value is the suite's error there; None if none can tell."""
+    """Return whether the runs' best points give the logged errors on `suite`; None if unknown."""
     fits = None
     for run in entry.runs:
         x, logged = np.array(run.best_x), run.best[0, 1]

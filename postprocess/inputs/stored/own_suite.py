@@ -93,9 +93,8 @@ def _scale(facts: ProblemFacts, trials: list[list[Trial]]) -> Scale:
     with np.errstate(over="ignore"):
         paths = [[np.minimum(log - origin, sys.float_info.max) for log in runs] for runs in logs]
     # A solver that starts on the optimum says nothing of the problem's scale.
-    first = statistics.median_low(
-        [float(p[0]) for runs in paths for p in runs if p[0] > 0] or [1.0]
-    )
+    starts = [float(path[0]) for runs in paths for path in runs if path[0] > 0]
+    first = statistics.median_low(starts or [1.0])
     rounding = _ROUNDING_ULPS * math.ulp(max(abs(optimum or 0), abs((optimum or 0) + origin)))
     distances = target_distances(paths, first, rounding)
     if optimum is None:
