@@ -4,7 +4,7 @@ import contextlib
 import dataclasses
 import functools
 from collections import defaultdict
-from collections.abc import Callable, Generator, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
 from ...solvers.core.errors import InputError
@@ -22,23 +22,14 @@ from ..vocabulary.records import RECORD_FILE
 from ..vocabulary.settings import RunKey
 from ..vocabulary.user_code_facts import noise_warnings
 from . import cluster
-from .job import (
-    Job,
-    Result,
-    fitted_to_folder,
-    new_job,
-    note_failure,
-    note_machine,
-    note_noise,
-    note_repeatability,
-)
+from .job import Job, Result, fitted_to_folder, new_job, note_repeatability
 from .latest import mark_as_latest
 from .local import run_locally
 from .repetition import Repeatability
 from .run_counter import RunCounter
-from .run_worker import Outcome
+from .run_worker import OutcomeStream
 
-Executor = Callable[[Iterator[Task]], Generator[tuple[Task, Outcome], None, None]]
+Executor = Callable[[Iterator[Task]], OutcomeStream]
 
 
 def execute(
@@ -50,7 +41,10 @@ def execute(
     scheduler: str | None = None,
     timeout: float | str | None = None,
 ) -> list[Result]:
-    """One result per plan. A run that fails does not raise; a full disk or a lost cluster does."""
+    """Do and store the plans' missing runs, and return one result per plan.
+
+    A run that fails does not raise an error; a full disk or a lost cluster does.
+    """
     workers = checked_jobs(jobs)
     seconds = None if timeout is None else parse_amount(TIMEOUT, timeout)
     folder = checked_folder(out)
@@ -72,12 +66,13 @@ def execute(
             with Writer(folder) as writer:
                 job.update(writer, plan.annotated)
         job.result.reproducible = job.manifest.reproducible
-    for warning in noise_warnings(own for job in work for own in job.manifest.problems):
+    for warning in noise_warnings(facts for job in work for facts in job.manifest.problems):
         progress.note(f"Warning: {warning}")
     return [job.result for job in work]
 
 
 def checked_folder(out: PathLike) -> Path:
+    """Return `out` as a path, or refuse it if it cannot hold experiments."""
     folder = Path(out).expanduser()
     if not str(out).strip() or "\0" in str(out):
         raise InputError(f"{out!r} is not the name of a folder")
@@ -106,17 +101,19 @@ def _perform(
     progress: Progress,
     workers: int,
 ) -> None:
+    """Hand the jobs' missing runs to the executor, and store each outcome as it arrives."""
+    # The job of each task that is under way, by the task's id.
     owners: dict[int, Job] = {}
-
-    # Those of one user's solver, or all the built-in ones, share a check.
+    # The jobs of one user's solver, or of all built-in ones, share one check of repeatability.
     relatives: dict[str | None, list[Job]] = defaultdict(list)
     for job in filter(lambda job: job.wanted, work):
         relatives[job.result.plan.code.source_hash].append(job)
 
     def tasks() -> Iterator[Task]:
+        """Yield each job's runs, after a check of repeatability if they use a user's code."""
         for job in filter(lambda job: job.wanted, work):
             plan = job.result.plan
-            # The first function is often solved at once.
+            # The check uses the last function, since the first is often solved at once.
             check = plan.task(min(job.wanted, key=lambda k: (k.dimension, -k.function)), timeout)
             if check.runs_users_code and job is relatives[plan.code.source_hash][0]:
                 yield dataclasses.replace(check, is_check=True)
@@ -132,23 +129,17 @@ def _perform(
         counter = RunCounter(progress, len(costs), sum(costs), workers)
         for task, outcome in runs:
             if isinstance(outcome, Repeatability):
-                note_repeatability(
-                    relatives[task.code.source_hash], task, outcome, writer, progress
-                )
+                checked = relatives[task.code.source_hash]
+                note_repeatability(checked, task, outcome, writer, progress)
                 continue
             job = owners.pop(id(task))
-            assert job.experiment
             if isinstance(outcome, Failure):
-                note_failure(job, task, outcome, writer, progress)
+                job.store_failure(task, outcome, writer, progress)
             else:
-                note_machine(job, outcome.machine, writer, progress)
-                if outcome.is_noisy:
-                    note_noise(job, task.key.function, writer)
-                writer.publish(job.experiment, outcome.record, outcome.files)
-                job.result.records[task.key] = outcome.record
+                job.store_run(outcome, writer, progress)
             counter.advance(task.experiment, _cost(job.result.plan, task.key))
 
 
 def _cost(plan: Plan, key: RunKey) -> float:
-    """A guess at a run's time, for the time left: an evaluation grows with the dimension."""
+    """Guess a run's relative time, to estimate the time left. Larger points cost more."""
     return plan.settings.evaluations(key.dimension) * (1 + key.dimension / 10)

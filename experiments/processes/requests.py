@@ -1,4 +1,4 @@
-"""The form in which calls travel to a worker process."""
+"""Pickling the calls that are sent to a worker process."""
 
 import io
 import pickle
@@ -8,25 +8,27 @@ _LARGE_BYTES = 2**16
 
 
 class RequestCodec:
-    """Pickles the requests to one process. Large data, such as a user's, cross only once."""
+    """Pickles the calls to one process. Large byte strings are sent once, then by number."""
 
     def __init__(self) -> None:
         self._numbers: dict[bytes, int] = {}
         self._received: list[bytes] = []
 
     def encode(self, request: object) -> bytes:
-        pickler = _Pickler(file := io.BytesIO())
+        pickler = _RequestPickler(file := io.BytesIO())
         pickler.numbers = self._numbers
         pickler.dump(request)
         return file.getvalue()
 
     def decode(self, message: bytes) -> Any:
-        unpickler = _Unpickler(io.BytesIO(message))
+        unpickler = _RequestUnpickler(io.BytesIO(message))
         unpickler.received = self._received
         return unpickler.load()
 
 
-class _Pickler(pickle.Pickler):
+class _RequestPickler(pickle.Pickler):
+    """Replaces a large byte string that it has sent before with its number."""
+
     numbers: dict[bytes, int]
 
     def persistent_id(self, part: object) -> int | bytearray | None:
@@ -38,7 +40,9 @@ class _Pickler(pickle.Pickler):
         return bytearray(part)
 
 
-class _Unpickler(pickle.Unpickler):
+class _RequestUnpickler(pickle.Unpickler):
+    """Keeps the large byte strings that it receives, to look them up by number."""
+
     received: list[bytes]
 
     def persistent_load(self, sent: int | bytearray) -> bytes:

@@ -14,7 +14,7 @@ from ..model import Floats, ProblemKey, Trial
 from ..wording import count, ranges
 from .batches import group
 from .files import DamagedFile, Notes, read_text
-from .logs import Entry, Listed
+from .logs import Entry, ListedRun
 
 _BOUND = 5
 # ioh adds the boundary penalty of these functions only after it has logged raw_y.
@@ -61,7 +61,7 @@ def with_suites(entries: list[Entry], notes: Notes) -> Iterator[Entry]:
 
 
 def _fits(entry: Entry, suite: str) -> bool | None:
-    """Whether each run's best value is the suite's error at its best point; None if none tells."""
+    """Return whether the runs' best points give the logged errors on `suite`; None if unknown."""
     fits = None
     for run in entry.runs:
         x, logged = np.array(run.best_x), run.best[0, 1]
@@ -79,7 +79,7 @@ def _fits(entry: Entry, suite: str) -> bool | None:
     return fits
 
 
-def _is_safe(entry: Entry, suite: str, run: Listed) -> bool:
+def _is_safe(entry: Entry, suite: str, run: ListedRun) -> bool:
     """Whether cocoex can evaluate the run's best point. On bad input it would end the process."""
     function, dimension = entry.problem
     return (
@@ -93,6 +93,7 @@ def _is_safe(entry: Entry, suite: str, run: Listed) -> bool:
 def _error_function(
     suite: str, problem: ProblemKey, instance: int
 ) -> Iterator[Callable[[Floats], float]]:
+    """Yield a function that returns COCO's error at a point, without logging it."""
     import cocoex  # Other data have no use for it.
 
     bare = cocoex.BareProblem("bbob", *problem, instance)
@@ -110,7 +111,7 @@ def _error_function(
 
 
 def warn_of_penalties(name: str, entries: list[Entry], notes: Notes) -> str:
-    """Warn if one algorithm's errors may lack a penalty. Return what had to be assumed."""
+    """Warn if an algorithm's errors may lack a penalty. Return a remark on what was assumed."""
     leaves_box = any(_is_outside(run) for entry in entries for run in entry.runs)
     too_low, unknown = set(), set()
     for entry in entries:
@@ -134,8 +135,8 @@ def warn_of_rounding(name: str, trials: Mapping[ProblemKey, list[Trial]], notes:
     """Warn of lines that show the final target itself, for they may have just missed it."""
     if unsure := [
         problem.function
-        for problem, own in trials.items()
-        for trial in own
+        for problem, runs in trials.items()
+        for trial in runs
         if np.isclose(trial.hits[:, 1], 1e-8, rtol=1e-12, atol=0).any()
     ]:
         notes.append(
@@ -148,12 +149,12 @@ def _has_penalty(suite: str, problem: ProblemKey) -> bool:
     return suite == "bbob-boxed" or problem.function in _PENALISED
 
 
-def _is_outside(run: Listed) -> bool:
+def _is_outside(run: ListedRun) -> bool:
     return any(abs(coordinate) > _BOUND for coordinate in run.best_x)
 
 
 def _has_position_outside(entry: Entry) -> bool | None:
-    """None if the data file holds no positions. They are its last columns."""
+    """Return whether a logged point lies outside the box; None if the file logs no points."""
     dimension = entry.problem.dimension
     try:
         names, *lines, _ = read_text(entry.data_file).split("\n")

@@ -7,24 +7,21 @@ import numpy as np
 
 from ....experiments.storage.manifest import MANIFEST_FILE
 from ....experiments.storage.store import Experiment, Survey
-from ....experiments.vocabulary.records import (
-    FAILURES_FOLDER,
-    RECORD_FILE,
-    RunRecord,
-)
+from ....experiments.vocabulary.records import FAILURES_FOLDER, RECORD_FILE, RunRecord
 from ....experiments.vocabulary.settings import RunKey
 from ....experiments.vocabulary.suite_description import SuiteDescription, Trace
 from ...model import Algorithm, ProblemKey, Trial
 from ...wording import count
 from .. import coco
 from ..files import DamagedFile, Notes
-from ..logs import Listed
+from ..logs import ListedRun
 from .provenance import facts_of, provenance_of, reproducibility_warnings
 
 
 def read_experiment(experiment: Experiment, name: str, notes: Notes) -> Algorithm:
+    """Read an experiment as one algorithm, and add warnings about runs that it lacks."""
     survey, manifest, suite = experiment.survey(), experiment.manifest.named(name), experiment.suite
-    # Checksums that all fail say more of the way that the files came than of their content.
+    # If all checksums fail, the files were probably converted in transit, and can still be read.
     unverified = bool(suite.coco_logs and survey.damaged and not survey.records)
     trials: dict[ProblemKey, list[Trial]] = defaultdict(list)
     for key in sorted([*(survey.damaged if unverified else survey.records), *survey.failed]):
@@ -54,16 +51,17 @@ def read_experiment(experiment: Experiment, name: str, notes: Notes) -> Algorith
 def _read_verified(
     experiment: Experiment, suite: SuiteDescription, record: RunRecord, notes: Notes
 ) -> list[Trial]:
-    """The record knows all that the `.info` file does."""
+    """Read a verified run's trial. Its record stands in for the `.info` file."""
     if isinstance(suite.logs, Trace):
         return [_traced(record, suite.logs.significant_digits)]
     name = next(name for name in record.checksums if name.endswith(".dat"))
     dat = experiment.path / f"{record.key}/{name}"
-    listed = Listed(record.instance, record.evaluations)
+    listed = ListedRun(record.instance, record.evaluations)
     return coco.read_trials(dat, [listed], RECORD_FILE, suite, notes, facts_of(record))
 
 
 def _traced(record: RunRecord, digits: int) -> Trial:
+    """Make a trial from the trace in a run's record."""
     # A trace starts with the first value that is no NaN.
     start = [] if record.trace and record.trace[0][0] == 1 else [(1, np.inf)]
     hits = np.array([*start, *record.trace], dtype=np.float64)
@@ -72,6 +70,7 @@ def _traced(record: RunRecord, digits: int) -> Trial:
 
 
 def _read_unverified(experiment: Experiment, key: RunKey, notes: Notes) -> Iterator[Trial]:
+    """Read a run that fails its checksums as plain COCO data."""
     folder = experiment.run_folder(key)
     for entry in coco.read_index(folder / f"bbobexp_f{key.function}.info", notes):
         if entry.problem != (key.function, key.dimension):
@@ -85,6 +84,7 @@ def _read_unverified(experiment: Experiment, key: RunKey, notes: Notes) -> Itera
 
 
 def _shortfalls(name: str, survey: Survey, unverified: bool) -> Iterator[str]:
+    """Yield warnings about missing, damaged and failed runs."""
     total = len(survey.records) + len(survey.damaged) + len(survey.failed) + len(survey.missing)
     lacking = {"missing": len(survey.missing), "damaged": len(survey.damaged)}
     if unverified:
