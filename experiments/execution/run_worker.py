@@ -75,6 +75,7 @@ class RunWorker(WorkerProcess):
         if prober.change_from(only_lowest(probes)):
             # If a new process differs too, it is an edit, which raises. Otherwise it is noise.
             self.restart()
+            self._prepare(task)
             self._confirm_problem(task)
             return True
         if probes.noisy:
@@ -114,6 +115,8 @@ class RunWorker(WorkerProcess):
         if step in self.done:
             return
         checksums, processor = probe_solver(self, task.code, task.timeout)
+        if not checksums:
+            return  # The probe may have ended the process, and the next one is unconfirmed.
         if processor == version.processor and not same_points(checksums, version.checksums):
             self.restart()
             self._prepare(task)

@@ -89,6 +89,11 @@ def confirmed_solver(code: SolverCode, worker: WorkerProcess, history: History) 
         if not changes[candidate]:
             if candidate != source.digest:
                 history.note_other_hash(source)
+            if stored[candidate].checksums and stored[candidate].processor != processor:
+                cause = "was stored on another processor" if processor else "failed its probe"
+                history.notes.append(
+                    f"{source.reference} {cause}, so only its files show that it is unchanged."
+                )
             return code.as_version(candidate, _with_stored_files(current, stored[candidate]))
 
     name = _free_name(source.digest, stored, lambda digest: digest, current)
@@ -125,9 +130,12 @@ def confirmed_suite(
 
     def changes_since(candidate: str) -> list[str]:
         changes = list(changed_files(stored[candidate], current))
+        # The hash leaves out the tolerances, since format 2 had none.
+        for old in experiments[candidate]:
+            changes += fact_changes(old.manifest.problems, suite.problems)
         for function, prober in probers.items():
             changes += _value_changes(experiments[candidate], prober, fresh[function])
-        return changes
+        return list(dict.fromkeys(changes))
 
     match = next(filterfalse(changes_since, candidates), None)
     if match is None:

@@ -76,11 +76,16 @@ class Plan:
                     f"another command has just started {self.name} on another version of "
                     f"{planned.name}: repeat this one"
                 )
+        version, old = self.code.version, manifest.solver_version
+        # A probe that failed or ran out of time must not erase what an earlier one saw.
+        if version and old and version.processor in ("", old.processor):
+            checksums = max(version.checksums, old.checksums, key=len)
+            version = replace(version, checksums=checksums, processor=old.processor)
         manifest = replace(
             manifest.with_invocation(entry),
             problems=facts,
             name_parts=manifest.name_parts or self.name_parts,
-            solver_version=self.code.version,
+            solver_version=version,
             suite_version=self.suite.version,
         )
         return self.annotated(manifest)

@@ -227,3 +227,29 @@ def test_a_folder_that_is_put_first_on_the_path_wins_as_in_python(beside, folder
         Path("src/model.py").write_text(f"LIFT = {lift}")
         shutil.rmtree("src/__pycache__", ignore_errors=True)
         assert best_values(on_suite()) == [lift]
+
+
+def test_another_tolerance_makes_a_version(folder, monkeypatch, capsys):
+    problem = f"Problem(lambda x: x @ x, {BOX}, 'bowl', 0, tolerance=float(os.environ['TOL']))"
+    Path("fit.py").write_text(f"{HEAD}problems = {problem}")
+    paths = []
+    for tolerance in ("0.5", "1e-9", "0.5"):
+        monkeypatch.setenv("TOL", tolerance)
+        paths.append(on_suite())
+    assert paths[0] == paths[2] != paths[1]
+    assert "bowl has the tolerance 1e-09, not 0.5" in capsys.readouterr().err
+
+
+def test_a_crashed_probe_warns_and_keeps_the_stored_points(folder, monkeypatch, capsys):
+    Path("mine.py").write_text("""import os
+def search(f, lower, upper, budget, rng):
+    if len(lower) == 3 and os.environ["SHARE"] == "0.50":
+        os._exit(1)
+    f(float(os.environ["SHARE"]) * rng.uniform(lower, upper))
+""")
+    paths = []
+    for share in ("0.5", "0.50", "0.9"):
+        monkeypatch.setenv("SHARE", share)
+        paths += run("mine.py:search", **ON_BBOB)
+    assert paths[0] == paths[1] != paths[2]
+    assert "mine.py:search failed its probe" in capsys.readouterr().err
