@@ -10,6 +10,8 @@ from .disagreements import friedman_disagreement, other_measures
 from .phrases import evaluations, named, p_value, percent
 from .strengths import strengths
 
+_MOST_ADVISED = 3
+
 
 class Answer(NamedTuple):
     """A question of the reader's, and the paragraphs that answer it."""
@@ -75,10 +77,17 @@ def _choice(findings: Findings) -> str:
             f"{named(common, [second.algorithm])}, {percent(second.area)}. {meaning}"
         )
     lowest = min(standing.area for standing in standings if standing.algorithm in leaders)
-    scores = " to ".join(dict.fromkeys([percent(lowest), percent(best.area)]))
+    ends = dict.fromkeys([percent(lowest), percent(best.area)])
+    scores = " and ".join(reversed(ends)) if len(leaders) == 2 else " to ".join(ends)
     if len(leaders) == len(standings):
-        everyone = "Both" if len(leaders) == 2 else f"All {len(leaders):,}"
+        everyone = "They" if len(leaders) == 2 else f"All {len(leaders):,}"
         return f"{start}, these runs name no winner. {everyone} score {scores}. {meaning}"
+    if len(leaders) > _MOST_ADVISED:
+        return (
+            f"{start}, {named(common, [best.algorithm])} scores highest, {percent(best.area)}, but "
+            f"these runs cannot tell it from {len(leaders) - 1:,} others, which score down to "
+            f"{percent(lowest)}. Run the first few on more instances. {meaning}"
+        )
     return f"{start}, use {named(common, leaders, 'or')}. They score {scores}. {meaning}"
 
 
@@ -92,7 +101,7 @@ def _elsewhere(findings: Findings, all_findings: Mapping[Scope, Findings]) -> It
             winners.setdefault(winner, []).append(scope)
     if findings.ranking.finds_a_difference and winners:
         clauses = [f"{who or 'no single one'} wins{within(*at)}" for who, at in winners.items()]
-        yield f"In the other dimensions, {listing(clauses)}."
+        yield f"Elsewhere, {listing(clauses)}."
 
 
 def _failures(findings: Findings) -> Iterator[str]:

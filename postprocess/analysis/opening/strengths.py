@@ -30,9 +30,13 @@ class _Aspect:
     column: int
     scores: dict[str, float]
 
-    def figures(self, name: str) -> str:
-        score = percent(self.scores[name])
-        return f"reaches {score}% of the targets" if self.column else f"scores {score}"
+    def rival(self, name: str) -> str:
+        """Return the best of the algorithms other than `name`."""
+        return max(self.scores.keys() - {name}, key=lambda other: (self.scores[other], other))
+
+    def ratio(self, name: str) -> float:
+        """Return a score over its rival's. A difference would always single out the easy kinds."""
+        return (self.scores[name] + _SMALLEST_GAP) / (self.scores[self.rival(name)] + _SMALLEST_GAP)
 
 
 def strengths(findings: Findings) -> list[str]:
@@ -62,7 +66,7 @@ def strengths(findings: Findings) -> list[str]:
     sentences = []
     for name in described:
         strong = [a for a in aspects if all(is_ahead(a, name, n) for n in order if n != name)]
-        weak = [a for a in aspects if is_ahead(a, _best(a), name)]
+        weak = [a for a in aspects if is_ahead(a, a.rival(name), name)]
         if strong or weak:
             sentences.append(_sentences(findings, name, strong, weak, aspects))
     if not sentences:
@@ -87,17 +91,26 @@ def _sentences(
     elif strong:
         phrases = [aspect.phrase for aspect in strong]
         if len(phrases) > _MOST_STRENGTHS + 1:
-            phrases[_MOST_STRENGTHS:] = [f"in {len(phrases) - _MOST_STRENGTHS} more respects"]
+            rest = f"in {len(phrases) - _MOST_STRENGTHS} more parts of this comparison"
+            phrases[_MOST_STRENGTHS:] = [rest]
         parts.append(f"{who} is the best {listing(phrases)}.")
+
+    def figures(aspect: _Aspect) -> str:
+        rival = aspect.rival(name)
+        ours, theirs = (percent(aspect.scores[each]) for each in (name, rival))
+        if aspect.column:
+            ours, theirs = f"{ours}% of the targets", f"{theirs}%"
+        return f"{aspect.phrase} ({ours}, against {theirs} for {named(common, [rival])})"
+
     if weak:
         # A kind of function says more than a budget, at which a slow solver is behind anyway.
-        worst = max(weak, key=lambda a: (not a.column, a.scores[_best(a)] - a.scores[name]))
-        best, unit = _best(worst), "%" if worst.column else ""
-        parts.append(
-            f"{'It' if strong else who} loses {'most ' * bool(weak[1:])}{worst.phrase}, where it "
-            f"{worst.figures(name)}, against {percent(worst.scores[best])}{unit} for "
-            f"{named(common, [best])}."
-        )
+        worst = min(weak, key=lambda aspect: (bool(aspect.column), aspect.ratio(name)))
+        kinds = [a for a in aspects if not a.column and a.scores[name] >= _SMALLEST_GAP]
+        closest = max(kinds, key=lambda aspect: aspect.ratio(name), default=worst)
+        if not strong and closest is not worst:
+            parts.append(f"{who} holds up best {figures(closest)}.")
+        verb = "is weakest" if weak[1:] else "loses"
+        parts.append(f"{'It' if parts else who} {verb} {figures(worst)}.")
     return " ".join(parts)
 
 
@@ -114,10 +127,6 @@ def _alone(findings: Findings, aspects: list[_Aspect]) -> str:
         early = listing(f"{percent(s)}% after {evaluations(common, budget)}" for s, budget in steps)
         sentences.append(f"Of the targets, it has reached {early}.")
     return " ".join(sentences) or "That takes more functions or a larger budget to tell."
-
-
-def _best(aspect: _Aspect) -> str:
-    return max(aspect.scores, key=aspect.scores.__getitem__)
 
 
 def _aspects(findings: Findings) -> list[_Aspect]:
