@@ -49,7 +49,7 @@ def _scope(
     findings: Findings,
     opening: list[Answer],
     places: ScopePlaces,
-    indexes: figures.Indexes,
+    indexes: figures.Styles,
     folder: Path,
 ) -> Iterator[str]:
     common = findings.common

@@ -1,149 +1,129 @@
-"""The figures of a paper. Axes hold logarithms on a plain scale, which draws much faster."""
+"""The figures of a paper: the ECDF, convergence curves and the critical-difference diagram."""
 
 import math
 from collections.abc import Mapping, Sequence
 from itertools import accumulate
-from typing import Any
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.axis import Axis
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator
 
 from ...analysis.common_subset import CommonSubset
 from ...analysis.errors import convergence, plot_floor
 from ...analysis.findings import Findings
 from ...analysis.fixed_budget import RankComparison
 from ...analysis.significance import LEVEL
-from ...model import Floats, ProblemKey
+from ...model import ProblemKey
 from ..published import ARCHIVE_BUDGETS, Archived
-from .canvas import WIDTH, draw_legend, draw_line, height_of, inches, line_style, wrapped, write
+from .canvas import FONT_SIZE, WIDTH, add_legend, line_style, wrapped
 
 MOST_PANELS = 12
 _X_TITLE = "Evaluations / dimension"
-_ARCHIVE_BEST: dict[str, Any] = {"color": "0.45", "linewidth": 0.6}
-_ARCHIVE_BAND = {"color": "0.87", "linewidth": 5, "solid_capstyle": "butt"}
-_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+_LINE_HEIGHT = 1.25 * FONT_SIZE / 72
 
-# By name, each algorithm's place in the report, which decides its looks.
-Indexes = Mapping[str, int]
+# The index of each algorithm's line style, by its name.
+Styles = Mapping[str, int]
 
 
-def draw_ecdf(figure: Figure, findings: Findings, indexes: Indexes, band: Archived | None) -> None:
-    """Only what was measured."""
-    entries = _legend_entries(findings.common, indexes)
-    if band:
-        entries |= {"archive: best": _ARCHIVE_BEST, "archive: quartiles": _ARCHIVE_BAND}
-    bottom = draw_legend(figure, entries) + 0.34
-    figure.set_size_inches(WIDTH, bottom + 1.9)
-    axes = _panel(figure, 0.42, bottom, WIDTH - 0.54, 1.82)
-    right = max(0.5, math.log10(max(findings.common.ends.values())))
-    highest = 0.0
-    for name, curves in findings.curves.items():
-        curve = curves["all"]
-        x, y = np.log10(curve.budgets[: curve.measured]), 100 * curve.fractions[: curve.measured]
-        _curve(axes, x, y, indexes[name], markers=5)
+def draw_ecdf(figure: Figure, findings: Findings, styles: Styles, band: Archived | None) -> None:
+    """Draw the share of targets reached, as far as it was measured: without simulated restarts."""
+    common, axes, entries = findings.common, figure.add_subplot(), dict[str, Artist]()
+    right, highest = max(3, *common.ends.values()), 0.0
+    for name, title in common.titles.items():
+        curve = findings.curves[name]["all"]
+        x, y = curve.budgets[: curve.measured], 100 * curve.fractions[: curve.measured]
+        [entries[title]] = axes.plot(x, y, **line_style(styles[name]))
         highest = max(highest, y[-1])
     if band:
-        x, (lower, _, upper, best) = np.log10(ARCHIVE_BUDGETS), band.band
-        axes.fill_between(x, lower, upper, color=_ARCHIVE_BAND["color"], linewidth=0, zorder=0)
-        axes.plot(x, best, zorder=1.9, **_ARCHIVE_BEST)
-        highest = max(highest, float(np.interp(right, x, best)))
+        x, (lower, _, upper, best) = ARCHIVE_BUDGETS, band.band
+        [entries["archive: best"]] = axes.plot(x, best, color="0.45", linewidth=0.6, zorder=1.9)
+        entries["archive: quartiles"] = axes.fill_between(x, lower, upper, color="0.87", zorder=0)
+        highest = max(highest, float(np.interp(np.log(right), np.log(x), best)))
     top = next(share for share in (10, 25, 50, 75, 100.1) if highest <= share)
-    axes.set(xlim=(0, 1.015 * right), ylim=(0, 1.02 * top))
+    axes.set(xscale="log", xlim=(1, right**1.015), ylim=(0, 1.02 * top))
     axes.set(xlabel=_X_TITLE, ylabel="Targets reached, %")
-    _decades(axes.xaxis, most=8)
+    add_legend(figure, entries, 2.25)
 
 
 def draw_convergence(
-    figure: Figure, common: CommonSubset, problems: Sequence[ProblemKey], indexes: Indexes
+    figure: Figure, common: CommonSubset, problems: Sequence[ProblemKey], styles: Styles
 ) -> None:
-    """A panel for each problem, with the median error."""
+    """Draw a panel for each problem, with each algorithm's median error."""
     columns = 1 if len(problems) == 1 else 2 if len(problems) <= 4 else 3
-    left, ticks = 0.14, 0.33
-    width = (WIDTH - left - 0.08) / columns
-    height = min(1.6, 0.85 * width - 0.15)
+    rows, width = math.ceil(len(problems) / columns), WIDTH / columns - 0.4
     names = common.suite.function_names
-    titles = [wrapped(f"f{p.function} {names[p.function]}".strip(), width - 0.1) for p in problems]
-    rows = [range(at, min(at + columns, len(problems))) for at in range(0, len(problems), columns)]
-    steps = [height + 0.26 + max(height_of(titles[at]) for at in row) for row in rows]
-    bottom = draw_legend(figure, _legend_entries(common, indexes)) + 0.14
-    figure.set_size_inches(WIDTH, bottom + sum(steps))
-    write(figure, WIDTH / 2, bottom - 0.05, _X_TITLE, "center")
-    middle = (bottom + sum(steps) / 2) / figure.get_figheight()
-    figure.text(0.005, middle, "Median error", rotation=90, va="center")
-    for row, above in zip(rows, accumulate(steps), strict=True):
-        y = bottom + sum(steps) - above + 0.18
-        for column, at in enumerate(row):
-            x = left + column * width
-            _medians(
-                _panel(figure, x + ticks, y, width - ticks, height), common, problems[at], indexes
-            )
-            write(
-                figure,
-                x + width,
-                y + height + 0.05 + height_of(titles[at]) / 2,
-                titles[at],
-                "right",
-            )
+    titles = [wrapped(f"f{p.function} {names[p.function]}".strip(), width) for p in problems]
+    for at, (problem, title) in enumerate(zip(problems, titles, strict=True), start=1):
+        axes = figure.add_subplot(rows, columns, at)
+        axes.set_title(title, parse_math=False)
+        entries = _draw_medians(axes, common, problem, styles)
+    figure.supxlabel(_X_TITLE)
+    figure.supylabel("Median error")
+    title_height = _LINE_HEIGHT * max(map(_lines, titles))
+    add_legend(figure, entries, 0.2 + rows * (min(1.6, width) + 0.25 + title_height))
 
 
-def _medians(axes: Axes, common: CommonSubset, problem: ProblemKey, indexes: Indexes) -> None:
-    curves = {
-        c.name: convergence(c.runs[problem], problem, common.suite) for c in common.competitors
-    }
-    floor = plot_floor(curves.values(), common.suite)
-    for name, curve in curves.items():
-        errors = np.log10(np.maximum(curve.quartiles[1], floor))
-        _curve(axes, np.log10(curve.budgets), errors, indexes[name], markers=3, size=2.6)
-    if any(curve.quartiles[1].min() <= floor for curve in curves.values()):
-        axes.axhline(math.log10(floor), color="black", linewidth=0.6, linestyle=":", zorder=1.5)
-    low, high = axes.get_ylim()
-    axes.set_ylim(math.floor(low), max(math.ceil(high), math.floor(low) + 1))
-    axes.set_xlim(min(0, axes.get_xlim()[0]), max(0.5, axes.get_xlim()[1]))
-    _decades(axes.xaxis, most=3)
-    _decades(axes.yaxis, most=4)
+def _draw_medians(
+    axes: Axes, common: CommonSubset, problem: ProblemKey, styles: Styles
+) -> dict[str, Artist]:
+    """Draw one panel, and return its lines by label."""
+    curves = [convergence(c.runs[problem], problem, common.suite) for c in common.competitors]
+    floor, lines = plot_floor(curves, common.suite), dict[str, Artist]()
+    medians = [np.maximum(curve.quartiles[1], floor) for curve in curves]
+    finite = [error for median in medians for error in median if error < np.inf] or [1]
+    # Matplotlib's own margins and outer ticks overflow on errors near the largest float.
+    with np.errstate(over="ignore"):
+        low, high = min(finite) / 3, min(max(finite) * 4, np.finfo(float).max)
+        ticks = LogLocator(numticks=4).tick_values(low, high)
+    axes.set(xscale="log", yscale="log", ylim=(low, high))
+    axes.set_yticks(ticks[(low <= ticks) & (ticks <= high)])
+    axes.xaxis.set_major_locator(LogLocator(numticks=3))
+    axes.minorticks_off()
+    for (name, title), curve, median in zip(common.titles.items(), curves, medians, strict=True):
+        [lines[title]] = axes.plot(curve.budgets, median, **line_style(styles[name]))
+    if min(finite) <= floor:
+        axes.axhline(floor, color="black", linewidth=0.6, linestyle=":", zorder=1.5)
+    return lines
 
 
 def draw_critical_differences(
     figure: Figure, titles: list[str], comparison: RankComparison
 ) -> None:
-    """After Demšar (2006), with Holm's tests in place of Nemenyi's."""
+    """Draw the diagram of mean ranks of Demšar (2006), with Holm's tests in place of Nemenyi's."""
     order = comparison.mean_ranks.argsort(kind="stable").tolist()
-    ranks, count = comparison.mean_ranks[order], len(order)
-    labels = [wrapped(f"{titles[a]} ({comparison.mean_ranks[a]:.2f})", 1.05) for a in order]
-    margin = max(0.5, *map(inches, labels)) + 0.12
-    places = margin + (ranks - 1) / (count - 1) * (WIDTH - 2 * margin)
-    groups = _alike(order, comparison)
-    # The outer ones end first, so that no lines cross.
-    sides = [list(range((count + 1) // 2)), list(range(count - 1, (count - 1) // 2, -1))]
-    depths = [list(accumulate(height_of(labels[at]) + 0.04 for at in side)) for side in sides]
-    first_label = max(own[-1] for own in depths) + 0.03
-    axis = first_label + 0.06 * len(groups) + 0.06
-    figure.set_size_inches(WIDTH, axis + 0.36)
-    thin: dict[str, Any] = {"color": "black", "linewidth": 0.6}
-    draw_line(figure, [margin, WIDTH - margin], [axis] * 2, **thin)
-    write(figure, WIDTH / 2, axis + 0.26, "Mean rank", "center")
-    for rank in range(1, count + 1, math.ceil(count / 7)):
-        x = margin + (rank - 1) / (count - 1) * (WIDTH - 2 * margin)
-        draw_line(figure, [x, x], [axis, axis + 0.04], **thin)
-        write(figure, x, axis + 0.11, str(rank), "center")
-    for side, ends, outwards in zip(sides, depths, (-1, 1), strict=True):
-        edge = WIDTH / 2 + outwards * (WIDTH / 2 - margin + 0.05)
-        for at, depth in zip(side, ends, strict=True):
-            y = first_label - depth + height_of(labels[at]) / 2
-            draw_line(figure, [places[at], places[at], edge], [axis, y, y], **thin)
-            write(
-                figure, edge + outwards * 0.03, y, labels[at], "left" if outwards > 0 else "right"
-            )
-    for row, (first, last) in enumerate(groups):
-        y = axis - 0.06 * (row + 1)
-        ends = [places[first] - 0.02, places[last] + 0.02]
-        draw_line(figure, ends, [y, y], color="black", linewidth=2, solid_capstyle="butt")
+    ranks, count, groups = comparison.mean_ranks[order], len(order), _alike(order, comparison)
+    axes = figure.add_subplot(xlim=(1 - count / 20, count * 1.05))
+    # The y axis counts lines of text, downwards.
+    for row, (first, last) in enumerate(groups, start=1):
+        axes.plot(ranks[[first, last]], [row / 2] * 2, color="black", linewidth=2)
+    # The better half has its labels on the left. The outer ones end first, so no lines cross.
+    halves = order[: (count + 1) // 2], order[: (count - 1) // 2 : -1]
+    bottom = 0.0
+    for half, side, edge in zip(halves, ("left", "right"), axes.get_xlim(), strict=True):
+        labels = [wrapped(f"{titles[a]} ({comparison.mean_ranks[a]:.2f})", 1.05) for a in half]
+        ends = list(accumulate((_lines(text) + 0.4 for text in labels), initial=len(groups) / 2))
+        middles, bottom = np.convolve(ends, [0.5, 0.5], "valid") + 0.4, max(bottom, ends[-1] + 0.4)
+        for rank, y in zip(comparison.mean_ranks[half], middles, strict=True):
+            axes.plot([rank, rank, edge], [0, y, y], color="black", linewidth=0.6)
+        margin = axes.secondary_yaxis(side)
+        margin.set_yticks(middles, labels, parse_math=False)
+        margin.spines[:].set_visible(False)
+    axes.set(ylim=(bottom, 0), yticks=[], xticks=range(1, count + 1, math.ceil(count / 5)))
+    axes.set_xlabel("Mean rank")
+    axes.xaxis.set(ticks_position="top", label_position="top")
+    axes.spines[:].set_visible(False)
+    axes.spines["top"].set_visible(True)
+    axes.grid(False)
+    figure.set_figheight(0.45 + _LINE_HEIGHT * bottom)
 
 
 def _alike(order: list[int], comparison: RankComparison) -> list[tuple[int, int]]:
-    """The longest stretches of `order` in which no pair differs. A p-value falls with the gap."""
+    """Return the first and last place of each longest stretch of `order` where no pair differs.
+
+    It relies on the p-value falling as the gap in mean rank grows.
+    """
     assert comparison.pairwise is not None
     groups: list[tuple[int, int]] = []
     for first, algorithm in enumerate(order):
@@ -153,27 +133,5 @@ def _alike(order: list[int], comparison: RankComparison) -> list[tuple[int, int]
     return groups
 
 
-def _legend_entries(common: CommonSubset, indexes: Indexes) -> dict[str, Mapping[str, Any]]:
-    return {title: line_style(indexes[name]) for name, title in common.titles.items()}
-
-
-def _panel(figure: Figure, x: float, y: float, width: float, height: float) -> Axes:
-    """In inches."""
-    across, up = figure.get_size_inches()
-    axes = figure.add_axes((x / across, y / up, width / across, height / up), axisbelow=True)
-    axes.grid()
-    return axes
-
-
-def _curve(axes: Axes, x: Floats, y: Floats, index: int, markers: int, size: float = 3.6) -> None:
-    """Each algorithm has its markers at other places."""
-    every = max(1, len(x) // markers)
-    spacing = (3 * index + every // 2) % every, every
-    axes.plot(x, y, markevery=spacing, markersize=size, **line_style(index))
-
-
-def _decades(axis: Axis, most: int) -> None:
-    low, high = axis.get_view_interval()
-    step = max(1, math.ceil((math.floor(high) - math.ceil(low) + 1) / most))
-    exponents = range(step * math.ceil(low / step), math.floor(high) + 1, step)
-    axis.set_ticks(exponents, ["10" + str(e).translate(_SUPERSCRIPTS) for e in exponents])
+def _lines(text: str) -> int:
+    return 1 + text.count("\n")

@@ -95,14 +95,13 @@ def test_bbob_with_cocopps_figures_and_tables(folder, algorithms):
 
 @needs_latex
 @pytest.mark.slow
-def test_thirty_algorithms_beside_the_archive(folder, write_coco, monkeypatch):
-    monkeypatch.setattr("bbobkit.postprocess.pipeline.building.COCO_SUITES", {})  # for speed
+def test_thirty_algorithms_beside_the_archive(folder, write_coco):
     for index in range(30):
         runs = {
             i: [(1, 500.0), (10 * index + i + 1, 0.5), (500, 0.4 / (40 - index))] for i in (1, 2)
         }
         write_coco(folder / "all" / f"solver number {index}", [(f, 5) for f in range(1, 25)], runs)
-    report("all", pdf=True, progress=False)
+    report("all", pdf=True, overview_only=True, progress=False)
     assert "237 algorithms of COCO’s archive" in compiled("ppdata/paper")
     for name in ("ecdf-5D", "critical-difference-5D", "convergence-5D-2"):
         assert_words_are_inside_and_apart(Path(f"ppdata/paper/{name}.pdf"))
