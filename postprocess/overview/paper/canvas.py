@@ -47,6 +47,8 @@ _SETTINGS: Any = {
     # Publishers refuse Type 3 fonts.
     "pdf.fonttype": 42,
 }
+# Seven markers, four dashes and two fills give so many lines that differ in grey too.
+LINE_STYLES = 56
 _DASHES = ("-", (0, (4, 1.5)), (0, (1, 1)), (0, (5, 1, 1, 1)))
 
 
@@ -61,13 +63,13 @@ def saved_as(file: Path) -> Iterator[Figure]:
 
 
 def line_style(index: int) -> dict[str, Any]:
-    """Return an algorithm's style. Seven markers, four dashes and two fills differ in grey too."""
+    """Return the arguments of `plot` for an algorithm's line, in the overview's colour."""
     own = style(index)
     return {
         "color": own.colour,
         "marker": own.marker,
         "linestyle": _DASHES[index % len(_DASHES)],
-        "markerfacecolor": own.colour if index < 28 else "white",
+        "markerfacecolor": own.colour if index < LINE_STYLES / 2 else "white",
         # Each algorithm has its markers at other places along the line.
         "markevery": (0.04 + 0.07 * index % 0.25, 0.25),
     }

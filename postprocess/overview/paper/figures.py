@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from itertools import accumulate
+from typing import Literal
 
 import numpy as np
 from matplotlib.artist import Artist
@@ -17,24 +18,39 @@ from ...analysis.fixed_budget import RankComparison
 from ...analysis.significance import LEVEL
 from ...model import ProblemKey
 from ..published import ARCHIVE_BUDGETS, Archived
-from .canvas import FONT_SIZE, WIDTH, add_legend, line_style, wrapped
+from .canvas import FONT_SIZE, LINE_STYLES, WIDTH, add_legend, line_style, wrapped
+from .captions import function_title, plots_gap
 
 MOST_PANELS = 12
+# Of more algorithms than the first number, only the best so many get a curve.
+_MOST_CURVES, _CURVES_OF_MANY = 12, 7
 _X_TITLE = "Evaluations / dimension"
 _LINE_HEIGHT = 1.25 * FONT_SIZE / 72
 
-# The index of each algorithm's line style, by its name.
+# The algorithms to draw: by name, the index of each one's line style.
 Styles = Mapping[str, int]
+
+
+def curves_to_draw(findings: Findings, names: Sequence[str]) -> Styles:
+    """Choose the algorithms that get a curve: all, or of many, the best few and the chosen one.
+
+    `names` has all algorithms of the report. While the styles suffice, each keeps its own.
+    """
+    drawn = findings.common.names
+    if findings.pairwise and len(drawn) > _MOST_CURVES:
+        best = [standing.algorithm for standing in findings.ranking.standings[:_CURVES_OF_MANY]]
+        names = drawn = list(dict.fromkeys([*best, findings.pairwise.against]))
+    return {name: (names if len(names) <= LINE_STYLES else drawn).index(name) for name in drawn}
 
 
 def draw_ecdf(figure: Figure, findings: Findings, styles: Styles, band: Archived | None) -> None:
     """Draw the share of targets reached, as far as it was measured: without simulated restarts."""
     common, axes, entries = findings.common, figure.add_subplot(), dict[str, Artist]()
-    right, highest = max(3, *common.ends.values()), 0.0
-    for name, title in common.titles.items():
+    right, highest = max(3, *(common.ends[name] for name in styles)), 0.0
+    for name, style in styles.items():
         curve = findings.curves[name]["all"]
         x, y = curve.budgets[: curve.measured], 100 * curve.fractions[: curve.measured]
-        [entries[title]] = axes.plot(x, y, **line_style(styles[name]))
+        [entries[common.titles[name]]] = axes.plot(x, y, **line_style(style))
         highest = max(highest, y[-1])
     if band:
         x, (lower, _, upper, best) = ARCHIVE_BUDGETS, band.band
@@ -53,14 +69,14 @@ def draw_convergence(
     """Draw a panel for each problem, with each algorithm's median error."""
     columns = 1 if len(problems) == 1 else 2 if len(problems) <= 4 else 3
     rows, width = math.ceil(len(problems) / columns), WIDTH / columns - 0.4
-    names = common.suite.function_names
-    titles = [wrapped(f"f{p.function} {names[p.function]}".strip(), width) for p in problems]
+    titles = [wrapped(function_title(common.suite, p.function), width) for p in problems]
     for at, (problem, title) in enumerate(zip(problems, titles, strict=True), start=1):
         axes = figure.add_subplot(rows, columns, at)
         axes.set_title(title, parse_math=False)
         entries = _draw_medians(axes, common, problem, styles)
     figure.supxlabel(_X_TITLE)
-    figure.supylabel("Median error")
+    has_errors = any(not plots_gap(common.suite, problem.function) for problem in problems)
+    figure.supylabel("Median error" if has_errors else "Median gap to best found")
     title_height = _LINE_HEIGHT * max(map(_lines, titles))
     add_legend(figure, entries, 0.2 + rows * (min(1.6, width) + 0.25 + title_height))
 
@@ -69,7 +85,8 @@ def _draw_medians(
     axes: Axes, common: CommonSubset, problem: ProblemKey, styles: Styles
 ) -> dict[str, Artist]:
     """Draw one panel, and return its lines by label."""
-    curves = [convergence(c.runs[problem], problem, common.suite) for c in common.competitors]
+    runs = {competitor.name: competitor.runs[problem] for competitor in common.competitors}
+    curves = [convergence(runs[name], problem, common.suite) for name in styles]
     floor, lines = plot_floor(curves, common.suite), dict[str, Artist]()
     medians = [np.maximum(curve.quartiles[1], floor) for curve in curves]
     finite = [error for median in medians for error in median if error < np.inf] or [1]
@@ -81,8 +98,8 @@ def _draw_medians(
     axes.set_yticks(ticks[(low <= ticks) & (ticks <= high)])
     axes.xaxis.set_major_locator(LogLocator(numticks=3))
     axes.minorticks_off()
-    for (name, title), curve, median in zip(common.titles.items(), curves, medians, strict=True):
-        [lines[title]] = axes.plot(curve.budgets, median, **line_style(styles[name]))
+    for (name, style), curve, median in zip(styles.items(), curves, medians, strict=True):
+        [lines[common.titles[name]]] = axes.plot(curve.budgets, median, **line_style(style))
     if min(finite) <= floor:
         axes.axhline(floor, color="black", linewidth=0.6, linestyle=":", zorder=1.5)
     return lines
@@ -99,9 +116,12 @@ def draw_critical_differences(
     for row, (first, last) in enumerate(groups, start=1):
         axes.plot(ranks[[first, last]], [row / 2] * 2, color="black", linewidth=2)
     # The better half has its labels on the left. The outer ones end first, so no lines cross.
-    halves = order[: (count + 1) // 2], order[: (count - 1) // 2 : -1]
+    halves: dict[Literal["left", "right"], list[int]] = {
+        "left": order[: (count + 1) // 2],
+        "right": order[: (count - 1) // 2 : -1],
+    }
     bottom = 0.0
-    for half, side, edge in zip(halves, ("left", "right"), axes.get_xlim(), strict=True):
+    for (side, half), edge in zip(halves.items(), axes.get_xlim(), strict=True):
         labels = [wrapped(f"{titles[a]} ({comparison.mean_ranks[a]:.2f})", 1.05) for a in half]
         ends = list(accumulate((_lines(text) + 0.4 for text in labels), initial=len(groups) / 2))
         middles, bottom = np.convolve(ends, [0.5, 0.5], "valid") + 0.4, max(bottom, ends[-1] + 0.4)

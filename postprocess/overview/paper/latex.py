@@ -1,6 +1,5 @@
-"""Text and numbers as LaTeX, in ASCII, so that any document's preamble will do."""
+"""Spell text, numbers and tables in LaTeX. It is all ASCII, to suit any document's preamble."""
 
-import math
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
@@ -26,12 +25,13 @@ _COMMANDS = {
     '"': "textquotedbl",
     "`": "textasciigrave",
     "°": "textdegree",
+    "†": "dag",
     "ß": "ss",
     "\N{LATIN SMALL LETTER DOTLESS I}": "i",
 } | dict(zip("øØłŁæÆœŒðÐþÞđĐ", "o O l L ae AE oe OE dh DH th TH dj DJ".split(), strict=True))  # noqa: SIM905
 _SPELLINGS = (
     {sign: rf"\{sign}" for sign in "#$%&_{}"}
-    # After a row's end, these would start its options.
+    # At the start of a table's row, LaTeX would read these as options of the line break before it.
     | {sign: f"{{{sign}}}" for sign in "[]*"}
     | {sign: rf"\{name}{{}}" for sign, name in _COMMANDS.items()}
     | {sign: rf"$\{name}$" for sign, name in _MATH.items()}
@@ -44,12 +44,14 @@ _ACCENTS = dict(
         strict=True,
     )
 )
+# A cell with more letters than this wraps, and a word with more may break anywhere.
 _LONGEST_LINE = 28
 
 
 def text(plain: str) -> str:
-    """A character that pdflatex lacks stands as its code point."""
+    """Escape plain text for LaTeX. A character that pdflatex lacks becomes its code point."""
     letters = re.findall(".[\u0300-\u036f]*", unicodedata.normalize("NFKD", plain), re.DOTALL)
+    # TeX would join two hyphens, commas or apostrophes into another sign.
     doubled = [a == b and a in "-,'" for a, b in zip(letters, [*letters[1:], ""], strict=False)]
     return "".join(_letter(own) + "{}" * twice for own, twice in zip(letters, doubled, strict=True))
 
@@ -65,26 +67,35 @@ def _letter(letter: str) -> str:
 
 
 def cell(plain: str, width: str) -> str:
-    """A long text wraps at `width`, also inside a long word."""
+    """Escape the text of a table's cell. A long one wraps at `width`, if need be inside a word."""
     if len(plain) <= _LONGEST_LINE:
         return text(plain)
-    return rf"\parbox[t]{{{width}}}{{\raggedright {breakable(plain)}\strut}}"
+    return rf"\parbox[t]{{{width}}}{{\raggedright {breakable(plain, 8)}\strut}}"
 
 
-def breakable(plain: str) -> str:
-    pieces = re.findall(r"[^\s_=/]{1,8}[_=/]?\s*|.", unicodedata.normalize("NFC", plain), re.DOTALL)
-    return r"\allowbreak{}".join(map(text, pieces))
+def breakable(plain: str, longest_word: int = _LONGEST_LINE) -> str:
+    """Escape running text, and let LaTeX break longer words where it has no other choice."""
+
+    def spelt(word: str) -> str:
+        pieces = re.findall(r"[^_=/]{1,8}[_=/]?|.", word) if len(word) > longest_word else [word]
+        return r"\penalty500{}".join(map(text, pieces))
+
+    return " ".join(map(spelt, unicodedata.normalize("NFC", plain).split()))
 
 
 def scientific(value: float) -> str:
-    if math.isnan(value):
-        return "--"
-    if math.isinf(value):
-        return r"$\infty$" if value > 0 else r"$-\infty$"
-    if not value:
-        return "0"
-    mantissa, exponent = f"{value:.2e}".split("e")
-    return f"{mantissa}e{int(exponent)}".replace("-", "$-$")
+    """Spell an error with three significant digits, as in `1.25e-3`."""
+    return _numeral(f"{value:.2e}") if value else "0"
+
+
+def significant(value: float, digits: int) -> str:
+    """Spell a value with so many significant digits, as in `1234.50`."""
+    return _numeral(re.sub(r"\.(?!\d)", "", f"{value:#.{digits}g}"))
+
+
+def _numeral(printed: str) -> str:
+    short = re.sub(r"e\+?(-?)0*(?=\d)", r"e\1", printed)
+    return text(short.replace("-", "−").replace("inf", "∞").replace("nan", "–"))
 
 
 def bold(latex: str, wanted: bool = True) -> str:
@@ -92,7 +103,7 @@ def bold(latex: str, wanted: bool = True) -> str:
 
 
 def tabular(columns: str, *blocks: Iterable[Sequence[str]]) -> str:
-    """For booktabs. A rule parts the blocks of rows, of which the first is the head."""
+    """Return a booktabs `tabular`, with rules between its blocks of rows, the head being one."""
     parts = ["".join(" & ".join(row) + " \\\\\n" for row in block) for block in blocks]
     body = "\\midrule\n".join(filter(None, parts))
     begin = f"\\begin{{tabular}}{{@{{}}{columns}@{{}}}}"

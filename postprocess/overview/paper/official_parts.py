@@ -1,4 +1,4 @@
-"""cocopp's main figures and tables, as parts of our document."""
+"""The LaTeX that includes cocopp's main figures and tables in main.tex."""
 
 import re
 from collections.abc import Iterator
@@ -19,7 +19,7 @@ _TABLE_HEAD = (
 
 
 def official_parts(report: Path) -> Iterator[str]:
-    """From the files that cocopp wrote into the folder of a report."""
+    """Yield the section on the files that cocopp wrote into `report`, or nothing without them."""
     folder = report / FOLDER
     if not folder.is_dir():
         return
@@ -56,4 +56,5 @@ def _tables(files: list[Path], dimension: int) -> Iterator[str]:
 
 
 def _numbers(file: Path) -> list[int]:
+    """Return the numbers in a file's name, such as its function and dimension."""
     return list(map(int, re.findall(r"\d+", file.stem)))

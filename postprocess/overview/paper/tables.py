@@ -1,48 +1,50 @@
-"""The tables of a paper. Each is a bare `tabular` with its caption."""
+"""The tables with a row for each algorithm or option: the ranking, sweeps and timing."""
 
-from collections.abc import Iterator, Mapping
+import math
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from ...analysis.errors import STATISTICS
 from ...analysis.findings import Findings
-from ...analysis.significance import LEVEL
 from ...analysis.study import Study
-from ...wording import count, listing, number, ordinal, ranges, within
+from ...model import Effort
+from ...wording import listing, number, ordinal, within
 from ..places import Place
-from .latex import bold, cell, scientific, tabular, text
+from .captions import all_functions
+from .latex import bold, cell, tabular, text
 
-_NAME_WIDTH, _COLUMN_WIDTH = "12em", "9em"
-_MOST_COLUMNS, _MOST_ROWS = 4, 40
+# The lines of a table that fit on a page, below its caption.
+_MOST_LINES = 50
+_NAME_WIDTH, _LETTERS_PER_LINE = "22em", 40
 
 
 class LatexTable(NamedTuple):
+    """A bare `tabular` that fits on a page, and its caption as plain text."""
+
     latex: str
     caption: str
-    """Plain text."""
 
 
-def ranking(findings: Findings, places: Mapping[str, Place]) -> LatexTable:
+def ranking(findings: Findings, places: Mapping[str, Place]) -> Iterator[LatexTable]:
+    """Yield the ranking of all algorithms. `places` has their places in COCO's archive."""
     common, found = findings.common, findings.ranking
     several = len(found.standings) > 1
-    head = ["", "Algorithm", "Area", r"95\% interval"]
+    head = ["", "Algorithm", "Score", r"95\% interval"]
     head += [text(f"{number(budget)}·D") for budget in common.checkpoints]
     rows = []
     for standing in found.standings:
         name = standing.algorithm
         ends = "--".join(f"{100 * end:.1f}" for end in standing.interval or ()) or "--"
-        area = bold(f"{100 * standing.area:.1f}", several and standing.leads)
+        score = bold(f"{100 * standing.area:.1f}", several and standing.leads)
         shares = [
             bold(f"{100 * share:.1f}", several and name in leaders)
             for share, leaders in zip(found.reached[name], found.leaders, strict=True)
         ]
         place = [ordinal(places[name].place) if name in places else "--"] * bool(places)
-        rows.append(
-            [str(standing.rank), cell(standing.label, _NAME_WIDTH), area, ends, *shares, *place]
-        )
+        rows.append([str(standing.rank), standing.label, score, ends, *shares, *place])
     caption = (
-        f"Ranking{within(common.scope)} on {ranges(common.functions, 'f')}, by the area under the "
-        f"ECDF from D to {number(common.budget)}·D evaluations, and the targets reached at each "
-        "budget, all in percent."
+        f"Ranking{within(common.scope)} on {all_functions(findings)}. The score is the area under "
+        f"the ECDF from D to {number(common.budget)}·D evaluations, on a log axis. It is followed "
+        "by the targets reached at each budget, all in percent."
     )
     caption += " Bold: the best, and those that a permutation test cannot put behind it." * several
     for place_of in list(places.values())[:1]:
@@ -51,84 +53,77 @@ def ranking(findings: Findings, places: Mapping[str, Place]) -> LatexTable:
             f" The last column is the place among {place_of.of - 1} algorithms of COCO’s archive "
             f"at {number(place_of.budget)}·D."
         )
-    return LatexTable(tabular("rl" + "r" * (len(head) - 2), [head], rows), caption)
+    return _over_pages("rl", head, rows, caption)
 
 
-def errors(findings: Findings) -> Iterator[LatexTable]:
-    """At the common budget, in as many parts as a page's size demands."""
-    common, result = findings.common, findings.fixed_budgets[-1]
-    suite, titles, comparison = common.suite, list(common.titles.values()), result.comparison
-    mean, deviation = STATISTICS.index("mean"), STATISTICS.index("deviation")
-    caption = (
-        f"Mean error ± standard deviation{within(common.scope)} after {number(result.budget)}·D "
-        f"evaluations{', or the whole budget if that is less' * common.is_uneven}."
-    )
-    if suite.floor is not None:
-        caption += f" Errors up to {suite.floor:g} count as 0."
-    if unknown := [f for f, scale in suite.scales.items() if not scale.is_optimum]:
-        caption += f" On {ranges(unknown, 'f')}, errors are distances from the best value found."
-    caption += " Some errors are upper bounds, from the last line logged." * bool(
-        result.inexact_runs
-    )
-    tests = []
-    if comparison:
-        caption += " Bold: the lowest mean."
-        caption += " Ranks use equally many runs of each algorithm." * result.ranks_use_fewer_runs
-        tests.append(["Friedman rank", *(f"{rank:.2f}" for rank in comparison.mean_ranks)])
-        tests.append(["Best on", *(f"{wins:.0f}" for wins in comparison.wins)])
-    if comparison and comparison.pairwise is not None:
-        best = int(comparison.mean_ranks.argmin())
-        against = [
-            "--" if column == best else bold(_p_value(p), p < LEVEL)
-            for column, p in enumerate(comparison.pairwise[best])
+def sweeps(findings: Findings) -> Iterator[LatexTable]:
+    """Yield, for each solver whose options were swept, the mean effect of each option's values."""
+    head = ["Option", "Value", "Settings", "Mean score", "Effect"]
+    for sweep in findings.sweeps:
+        rows = [
+            [option, value, str(settings), f"{100 * area:.2f}", _signed(100 * effect)]
+            for option, values in sweep.effects.items()
+            for value, settings, area, effect in values
         ]
-        tests.append(["$p$ against the best", *against])
-        caption += (
-            f" {'The sign test' if len(titles) == 2 else 'Friedman’s test'} over "
-            f"{count(len(common.functions), 'function')} gives p = {comparison.p_value:.2g}; the "
-            "pairwise p-values have Holm’s correction."
+        caption = (
+            f"The options of {sweep.solver}{within(findings.common.scope)}: the mean score of the "
+            "settings that share a value, and as its effect, the difference from the mean of all "
+            "settings. The option with the largest effect comes first."
         )
-
-    def entry(row: int, column: int) -> str:
-        values = result.errors[row, column]
-        lowest = bool(comparison and result.lowest[row, column])
-        return rf"{bold(scientific(values[mean]), lowest)} $\pm$ {scientific(values[deviation])}"
-
-    names = [f"f{function} {suite.function_names[function]}" for function in common.functions]
-    for columns in _parts(len(titles), _MOST_COLUMNS):
-        head = ["Function", *(cell(titles[column], _COLUMN_WIDTH) for column in columns)]
-        for rows in _parts(len(names), _MOST_ROWS):
-            body = [[cell(names[r], _NAME_WIDTH), *(entry(r, c) for c in columns)] for r in rows]
-            foot = [
-                [row[0], *(row[1 + c] for c in columns)] for row in tests if rows.stop == len(names)
-            ]
-            yield LatexTable(tabular("l" * len(head), [head], body, foot), caption)
+        if not sweep.is_full_grid:
+            caption += " The settings form no full grid, so the options’ effects are mixed."
+        yield from _over_pages("ll", head, rows, caption)
 
 
-def timing(study: Study) -> LatexTable | None:
-    """None if no algorithm has a record of its time."""
-    rows, processors = [], set[str]()
+def _signed(value: float) -> str:
+    return f"${value:+z.2f}$"
+
+
+def timing(study: Study) -> Iterator[LatexTable]:
+    """Yield the time per evaluation of those algorithms that have a record of it."""
+    rows, processors, known = [], set[str](), list[Effort]()
     for algorithm in study.algorithms:
         efforts = [algorithm.effort(scope) for scope in study.scopes]
         if algorithm.provenance and any(efforts):
-            times = [f"{1e6 * e.seconds / e.evaluations:,.1f}" if e else "--" for e in efforts]
-            rows.append([cell(algorithm.title, _NAME_WIDTH), *times])
+            rows.append([algorithm.title, *(_microseconds(e) if e else "--" for e in efforts)])
             processors.update(algorithm.provenance.processors or ["an unrecorded processor"])
+            known += filter(None, efforts)
     head = ["Algorithm", *(f"{scope}-D" if scope else "All problems" for scope in study.scopes)]
+    has_cpu_time = [effort.cpu_seconds is not None for effort in known]
     caption = (
-        "CPU timing: microseconds of wall time per evaluation, for solver, function and logging "
-        f"together, over all runs. Each run had one core of {listing(sorted(processors) or [''])}."
+        f"Microseconds of {'CPU' if any(has_cpu_time) else 'wall'} time per evaluation, for "
+        "solver, function and logging together, over all runs. Each run had one core of "
+        f"{listing(sorted(processors) or [''])}."
     )
-    return (
-        LatexTable(tabular("l" + "r" * len(study.scopes), [head], rows), caption) if rows else None
+    if not all(has_cpu_time):
+        caption += " † Wall time, since the CPU time of some of these runs was not stored."
+    return _over_pages("l", head, rows, caption)
+
+
+def _microseconds(effort: Effort) -> str:
+    seconds, mark = (
+        (effort.seconds, "†") if effort.cpu_seconds is None else (effort.cpu_seconds, "")
     )
+    return text(f"{1e6 * seconds / effort.evaluations:,.1f}{mark}")
 
 
-def _p_value(p: float) -> str:
-    return "$<$0.001" if p < 0.001 else f"{p:.3f}"
+def _over_pages(
+    alignment: str, head: list[str], rows: Sequence[list[str]], caption: str
+) -> Iterator[LatexTable]:
+    """Yield a table in parts that each fit on a page.
+
+    The first columns, one for each letter of `alignment`, hold plain text, and the others LaTeX.
+    """
+    plain = len(alignment)
+    longest = max((len(words) for row in rows for words in row[:plain]), default=1)
+    most = max(1, _MOST_LINES // math.ceil(longest / _LETTERS_PER_LINE))
+    cells = [[*(cell(words, _NAME_WIDTH) for words in row[:plain]), *row[plain:]] for row in rows]
+    for part in split(len(rows), most):
+        latex = tabular(alignment.ljust(len(head), "r"), [head], cells[part.start : part.stop])
+        yield LatexTable(latex, "Continued. " * bool(part.start) + caption)
 
 
-def _parts(total: int, most: int) -> list[range]:
-    """As few as will do, and of like sizes."""
-    parts = -(-total // most)
+def split(total: int, most: int) -> list[range]:
+    """Split `total` rows or columns into the fewest parts of at most `most`, of like sizes."""
+    parts = math.ceil(total / most)
     return [range(total * part // parts, total * (part + 1) // parts) for part in range(parts)]
