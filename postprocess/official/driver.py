@@ -1,4 +1,7 @@
-"""The only module that imports cocopp. It patches cocopp freely, so only workers `call` it."""
+"""Run cocopp, with the patches that it needs. No other module imports cocopp.
+
+The patches affect the whole process, so only workers use this module, through `call`.
+"""
 
 import gc
 import os
@@ -48,7 +51,7 @@ def _start(home: Path) -> None:
     import matplotlib.pyplot as plt
 
     cache_text_sizes()
-    # Every figure is thousands of objects, and each full collection visits all the data.
+    # Collect garbage rarely: a figure makes thousands of objects, and each pass visits all data.
     gc.freeze()
     gc.set_threshold(100_000)
     load_reference = cocopp.bestalg.load_reference_algorithm
@@ -65,11 +68,11 @@ def _start(home: Path) -> None:
 
 
 def warm_up() -> None:
-    """Nothing: to `call` it starts a worker and imports cocopp."""
+    """Do nothing. Passing this to `call` makes a worker import cocopp ahead of its first job."""
 
 
 def keep_offline(cache: Path) -> None:
-    """With an empty list in its cache for each of its archives, cocopp downloads none."""
+    """Put an empty index of each online archive in cocopp's cache, so that it downloads none."""
     for name in ["", *(f"bbob{suffix}" for suffix in _SUITE_SUFFIXES)]:
         folder = cache / "das" / "da" / name
         folder.mkdir(parents=True, exist_ok=True)
@@ -83,12 +86,12 @@ def draw(job: DrawingJob, share: int) -> None:
     Share 0 also makes the tables, so its pages are the complete ones.
     """
     settings = cocopp.genericsettings
-    labels = sorted(job.styles)  # cocopp's LaTeX legend assumes this order.
+    labels = job.labels
     line_styles = [
         {"color": s.colour, "linestyle": s.linestyle, "marker": s.marker, "markersize": 7}
         for s in map(job.styles.__getitem__, labels)
     ]
-    figures = _Figures(job)
+    figures = _FigureClaims(job)
     plt.rcdefaults()
     plt.rcParams.update({"svg.hashsalt": "bbobkit", "pdf.fonttype": 42})
     many, tables = cocopp.compall.pprldmany, cocopp.compall.pptables
@@ -149,8 +152,11 @@ def write_index(page: Path, suite: str) -> None:
     cocopp.ppfig.save_folder_index_file(str(page), "svg")
 
 
-class _Figures:
-    """Shares the figures among the workers; a figure looks the same whoever draws it."""
+class _FigureClaims:
+    """Wrappers that make cocopp skip the figures that another worker has claimed.
+
+    Random numbers are seeded by the figure's name, so it looks the same whoever draws it.
+    """
 
     def __init__(self, job: DrawingJob) -> None:
         self._job = job
@@ -180,7 +186,7 @@ class _Figures:
 
 
 def _on_common_functions(data: dict[Any, Any]) -> dict[Any, Any]:
-    """cocopp would count a function that an algorithm did not run as unsolved."""
+    """Keep only the functions that all algorithms ran: cocopp counts the others as unsolved."""
     functions = [{entry.funcId for entry in entries} for entries in data.values() if entries]
     common = set.intersection(*functions)
     if common == set.union(*functions):
@@ -193,6 +199,8 @@ def _on_common_functions(data: dict[Any, Any]) -> dict[Any, Any]:
 
 
 def _comparing_common_functions(compare: Callable[..., None]) -> Callable[..., None]:
+    """Wrap cocopp's ECDFs of two algorithms, so that they use only the functions of both."""
+
     def compare_two(first: Any, second: Any, *rest: Any) -> None:
         if data := _on_common_functions({0: first, 1: second}):
             compare(*data.values(), *rest)
@@ -201,7 +209,10 @@ def _comparing_common_functions(compare: Callable[..., None]) -> Callable[..., N
 
 
 def _listing_everything(job: DrawingJob) -> Callable[..., None]:
-    """cocopp lists the dimensions of its last function and the groups of its first algorithm."""
+    """Wrap cocopp's writer of pages, so that they list all dimensions and groups of the job.
+
+    By itself it lists the dimensions of its last function and the groups of its first algorithm.
+    """
     write_page = cocopp.ppfig.save_single_functions_html
 
     def write(*arguments: Any, **options: Any) -> None:
@@ -215,8 +226,10 @@ def _listing_everything(job: DrawingJob) -> Callable[..., None]:
 
 
 def _naming_table_rows(main: Callable[..., None]) -> Callable[..., None]:
-    """cocopp's LaTeX rows are named by macros that keep seven letters of a name, and that
-    slip to the wrong algorithm where one has no data. Write the names out."""
+    """Wrap cocopp's writer of LaTeX tables, so that each row has its algorithm's whole name.
+
+    Its own macros keep seven letters, and slip to the wrong algorithm where one has no data.
+    """
 
     def write_tables(data: dict[str, Any], order: list[str], folder: str, *rest: Any) -> None:
         main(data, order, folder, *rest)
@@ -235,7 +248,7 @@ def _naming_table_rows(main: Callable[..., None]) -> Callable[..., None]:
 
 
 def _naming_axes(main: Callable[..., None]) -> Callable[..., None]:
-    """cocopp's scatter plots keep 18 letters of each name. Write the names out."""
+    """Wrap cocopp's scatter plots, so that the axes have whole names, not the first 18 letters."""
 
     def draw_scatter(across: Any, up: Any, *rest: Any) -> None:
         save = cocopp.comp2.ppscatter.save_figure
@@ -256,6 +269,7 @@ def _naming_axes(main: Callable[..., None]) -> Callable[..., None]:
 def _draw_runtimes(
     succeeded: Floats, failed: Floats, percentiles: list[int], samplesize: int
 ) -> tuple[list[float], list[float]]:
+    """Stand in for cocopp's slow `drawSP`: return percentiles and a sample of run times."""
     runtimes = restarted_runtimes(succeeded, failed, int(samplesize)).tolist()
     values = cocopp.toolsstats.prctile(runtimes, percentiles, issorted=True, ignore_nan=False)
     return values, runtimes
@@ -286,7 +300,10 @@ def _seed(name: str) -> None:
 
 @contextmanager
 def _keeping_random_state() -> Iterator[None]:
-    """For work that only some workers do, which must not change the figures after it."""
+    """Restore NumPy's random state afterwards.
+
+    Work that only some workers do would otherwise change the figures that they draw next.
+    """
     state = np.random.get_state()  # noqa: NPY002
     try:
         yield

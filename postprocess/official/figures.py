@@ -21,9 +21,9 @@ from .labels import make_labels
 from .repair import repair_latex, repair_pages
 from .staging import ceilings, stage
 
-# Every share loads all the data, which pays only if it then has enough to draw.
+# Each worker loads all the data, which pays only if it then has so many figures to draw.
 _FIGURES_PER_SHARE = 8
-# Further workers start only if there is enough to draw.
+# So many workers start before the data are read, and more only if there is enough to draw.
 _EARLY_WORKERS = 2
 
 Workers = WorkerPool[WorkerProcess]
@@ -35,9 +35,9 @@ class Pages:
 
     entry: str
     figures: dict[ProblemKey, str]
-    """The ECDF on each problem."""
+    """The file of the ECDF on each problem."""
     labels: dict[str, str]
-    """By name."""
+    """What cocopp calls each algorithm, by its name."""
     latex: bool
 
 
@@ -64,14 +64,14 @@ def submit_to_driver(
 
 
 def drawable(algorithm: Algorithm, suite: ScoredSuite, left_out: Collection[Scope]) -> Algorithm:
-    """Without the dimensions `left_out`, and those that cocopp does not know for the suite."""
+    """Return the algorithm without the dimensions that are `left_out` or unknown to cocopp."""
     dimensions = set(suite.description.all_dimensions).difference(left_out)
     trials = {p: trials for p, trials in algorithm.trials.items() if p.dimension in dimensions}
     return replace(algorithm, trials=trials)
 
 
 def undrawn_dimensions(algorithms: list[Algorithm], suite: ScoredSuite) -> list[str]:
-    """A warning, if there are dimensions that cocopp does not know for the suite."""
+    """Return a warning if there are dimensions that cocopp does not know for the suite."""
     odd = sorted(
         {d for a in algorithms for d in a.dimensions}.difference(suite.description.all_dimensions)
     )
@@ -110,7 +110,7 @@ class Drawing:
         for algorithm in algorithms:
             stage(algorithm, job.data / labels[algorithm.name], ceiling)
         job.claims.mkdir()
-        self._total = _estimate(problems, len(algorithms), suite)
+        self._total = _estimate_figures(problems, len(algorithms), suite)
         shares = max(1, min(workers.size, self._total // _FIGURES_PER_SHARE))
         self._shares = [self._submit(driver.draw, job, share) for share in range(shares)]
         self.pages = _pages(problems, labels, pdf)
@@ -132,16 +132,19 @@ class Drawing:
             if not (pages / name).is_file():
                 raise ReportError(f"cocopp did not write {name}")
         self._submit(driver.write_index, pages / self.pages.entry, self._suite).result()
-        repair_pages(pages / FOLDER, job.dimensions)
+        repair_pages(pages / self.pages.entry, job, self._suite)
         repair_latex(pages / FOLDER)
-        # The overview takes the place of cocopp's home page, so the links "Home" lead to it.
+        # The overview takes the place of cocopp's home page.
         (pages / "index.html").unlink()
         for part in list(pages.iterdir()):
             rename(part, folder / part.name)
 
 
 def _pages(problems: set[ProblemKey], labels: dict[str, str], pdf: bool) -> Pages:
-    """A single algorithm has its own entry page, and one figure for all dimensions."""
+    """Return the paths at which cocopp will write its pages.
+
+    A single algorithm has another entry page, and one figure for all dimensions of a function.
+    """
     several = len(labels) > 1
     stem = f"{FOLDER}/pprldmany-single-functions/pprldmany"
     figures = {p: f"{stem}_f{p.function:03}{f'_{p.dimension:02}D' * several}.svg" for p in problems}
@@ -149,7 +152,7 @@ def _pages(problems: set[ProblemKey], labels: dict[str, str], pdf: bool) -> Page
 
 
 def _merge(share: Path, folder: Path, pdf: bool) -> None:
-    """Move in the files that no earlier share had."""
+    """Move one worker's files into `folder`, except those that are there already."""
     for file in list(share.rglob("*")):
         target = folder / file.relative_to(share)
         if file.is_file() and not target.exists() and (pdf or file.suffix != ".tex"):
@@ -157,8 +160,8 @@ def _merge(share: Path, folder: Path, pdf: bool) -> None:
             rename(file, target)
 
 
-def _estimate(problems: set[ProblemKey], algorithms: int, suite: ScoredSuite) -> int:
-    """About how many figures cocopp will draw."""
+def _estimate_figures(problems: set[ProblemKey], algorithms: int, suite: ScoredSuite) -> int:
+    """Estimate how many figures cocopp will draw."""
     functions = len({problem.function for problem in problems})
     groups = {
         (group, problem.dimension)

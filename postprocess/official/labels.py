@@ -8,6 +8,7 @@ MAX_LENGTH = 32
 
 
 def make_labels(names: Sequence[str]) -> list[str]:
+    """Return a distinct label for each name: ASCII, and at most `MAX_LENGTH` characters."""
     labels: list[str] = []
     taken = set()
     for plain in _shorten([_safe(name) for name in names]):
@@ -47,4 +48,5 @@ def _abbreviate(text: str, letters: int) -> str:
 
 
 def _cut(text: str) -> str:
+    """Replace the middle of a text with an ellipsis."""
     return f"{text[:11].rstrip()}... {text[15 - MAX_LENGTH :].lstrip(' .')}"

@@ -1,4 +1,4 @@
-"""Quicker ways to the same figures, in place of the slowest parts of cocopp's drawing."""
+"""Faster replacements for the slowest parts of cocopp's drawing, which give the same figures."""
 
 import math
 from collections import Counter
@@ -17,10 +17,10 @@ _MOST_COPIES = 120
 
 @cache
 def copies(*instances: int) -> tuple[int, ...]:
-    """How often cocopp should copy each trial, so that all instances weigh alike.
+    """Return how often cocopp should copy each trial, so that all instances weigh alike.
 
-    It goes up to the least common multiple of their repeats, which for 1 to 20 is 232 million.
-    Past a bound, rounding has to do.
+    cocopp fills each instance up to the least common multiple of their numbers of trials, which
+    for 1 to 20 is 232 million. Past `_MOST_COPIES`, the weights here are only nearly equal.
     """
     repeats = Counter(instances)
     total = min(math.lcm(*repeats.values()), max(_MOST_COPIES, *repeats.values()))
@@ -28,7 +28,7 @@ def copies(*instances: int) -> tuple[int, ...]:
 
 
 def restarted_runtimes(succeeded: Floats, failed: Floats, size: int) -> Floats:
-    """Sorted run times with simulated restarts, by the law of cocopp's `drawSP`."""
+    """Draw sorted run times with simulated restarts, distributed as in cocopp's `drawSP`."""
     random = np.random  # cocopp's generator, which is seeded for each figure.
     trials = np.concatenate([failed, succeeded]).astype(float)
     # Every trial comes first equally often.
@@ -45,7 +45,7 @@ def restarted_runtimes(succeeded: Floats, failed: Floats, size: int) -> Floats:
 
 
 def cache_text_sizes() -> None:
-    """matplotlib measures the same labels again in every figure."""
+    """Make Matplotlib remember the sizes of texts, which it would measure again in each figure."""
     from matplotlib.textpath import TextToPath
 
     measure = cache(TextToPath().get_text_width_height_descent)

@@ -1,4 +1,7 @@
-"""Write an algorithm's trials as COCO data for cocopp: no foreign text, and only what it uses."""
+"""Write an algorithm's trials as COCO data for cocopp to read.
+
+The files hold only the columns that cocopp uses, and none of the user's text.
+"""
 
 from collections.abc import Mapping
 from pathlib import Path
@@ -13,7 +16,7 @@ _LEAST_CEILING = 1e3
 
 
 def ceilings(algorithms: list[Algorithm]) -> dict[ProblemKey, float]:
-    """On each problem, an error worse than any run's that is still fit to be plotted."""
+    """Return, for each problem, a finite error above all others, to plot in place of infinity."""
     found: dict[ProblemKey, float] = {}
     for algorithm in algorithms:
         for problem, trials in algorithm.trials.items():
@@ -24,6 +27,7 @@ def ceilings(algorithms: list[Algorithm]) -> dict[ProblemKey, float]:
 
 
 def stage(algorithm: Algorithm, folder: Path, ceiling: Mapping[ProblemKey, float]) -> None:
+    """Write the `.info`, `.dat` and `.tdat` files of one algorithm into a new folder."""
     folder.mkdir(parents=True)
     info = []
     for problem, trials in sorted(algorithm.trials.items()):
@@ -42,6 +46,7 @@ def stage(algorithm: Algorithm, folder: Path, ceiling: Mapping[ProblemKey, float
 
 
 def _at_intervals(trial: Trial, dimension: int) -> Log:
+    """Return the lines of a `.tdat` file: the best error at fixed numbers of evaluations."""
     logged_at, best = trial.history
     samples = NO_LINES if trial.samples is None else trial.samples
     counts = samples[:, 0] if len(samples) else _usual_counts(trial, dimension)
@@ -50,7 +55,7 @@ def _at_intervals(trial: Trial, dimension: int) -> Log:
 
 
 def _usual_counts(trial: Trial, dimension: int) -> Floats:
-    """Where COCO logs: twenty times a decade, and at 1, 2 and 5 times 10^k·D."""
+    """Return the evaluations at which COCO logs: 20 a decade, and 1, 2 and 5 times 10^k·D."""
     steps = np.arange(20 * np.log10(trial.evaluations) + 1)
     round_ones = np.outer(10 ** np.arange(len(steps) / 20), [1, 2, 5]) * dimension
     counts = np.concatenate([np.floor(10 ** (steps / 20)), round_ones.ravel()])

@@ -103,6 +103,11 @@ def test_partial_data_leaves_no_broken_link_and_no_figure_unlisted(study, broken
     assert [name for name in drawn if name not in pages] == []
 
 
+def test_the_entry_has_a_heading_and_a_caption_no_latex(study):
+    assert "<H1>Results for 3 algorithms on bbob" in (study.out / "cocopp/index.html").read_text()
+    assert "in 10<sup>[&#8722;8..2]</sup> for" in (study.out / "cocopp/pprldmany.html").read_text()
+
+
 @pytest.mark.parametrize("name", ["pprldmany_05D_noiselessall.svg", "ppfigs_f006.svg"])
 def test_labels_are_whole_and_distinct(study, name):
     assert texts(study.out / "cocopp" / name) >= LABELS
