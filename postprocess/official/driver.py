@@ -91,6 +91,8 @@ def draw(job: DrawingJob, share: int) -> None:
         {"color": s.colour, "linestyle": s.linestyle, "marker": s.marker, "markersize": 7}
         for s in map(job.styles.__getitem__, labels)
     ]
+    if len(labels) == 1:  # Its figures take a style for each dimension or function.
+        line_styles = settings.line_styles
     figures = _FigureClaims(job)
     plt.rcdefaults()
     plt.rcParams.update({"svg.hashsalt": "bbobkit", "pdf.fonttype": 42})
@@ -99,8 +101,8 @@ def draw(job: DrawingJob, share: int) -> None:
     replacements = [
         (settings, "figure_file_formats", ["svg", "pdf"] if job.pdf else ["svg"]),
         (settings, "isTab", share == 0),
-        # One algorithm's figures take a style for each dimension or function.
-        (settings, "line_styles", line_styles if len(labels) > 1 else settings.line_styles),
+        (settings, "line_styles", line_styles),
+        (cocopp.pprldistr, "styles", line_styles),  # For the markers in a LaTeX caption.
         (settings, "len_of_names_in_pprldmany_legend", MAX_LENGTH),
         (cocopp.compall.ppfigs, "legend_text_max_len", MAX_LENGTH),
         (cocopp.compall.ppfigs, "color_to_latex", lambda colour: rf"\color[HTML]{{{colour[1:]}}}"),

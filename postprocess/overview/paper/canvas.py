@@ -11,6 +11,7 @@ import matplotlib.style
 from matplotlib.artist import Artist
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.textpath import text_to_path
 
 from ...palette import style
@@ -23,7 +24,7 @@ _KEY_WIDTH = 0.5
 _SETTINGS: Any = {
     "font.size": FONT_SIZE,
     "figure.labelsize": FONT_SIZE,
-    "figure.constrained_layout.w_pad": 0.02,
+    "figure.constrained_layout.w_pad": 0.03,
     "figure.constrained_layout.h_pad": 0.02,
     "axes.titlepad": 3,
     "axes.titlesize": FONT_SIZE,
@@ -44,6 +45,8 @@ _SETTINGS: Any = {
     "legend.labelspacing": 0.2,
     "legend.handlelength": 3,
     "legend.columnspacing": 1,
+    # Users' labels are plain text, even with dollar signs.
+    "text.parse_math": False,
     # Publishers refuse Type 3 fonts.
     "pdf.fonttype": 42,
 }
@@ -57,8 +60,12 @@ def saved_as(file: Path) -> Iterator[Figure]:
     """Yield an empty figure, and then save it. The user's Matplotlib settings have no effect."""
     with matplotlib.style.context(_SETTINGS, after_reset=True), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        figure = Figure((WIDTH, WIDTH), dpi=72, layout="constrained")
+        # The layout measures text in pixels, which must be fine enough to match the PDF.
+        figure = Figure((WIDTH, WIDTH), dpi=600, layout="constrained")
         yield figure
+        # Left to `savefig`, the layout would cost a second drawing of the whole figure.
+        ConstrainedLayoutEngine().execute(figure)
+        figure.set_layout_engine(None)
         figure.savefig(file, metadata={"CreationDate": None})
 
 
@@ -98,5 +105,5 @@ def add_legend(figure: Figure, entries: Mapping[str, Artist], plot_height: float
     blanks = [""] * len(labels)
     legend = figure.legend(entries.values(), blanks, loc="outside upper center", ncols=columns)
     for text, label in zip(legend.get_texts(), labels, strict=True):
-        text.set(text=label, parse_math=False)
+        text.set_text(label)
     figure.set_figheight(plot_height + legend.get_window_extent().height / figure.dpi)

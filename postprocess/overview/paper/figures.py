@@ -8,8 +8,9 @@ from typing import Literal
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
-from matplotlib.ticker import LogLocator
+from matplotlib.ticker import LogLocator, NullFormatter
 
 from ...analysis.common_subset import CommonSubset
 from ...analysis.errors import convergence, plot_floor
@@ -25,6 +26,7 @@ MOST_PANELS = 12
 # Of more algorithms than the first number, only the best so many get a curve.
 _MOST_CURVES, _CURVES_OF_MANY = 12, 7
 _X_TITLE = "Evaluations / dimension"
+_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _LINE_HEIGHT = 1.25 * FONT_SIZE / 72
 
 # The algorithms to draw: by name, the index of each one's line style.
@@ -60,6 +62,7 @@ def draw_ecdf(figure: Figure, findings: Findings, styles: Styles, band: Archived
     top = next(share for share in (10, 25, 50, 75, 100.1) if highest <= share)
     axes.set(xscale="log", xlim=(1, right**1.015), ylim=(0, 1.02 * top))
     axes.set(xlabel=_X_TITLE, ylabel="Targets reached, %")
+    _label_decades(axes.xaxis)
     add_legend(figure, entries, 2.25)
 
 
@@ -72,7 +75,7 @@ def draw_convergence(
     titles = [wrapped(function_title(common.suite, p.function), width) for p in problems]
     for at, (problem, title) in enumerate(zip(problems, titles, strict=True), start=1):
         axes = figure.add_subplot(rows, columns, at)
-        axes.set_title(title, parse_math=False)
+        axes.set_title(title)
         entries = _draw_medians(axes, common, problem, styles)
     figure.supxlabel(_X_TITLE)
     has_errors = any(not plots_gap(common.suite, problem.function) for problem in problems)
@@ -92,12 +95,14 @@ def _draw_medians(
     finite = [error for median in medians for error in median if error < np.inf] or [1]
     # Matplotlib's own margins and outer ticks overflow on errors near the largest float.
     with np.errstate(over="ignore"):
-        low, high = min(finite) / 3, min(max(finite) * 4, np.finfo(float).max)
+        low, high = 10 ** (np.floor(np.log10([min(finite), max(finite)])) + np.array([-0.3, 1.1]))
+        high = min(high, np.finfo(float).max)
         ticks = LogLocator(numticks=4).tick_values(low, high)
     axes.set(xscale="log", yscale="log", ylim=(low, high))
     axes.set_yticks(ticks[(low <= ticks) & (ticks <= high)])
     axes.xaxis.set_major_locator(LogLocator(numticks=3))
     axes.minorticks_off()
+    _label_decades(axes.xaxis, axes.yaxis)
     for (name, style), curve, median in zip(styles.items(), curves, medians, strict=True):
         [lines[common.titles[name]]] = axes.plot(curve.budgets, median, **line_style(style))
     if min(finite) <= floor:
@@ -128,7 +133,7 @@ def draw_critical_differences(
         for rank, y in zip(comparison.mean_ranks[half], middles, strict=True):
             axes.plot([rank, rank, edge], [0, y, y], color="black", linewidth=0.6)
         margin = axes.secondary_yaxis(side)
-        margin.set_yticks(middles, labels, parse_math=False)
+        margin.set_yticks(middles, labels)
         margin.spines[:].set_visible(False)
     axes.set(ylim=(bottom, 0), yticks=[], xticks=range(1, count + 1, math.ceil(count / 5)))
     axes.set_xlabel("Mean rank")
@@ -151,6 +156,15 @@ def _alike(order: list[int], comparison: RankComparison) -> list[tuple[int, int]
         if last > (max(first, groups[-1][1]) if groups else first):
             groups.append((first, last))
     return groups
+
+
+def _label_decades(*log_axes: Axis) -> None:
+    """Write the powers of ten in plain text, which is much faster than Matplotlib's mathtext."""
+    for axis in log_axes:
+        axis.set_major_formatter(
+            lambda x, _: "10" + f"{math.log10(x):z.0f}".translate(_SUPERSCRIPTS)
+        )
+        axis.set_minor_formatter(NullFormatter())
 
 
 def _lines(text: str) -> int:

@@ -37,7 +37,7 @@ def test_every_page_leads_back_and_reads_as_text(page, tmp_path, write_coco, alg
         runs = {i: [(1, 500.0), (40 * place + 10 + i, 0.05 if place else 1e-9)] for i in (1, 2)}
         write_coco(tmp_path / "in" / name, [(1, 5)], runs)
     data = sorted((tmp_path / "in").iterdir())
-    overview = report(data, out=tmp_path / "out", jobs=1, progress=False).page
+    overview = report(data, out=tmp_path / "out", pdf=algorithms == 2, jobs=1, progress=False).page
     folder, words = overview.with_name("cocopp"), {}
     for file in folder.rglob("*.html"):
         page.goto(file.as_uri())
@@ -67,5 +67,7 @@ def test_every_page_leads_back_and_reads_as_text(page, tmp_path, write_coco, alg
     if algorithms == 2:
         assert "for early (●) and later (■)" in words["pprldistr2.html"]
         assert "(early first)" in words["pprldistr2.html"]
+        commands = overview.with_name("cocopp_commands.tex").read_text()
+        assert re.search(r"algorithmB\\ \([^)]*\\Box", commands)
         # Only the first of the two reaches 1e-8.
         assert "<!-- -8: 1/0 -->" in (folder / "pplogabs_05D_noiselessall.svg").read_text()
