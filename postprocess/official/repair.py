@@ -34,6 +34,8 @@ div#header { padding: 0.4em 8px; }
 div#content { flex: 1; height: auto; }
 div#content img.single_plot { max-height: 98%; }
 """
+# A macro for the name of one of two algorithms, perhaps with a marker that the figures do not use.
+_NAME_MACRO = re.compile(r"\balgorithm([AB])(?=&nbsp;)(&nbsp;\(<span [^>]*>[^<]*</span>\))?")
 _LATEX_POWER = re.compile(r"\$10\^\{([^}]*)\}\$")
 # What cocopp's converter from LaTeX makes of \Box.
 _BROKEN_BOX = re.compile(r"<span [^>]*><sup>\[<u>&#175;</u>\]</sup></span>")
@@ -85,15 +87,13 @@ def _with_heading(html: str, heading: str) -> str:
 def _without_latex(html: str, job: DrawingJob) -> str:
     """Turn into HTML what is left of LaTeX in the captions."""
     html = _BROKEN_BOX.sub("&#9633;", _LATEX_POWER.sub(r"10<sup>\1</sup>", html))
-    # The comparison of two algorithms has macros for their names, and cocopp's default markers.
     names = dict(zip("AB", job.labels, strict=False))
 
     def named(match: re.Match[str]) -> str:
         label = names[match[1]]
         return f"{label}&nbsp;(&#{ord(job.styles[label].glyph)};)" if match[2] else label
 
-    macro = r"\balgorithm([AB])(?=&nbsp;)(&nbsp;\(<span [^>]*>[^<]*</span>\))?"
-    return re.sub(macro, named, html) if "speed-up ratios" in html else html
+    return _NAME_MACRO.sub(named, html) if "speed-up ratios" in html else html
 
 
 def _repair_arrow_key_page(folder: Path, dimensions: list[int]) -> None:

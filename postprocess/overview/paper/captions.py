@@ -23,7 +23,7 @@ def function_list(suite: ScoredSuite, functions: Sequence[int]) -> str:
 
 
 def all_functions(findings: Findings) -> str:
-    """Name the functions that are compared. Of many problems of a user's, give only the number."""
+    """Name the functions that are compared. If a user has many problems, only count them."""
     suite, functions = findings.common.suite, findings.common.functions
     if suite.scales and len(functions) > _MOST_NAMED:
         return count(len(functions), "problem")

@@ -118,7 +118,7 @@ def _convergence_caption(findings: Findings, functions: list[int]) -> str:
     caption = f"The median {measure}, over all runs{within(findings.common.scope)}."
     if gaps and gaps != functions:
         caption += f" On {function_list(suite, gaps)}, it is the {gap}."
-    return f"{caption} A dotted line is a floor: it stands for {suite.floor or 0:g} or less."
+    return f"{caption} A black dotted line is a floor, for {suite.floor or 0:g} or less."
 
 
 def _figure(file: Path, caption: str) -> str:

@@ -77,11 +77,12 @@ def draw_convergence(
         axes = figure.add_subplot(rows, columns, at)
         axes.set_title(title)
         entries = _draw_medians(axes, common, problem, styles)
+    height = 0.2 + rows * (min(1.6, width) + 0.25 + _LINE_HEIGHT * max(map(_lines, titles)))
+    add_legend(figure, entries, height)
+    has_only_gaps = all(plots_gap(common.suite, problem.function) for problem in problems)
+    y_title = "Median gap to best found" if has_only_gaps else "Median error"
+    figure.supylabel(y_title, y=height / 2 / figure.get_figheight())
     figure.supxlabel(_X_TITLE)
-    has_errors = any(not plots_gap(common.suite, problem.function) for problem in problems)
-    figure.supylabel("Median error" if has_errors else "Median gap to best found")
-    title_height = _LINE_HEIGHT * max(map(_lines, titles))
-    add_legend(figure, entries, 0.2 + rows * (min(1.6, width) + 0.25 + title_height))
 
 
 def _draw_medians(
@@ -98,13 +99,16 @@ def _draw_medians(
         low, high = 10 ** (np.floor(np.log10([min(finite), max(finite)])) + np.array([-0.3, 1.1]))
         high = min(high, np.finfo(float).max)
         ticks = LogLocator(numticks=4).tick_values(low, high)
-    axes.set(xscale="log", yscale="log", ylim=(low, high))
+    right = 1.3 * max(3, *(curve.budgets[-1] for curve in curves))
+    axes.set(xscale="log", yscale="log", xlim=(0.8 / problem.dimension, right), ylim=(low, high))
     axes.set_yticks(ticks[(low <= ticks) & (ticks <= high)])
     axes.xaxis.set_major_locator(LogLocator(numticks=3))
     axes.minorticks_off()
     _label_decades(axes.xaxis, axes.yaxis)
     for (name, style), curve, median in zip(styles.items(), curves, medians, strict=True):
-        [lines[common.titles[name]]] = axes.plot(curve.budgets, median, **line_style(style))
+        # Matplotlib cannot space the markers of a line that has only infinite points.
+        x, y = curve.budgets[median < np.inf], median[median < np.inf]
+        [lines[common.titles[name]]] = axes.plot(x, y, **line_style(style))
     if min(finite) <= floor:
         axes.axhline(floor, color="black", linewidth=0.6, linestyle=":", zorder=1.5)
     return lines

@@ -103,7 +103,7 @@ def bold(latex: str, wanted: bool = True) -> str:
 
 
 def tabular(columns: str, *blocks: Iterable[Sequence[str]]) -> str:
-    """Return a booktabs `tabular`, with rules between its blocks of rows, the head being one."""
+    """Return a booktabs `tabular`, with a rule after its head and each further block of rows."""
     parts = ["".join(" & ".join(row) + " \\\\\n" for row in block) for block in blocks]
     body = "\\midrule\n".join(filter(None, parts))
     begin = f"\\begin{{tabular}}{{@{{}}{columns}@{{}}}}"

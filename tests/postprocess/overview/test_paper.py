@@ -135,6 +135,14 @@ def test_of_64_algorithms_the_details_show_the_best_and_the_chosen_one(folder, w
     assert "only these are shown: the 20 with the best scores and s05." in document
 
 
+@needs_latex
+def test_an_algorithm_without_a_finite_value_has_only_its_legend(folder, write_coco):
+    write_coco(folder / "lost", runs={1: [(1, float("inf")), (20, float("inf"))]})
+    paper = write_paper("lost")
+    assert rows_in(paper / "errors-2D-1.tex")["f1 Sphere"] == [r"$\infty$ $\pm$ --"]
+    assert "lost" in words_in(paper / "convergence-2D-1.pdf")
+
+
 @pytest.fixture(scope="module")
 def steps(tmp_path_factory):
     """A sweep of two settings, whose values differ only in the eleventh digit."""
@@ -148,6 +156,7 @@ def steps(tmp_path_factory):
     return run(walk, suite=suite, options={"step": [1, 2]}, out=out, **SMALL)
 
 
+@needs_latex
 def test_without_an_optimum_the_tables_show_values_that_differ(folder, steps):
     paper = write_paper(steps)
     for name in ("errors-1.tex", "pairwise-1.tex"):
