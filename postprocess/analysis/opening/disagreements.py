@@ -1,4 +1,4 @@
-"""Sentences for where another measure on the page seems to contradict the ranking."""
+"""Sentences for where another measure in the report seems to contradict the ranking."""
 
 from collections.abc import Iterator
 
@@ -46,17 +46,17 @@ def friedman_disagreement(findings: Findings) -> Iterator[str]:
     test, noun = "The sign test" if len(names) == 2 else "Friedman’s test", function_noun(common)
     if not ranking.finds_a_difference and comparison.p_value < LEVEL:
         yield (
-            f"{test} on the page does find a difference ({p_value(comparison.p_value)}). It looks "
-            "only at the final errors, and among several tests one may do so by luck."
+            f"{test} of the final errors does find a difference ({p_value(comparison.p_value)}). "
+            "It ignores the way there, and among several tests one may do so by luck."
         )
     if len(ranking.leading) == 1:
         first, second = (standing.algorithm for standing in ranking.standings[:2])
         if (p := comparison.pairwise[names.index(first), names.index(second)]) >= LEVEL:
             yield (
-                f"{test} on the page does not separate it from {named(common, [second])} "
-                f"({p_value(p)}), because it asks more: whether the lead would hold on other "
-                f"{noun}s too. It counts only who ends lower on each of the "
-                f"{len(common.functions)}, while the test here uses every run on these {noun}s."
+                f"{test} of the final errors does not separate it from "
+                f"{named(common, [second])} ({p_value(p)}), because it asks more: whether the "
+                f"lead would hold on other {noun}s too. It counts only who ends lower on each "
+                f"of the {len(common.functions)}, while the test here uses every run on them."
             )
 
 

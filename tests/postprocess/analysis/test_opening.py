@@ -60,6 +60,11 @@ def test_nobody_wins_before_a_target_is_reached():
     )
 
 
+def test_nobody_wins_by_a_target_at_the_very_last_evaluation():
+    choice, *_ = opening(*(algorithm(name, lambda *_: [(2000, 12)]) for name in "ab"))
+    assert "name no winner" in choice
+
+
 def test_an_early_lead_and_a_lower_end_are_both_told():
     sprinter = algorithm("sprinter", lambda *_: [(5, 1e-3)])
     choice, chance, traits = opening(sprinter, algorithm("stayer", lambda *_: [(1000, 0)]))
@@ -77,7 +82,7 @@ def test_a_deep_lead_on_few_functions_is_told_from_a_broad_one():
     choice, chance, _ = opening(deep, broad)
     assert "broad does better: its median is lower on 3 of the 4 functions" in choice
     assert "deep gains more where it is ahead" in choice
-    assert "The sign test on the page does not separate it from broad (p = 0.625)" in chance
+    assert "sign test of the final errors does not separate it from broad (p = 0.625)" in chance
 
 
 def test_a_lower_median_is_told_from_a_lower_mean():
