@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 
 from ..model import Scope
 from ..wording import listing, number, opening, ranges
-from .common_subset import CommonSubset
+from .measures.common_subset import CommonSubset
 
 # An estimated budget may be off by this factor without being another budget.
 _SAME_BUDGET = 1.02

@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass, replace
 
-from .common_subset import CommonSubset
-from .ecdf import Curve, curves
 from .fixed_budget import FixedBudget, fixed_budgets
+from .measures.common_subset import CommonSubset
+from .measures.ecdf import Curve, curves
 from .pairwise import Pairwise, pairwise_tests
 from .ranking import Ranking, rank
 from .sweeps import Sweep, sweeps_in

@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 from scipy import special  # scipy.stats alone would take a fifth of the overview's time.
 
 from ..model import Floats, Scale
-from .common_subset import CommonSubset
-from .errors import STATISTICS, ages_at, errors_at, statistics_of
+from .measures.common_subset import CommonSubset
+from .measures.errors import STATISTICS, ages_at, errors_at, statistics_of
 from .significance import holm
 
 _MEAN = STATISTICS.index("mean")

@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..model import Floats
-from .common_subset import CommonSubset
-from .competitor import Competitor
-from .errors import STATISTICS, errors_at, statistics_of
+from .measures.common_subset import CommonSubset
+from .measures.competitor import Competitor
+from .measures.errors import STATISTICS, errors_at, statistics_of
 from .significance import LEVEL, holm, rank_sum_test
 
 Outcomes = NDArray[np.int_]

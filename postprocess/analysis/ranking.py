@@ -10,9 +10,9 @@ import numpy as np
 
 from ..model import Floats, ProblemKey
 from ..results import Standing
-from .common_subset import CommonSubset
-from .ecdf import Curve, area_parts, reached
-from .runtimes import Outcome
+from .measures.common_subset import CommonSubset
+from .measures.ecdf import Curve, area_parts, reached
+from .measures.runtimes import Outcome
 from .significance import (
     LEAD_LEVEL,
     LEVEL,

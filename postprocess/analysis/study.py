@@ -4,10 +4,10 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
 from ..model import Algorithm, Scope, ScoredSuite
-from .common_subset import common_subset
-from .competitor import Competitor, enter
 from .coverage import differences
 from .findings import Findings, findings_in
+from .measures.common_subset import common_subset
+from .measures.competitor import Competitor, enter
 from .opening.answers import Answer, opening_of
 
 

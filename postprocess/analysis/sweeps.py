@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from ..model import Provenance
 from ..results import Standing
-from .common_subset import CommonSubset
+from .measures.common_subset import CommonSubset
 
 
 class ValueEffect(NamedTuple):

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from ..analysis.common_subset import CommonSubset
-from ..analysis.errors import STATISTICS, convergence, plot_floor
 from ..analysis.findings import Findings
 from ..analysis.fixed_budget import FixedBudget
+from ..analysis.measures.common_subset import CommonSubset
+from ..analysis.measures.errors import STATISTICS, convergence, plot_floor
 from ..analysis.study import Study
 from ..model import ProblemKey, Scope
 from ..palette import style

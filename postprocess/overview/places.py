@@ -3,10 +3,10 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from ..analysis.common_subset import common_subset
-from ..analysis.competitor import Competitor
-from ..analysis.ecdf import curves
 from ..analysis.findings import Findings
+from ..analysis.measures.common_subset import common_subset
+from ..analysis.measures.competitor import Competitor
+from ..analysis.measures.ecdf import curves
 from ..analysis.study import Study
 from ..model import Scope
 from ..wording import count, listing, number, ordinal

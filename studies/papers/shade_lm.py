@@ -10,7 +10,7 @@ import numpy as np
 from ...experiments.execution.job import Result
 from ...experiments.planning.plan import Plan, plan_experiments
 from ...experiments.problems.catalogue import describe_suite
-from ...postprocess.analysis.runtimes import Outcome, measure
+from ...postprocess.analysis.measures.runtimes import Outcome, measure
 from ...postprocess.inputs.algorithms import read_source
 from ...postprocess.inputs.fixed_targets import targets_of, with_fixed_targets
 from ...postprocess.inputs.sources import find_sources

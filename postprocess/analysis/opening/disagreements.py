@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..errors import STATISTICS
 from ..findings import Findings
+from ..measures.errors import STATISTICS
 from ..significance import LEVEL
 from .phrases import function_noun, named, of_the_functions, p_value
 

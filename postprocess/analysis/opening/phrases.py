@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from ...wording import count, listing, number
-from ..common_subset import CommonSubset
+from ..measures.common_subset import CommonSubset
 
 _MOST_NAMED = 4
 

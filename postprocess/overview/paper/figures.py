@@ -12,10 +12,10 @@ from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter
 
-from ...analysis.common_subset import CommonSubset
-from ...analysis.errors import convergence, plot_floor
 from ...analysis.findings import Findings
 from ...analysis.fixed_budget import RankComparison
+from ...analysis.measures.common_subset import CommonSubset
+from ...analysis.measures.errors import convergence, plot_floor
 from ...analysis.significance import LEVEL
 from ...model import ProblemKey
 from ..published import ARCHIVE_BUDGETS, Archived

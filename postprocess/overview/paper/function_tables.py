@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...analysis.common_subset import CommonSubset
-from ...analysis.errors import STATISTICS
 from ...analysis.findings import Findings
+from ...analysis.measures.common_subset import CommonSubset
+from ...analysis.measures.errors import STATISTICS
 from ...analysis.opening.phrases import function_noun
 from ...analysis.pairwise import LOSS, TIE, WIN
 from ...analysis.significance import LEVEL

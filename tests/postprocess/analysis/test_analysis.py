@@ -9,9 +9,9 @@ from scipy import stats
 
 from bbobkit.experiments.problems.catalogue import describe_suite
 from bbobkit.experiments.vocabulary.suite_description import SuiteDescription, Trace
-from bbobkit.postprocess.analysis.errors import convergence
 from bbobkit.postprocess.analysis.fixed_budget import compare
-from bbobkit.postprocess.analysis.runtimes import measure
+from bbobkit.postprocess.analysis.measures.errors import convergence
+from bbobkit.postprocess.analysis.measures.runtimes import measure
 from bbobkit.postprocess.analysis.significance import holm
 from bbobkit.postprocess.analysis.study import analyse
 from bbobkit.postprocess.inputs.fixed_targets import with_fixed_targets

@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..model import Floats, ScoredSuite, Trial, best_so_far
+from ...model import Floats, ScoredSuite, Trial, best_so_far
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..model import Ending, Floats, ProblemKey, ScoredSuite, Trial
+from ...model import Ending, Floats, ProblemKey, ScoredSuite, Trial
 from .common_subset import evaluations_within
 from .runtimes import Outcome
 

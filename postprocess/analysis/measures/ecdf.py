@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..model import Floats, ProblemKey
+from ...model import Floats, ProblemKey
 from .common_subset import CommonSubset
 from .competitor import Competitor
 from .restarts import simulate

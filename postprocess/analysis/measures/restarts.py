@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from ..model import NO_LINES, Floats, Log, ProblemKey, ScoredSuite, Trial
+from ...model import NO_LINES, Floats, Log, ProblemKey, ScoredSuite, Trial
 from .runtimes import Outcome, measure
 
 SIMULATED_RUNS = 500

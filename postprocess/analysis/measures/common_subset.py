@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..model import Floats, ProblemKey, Scope, ScoredSuite
+from ...model import Floats, ProblemKey, Scope, ScoredSuite
 from .competitor import Competitor
 from .runtimes import Outcome
 

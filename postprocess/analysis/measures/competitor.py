@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from ..model import Algorithm, ProblemKey, ScoredSuite
+from ...model import Algorithm, ProblemKey, ScoredSuite
 from .restarts import join
 from .runtimes import Outcome, measure
 
