@@ -8,7 +8,7 @@ from .execution.debugging import debug_runs
 from .execution.job import Result
 from .execution.runner import checked_folder, execute
 from .execution.summary import describe_failures, summarise
-from .planning.code_versions import History
+from .planning.code_versions import StoredExperiments
 from .planning.plan import plan_experiments
 from .problems.problem import Problem
 from .processes.progress import Progress
@@ -82,7 +82,8 @@ def run(
         scheduler: The address or the scheduler file of a Dask cluster to run on.
         timeout: The seconds after which a run fails. The default is no limit.
         progress: Whether to show the progress and the closing summary.
-        debug: Run in this process, one run at a time, let errors through, and store nothing.
+        debug: Run in this process, one run at a time, let errors through, store nothing and
+            return no folder. It goes with neither `scheduler` nor `timeout`.
 
     Raises:
         InputError: An argument is invalid. Nothing has been written.
@@ -93,7 +94,7 @@ def run(
     history = None
     if not debug:
         seconds = None if timeout is None else parse_amount(TIMEOUT, timeout)
-        history = History(checked_folder(out), seconds)
+        history = StoredExperiments(checked_folder(out), seconds)
     plans = plan_experiments(
         solvers,
         suite=suite,

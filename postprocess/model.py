@@ -141,7 +141,7 @@ class Trial:
 
     @cached_property
     def history(self) -> tuple[Floats, Floats]:
-        """Every logged number of evaluations in rising order, and the best error by each."""
+        """The evaluations of both logs, sorted and perhaps repeated, and the best error so far."""
         log = self.hits if self.samples is None else np.concatenate([self.hits, self.samples])
         log = log[log[:, 0].argsort(kind="stable")]
         return log[:, 0], best_so_far(log)

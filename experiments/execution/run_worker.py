@@ -47,7 +47,7 @@ class RunWorker(WorkerProcess):
         """Do a task: a whole run, or a check that its beginning can be repeated."""
         if task.code.source_hash != self._source_hash:
             # Two users' solvers may have modules of one name.
-            self.restart()
+            self.end_process()
             self._source_hash = task.code.source_hash
         try:
             return self._check_repeatability(task) if task.is_check else self._perform(task)
@@ -74,7 +74,7 @@ class RunWorker(WorkerProcess):
         prober, probes = probed
         if prober.change_from(only_lowest(probes)):
             # If a new process differs too, it is an edit, which raises. Otherwise it is noise.
-            self.restart()
+            self.end_process()
             self._prepare(task)
             self._confirm_problem(task)
             return True
@@ -97,7 +97,7 @@ class RunWorker(WorkerProcess):
         prober, probes = probed
         if prober.change_from(probes):
             # Earlier runs may have left state behind, which a new process is free of.
-            self.restart()
+            self.end_process()
             self._prepare(task)
             if values := prober.change_from(probes):
                 raise CodeChangedError(
@@ -118,7 +118,7 @@ class RunWorker(WorkerProcess):
         if not checksums:
             return  # The probe may have ended the process, and the next one is unconfirmed.
         if processor == version.processor and not same_points(checksums, version.checksums):
-            self.restart()
+            self.end_process()
             self._prepare(task)
             # Only an edit gives the same new points twice. Mere randomness is reported elsewhere.
             again, _ = probe_solver(self, task.code, task.timeout)
@@ -135,7 +135,7 @@ class RunWorker(WorkerProcess):
         beginnings = []
         for in_new_process in (False, True, False):
             if in_new_process:
-                self.restart()
+                self.end_process()
             seen = self._call_prepared(begin, task, min(task.timeout or math.inf, LONGEST_SECONDS))
             if isinstance(seen, Failure):
                 return Repeatability.UNKNOWN

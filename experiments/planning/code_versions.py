@@ -36,7 +36,7 @@ from .choosing import suite_name
 
 
 @dataclass(frozen=True)
-class History:
+class StoredExperiments:
     """The folder of stored experiments that a command may resume."""
 
     folder: Path
@@ -59,7 +59,9 @@ class History:
         self.notes.append(f"{source.reference} resumes a stored version that behaves as it does.")
 
 
-def confirmed_solver(code: SolverCode, worker: WorkerProcess, history: History) -> SolverCode:
+def confirmed_solver(
+    code: SolverCode, worker: WorkerProcess, history: StoredExperiments
+) -> SolverCode:
     """Return a user's solver under the hash of the stored version that it matches, or a new one.
 
     `worker` must have loaded the solver already.
@@ -79,7 +81,7 @@ def confirmed_solver(code: SolverCode, worker: WorkerProcess, history: History) 
         # Points can be compared only on one kind of processor: another rounds differently.
         if old.processor == processor and not same_points(old.checksums, checksums):
             # Other points show an edit only if the solver repeats them in a new process.
-            worker.restart()
+            worker.end_process()
             if same_points(checksums, probe_solver(worker, code, history.timeout)[0]):
                 yield "it asks for other points from the same seed"
 
@@ -106,7 +108,7 @@ def confirmed_solver(code: SolverCode, worker: WorkerProcess, history: History) 
 
 
 def confirmed_suite(
-    suite: Suite, functions: Collection[int], worker: WorkerProcess, history: History
+    suite: Suite, functions: Collection[int], worker: WorkerProcess, history: StoredExperiments
 ) -> Suite:
     """Return a user's suite under the name of the stored version that it matches, or a new one.
 
@@ -140,7 +142,7 @@ def confirmed_suite(
     match = next(filterfalse(changes_since, candidates), None)
     if match is None:
         # Noise that is drawn once per process looks like an edit, until a new process shows it.
-        worker.restart()
+        worker.end_process()
         fresh = {f: probers[f].with_repeatability(probes) for f, probes in fresh.items()}
         if not all(probes.repeatable for probes in fresh.values()):
             match = next(filterfalse(changes_since, candidates), None)

@@ -26,7 +26,7 @@ from ..vocabulary.settings import RunKey, Settings, run_keys
 from ..vocabulary.software import all_versions
 from ..vocabulary.user_code_facts import contradiction
 from .choosing import choose_instances, choose_problems, choose_suite
-from .code_versions import History, confirmed_solver, confirmed_suite
+from .code_versions import StoredExperiments, confirmed_solver, confirmed_suite
 from .task import Task
 
 MOST_RUNS = 100_000  # per experiment
@@ -124,7 +124,7 @@ def plan_experiments(
     name: str | None = None,
     label: str | None = None,
     in_process: bool = False,
-    history: History | None = None,
+    history: StoredExperiments | None = None,
 ) -> list[Plan]:
     """Make one plan per solver and combination of options. The arguments are those of `run`.
 
@@ -184,7 +184,7 @@ def _described(
     sweep: Mapping[str, object],
     suite: Suite,
     in_process: bool,
-    history: History | None,
+    history: StoredExperiments | None,
 ) -> tuple[SolverCode, Description]:
     """Return a solver, as its confirmed version if it is a user's, and its description."""
     if code.source and suite.source:

@@ -29,7 +29,7 @@ class BedSuite(Suite):
             logs=Trace(BED_DIGITS),
             default_dimensions=sorted({min(sizes) for sizes in bed.dimensions.values()}),
             function_names=bed.names,
-            target_exponents=(bed.easiest_exponent, -8),
+            target_exponents=(bed.easiest_exponent, round(math.log10(bed.final_target or 1e-8))),
             requires=bed.requires,
             bed=bed,
         )

@@ -21,7 +21,11 @@ def checked_jobs(jobs: int | str | None) -> int:
 
 
 class WorkerPool(Generic[Worker]):
-    """A pool of workers that start on demand and do one job at a time. Closing ends them all."""
+    """A pool of workers, each of which starts on demand and does one job at a time.
+
+    `size` limits the jobs of `submit`. Callers of `do` bring their own threads, and their number is
+    the limit. Closing the pool ends all workers.
+    """
 
     def __init__(self, make_worker: Callable[[], Worker], size: int = 1) -> None:
         self.size, self._make_worker = size, make_worker
@@ -60,7 +64,7 @@ class WorkerPool(Generic[Worker]):
         """End the processes that have no job. They start again if they get one."""
         with self._lock:
             for worker in self._idle:
-                worker.restart()
+                worker.end_process()
 
     def close(self) -> None:
         self._threads.shutdown(wait=False, cancel_futures=True)

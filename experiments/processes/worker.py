@@ -68,7 +68,7 @@ class WorkerProcess:
             )
         self._process: subprocess.Popen[bytes] | None = None
         self._scratch = Path()
-        # The set-up steps that the caller has done in the current process. A restart clears them.
+        # The set-up steps that the caller has done in the current process. They end with it.
         self.done: set[str] = set()
         self._requests = RequestCodec()
         self._closed = False
@@ -106,7 +106,7 @@ class WorkerProcess:
         """End the process for good: any later call raises an error."""
         with self._lifecycle:
             self._closed = True
-            self.restart()
+            self.end_process()
 
     @property
     def scratch(self) -> Path:
@@ -134,7 +134,7 @@ class WorkerProcess:
                 )
             return self._process
 
-    def restart(self) -> None:
+    def end_process(self) -> None:
         """End the process, if there is one. The next call starts a new one."""
         with self._lifecycle:
             process, self._process = self._process, None
@@ -162,7 +162,7 @@ class WorkerProcess:
         details = ""
         with contextlib.suppress(OSError):
             details = (self._scratch / CRASH_FILE).read_text(errors="replace")
-        self.restart()
+        self.end_process()
         # A user's objective always runs inside the function of that name.
         where = " in the objective" if " in call_objective\n" in details else ""
         if timeout and details.startswith("Timeout"):

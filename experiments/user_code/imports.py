@@ -24,7 +24,10 @@ def imported_by_user() -> frozenset[str]:
 
 @functools.lru_cache(1)
 def _newcomers(modules_loaded: int) -> frozenset[str]:
-    """Find the user's libraries. `modules_loaded` serves only as the cache's key."""
+    """Name the installed packages that were loaded after bbobkit's own, unless always recorded.
+
+    `modules_loaded` serves only as the cache's key.
+    """
     snapshots = [finder for finder in sys.meta_path if isinstance(finder, Snapshot)]
     copied = (item for snapshot in snapshots for item in snapshot.modules.items())
     users_modules = {name for name, module in copied if not is_installed(module.file)}

@@ -26,7 +26,7 @@ class Findings:
     fixed_budgets: list[FixedBudget]
     """The errors of the featured algorithms at each checkpoint."""
     pairwise: Pairwise | None
-    """The reviewers' table, or None for a single algorithm."""
+    """The tests of one algorithm against each other one, or None if there is no other."""
     sweeps: list[Sweep]
 
 

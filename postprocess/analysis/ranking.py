@@ -1,4 +1,4 @@
-"""Rank by the area under the ECDF, and find who leads at which budget."""
+"""Rank by the area under the ECDF (the score), and find who leads at which budget."""
 
 import math
 from collections import defaultdict
@@ -118,7 +118,10 @@ def _scores(runs: Outcome, common: CommonSubset, problem: ProblemKey) -> _Scores
 
 
 def _sample(scores: _Scores) -> Floats:
-    """Return the mean of each instance's runs as a row, or the runs if there is one instance."""
+    """Return independent observations for a test or an interval, one to a row.
+
+    They are the means of each instance's runs, or the runs themselves if there is one instance.
+    """
     tables = list(scores.values())
     if len(tables) == 1 or all(len(table) == 1 for table in tables):
         return np.concatenate(tables)

@@ -1,1 +1,1 @@
-"""The analysis as people get it: the HTML page and the CSV files."""
+"""The analysis as people get it: the HTML page, the CSV files and the files for a paper."""

@@ -61,13 +61,16 @@ def places_among(entries: Archived, percents: Sequence[float]) -> list[Place]:
 
 
 def headline_places(findings: Findings, places: ScopePlaces) -> dict[str, Place]:
-    """By algorithm, over all functions, at the archive's last budget within the common one."""
+    """Return the rank in COCO's archive of each algorithm that has run all functions.
+
+    It is that at the largest of the archive's budgets that all the report's algorithms have run.
+    """
     last = int((findings.common.budget >= ARCHIVE_BUDGETS).sum()) - 1
     return {name: own["all"][last] for name, own in places.items() if "all" in own and last >= 0}
 
 
 def archive_verdict(findings: Findings, places: ScopePlaces) -> str:
-    """Empty if no algorithm has run all functions."""
+    """Say in a sentence where the algorithms stand in the archive, or "" if none has a rank."""
     titles, headline = findings.common.mentions, headline_places(findings, places)
     if not headline:
         return ""

@@ -118,7 +118,11 @@ def steps_with_surrogate(run: CmaRun, allowance: FitAllowance) -> Steps[str]:
 
 
 def _evaluate_enough(surrogate: Surrogate, points: Floats) -> Steps[Floats]:
-    """Evaluate the most promising points until the model is trusted, and return their values."""
+    """Evaluate points, the best predicted first, and refit the model until it is trusted.
+
+    Return the values in the points' order if all were evaluated, as without a model. Otherwise
+    return the fewer values that there are, in the order of their evaluation.
+    """
     size = len(points)
     if not surrogate.has_model:
         values: Floats = yield points

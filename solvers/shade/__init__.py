@@ -1,1 +1,1 @@
-"""The SHADE family: its generation and models, R-SHADE, SHADE-LM and SHADE-ILS."""
+"""Differential evolutions of our own: SHADE's generation and models, R-SHADE, SHADE-LM and SHADE-ILS."""

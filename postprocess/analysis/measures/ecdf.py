@@ -62,7 +62,11 @@ def curves(common: CommonSubset, competitor: Competitor) -> dict[str, Curve]:
 
 
 def area_parts(runtimes: Floats, common: CommonSubset, problem: ProblemKey) -> Floats:
-    """Return what each run time adds to the area: the share of the log budget axis after it."""
+    """Return what each run time adds to the area under the ECDF, from 0 to 1.
+
+    That is the share of the axis after it. The axis is logarithmic, and leads from one evaluation
+    per dimension to the common budget.
+    """
     in_time = runtimes <= common.evaluations([common.budget], problem)
     if common.budget <= 1:
         return np.asarray(in_time, float)

@@ -92,7 +92,7 @@ def _choice(findings: Findings) -> str:
 
 
 def _elsewhere(findings: Findings, all_findings: Mapping[Scope, Findings]) -> Iterator[str]:
-    """Say who wins in the other dimensions, but only once this one has shown a difference."""
+    """Say who wins in the other dimensions, but only if this one has shown a difference."""
     winners: dict[str, list[Scope]] = {}
     for scope, other in all_findings.items():
         if other is not findings and len(other.ranking.standings) > 1:

@@ -14,7 +14,7 @@ from bbobkit.experiments.storage.store import Experiment
 from bbobkit.experiments.user_code.object_hash import ObjectHash
 from bbobkit.experiments.user_code.solver_code import find_solvers
 from bbobkit.solvers import InputError
-from bbobkit.solvers.registry import BUILT_IN, solver_class
+from bbobkit.solvers.registry import solver_class
 
 SMALL = {"functions": "1-2", "dimensions": 2, "instances": "1-3", "budget": 10}
 GLOBAL_RANDOM = """
@@ -25,6 +25,9 @@ def search(f, lower, upper, budget, rng):
     print("noise on standard output")
     f(SCALE * np.random.rand(len(lower)) - random.random() + OFFSET)
 """
+FIRST_SOLVERS = """shade-lm shade-lm-pop4-to-10 r-shade r-shade-10e2 shade-ils mvmo pr evopr
+scatter-search sts relay bipop-cma-es lq-cma-es nelder-mead l-bfgs-b slsqp de
+random-search"""
 FIRST_PUBLIC_NAMES = """BbobkitError InputError Options Solver SolverError make_solver minimize
     option solver_names"""
 TRIVIAL = "def search(f, lower, upper, budget, rng):\n    f(lower)\n"
@@ -199,7 +202,7 @@ def test_hashes_are_those_of_the_first_release(folder):
     """Or stored experiments would lose their solvers."""
     write(folder, {"mine.py": TRIVIAL})
     assert source_hash("mine.py:search") == "52def705980e688c"
-    built_in = [solver_class(name) for name in list(BUILT_IN)[:18]]
+    built_in = [solver_class(name) for name in FIRST_SOLVERS.split()]
     public = [getattr(public_names, name) for name in FIRST_PUBLIC_NAMES.split()]
     assert ObjectHash(public + built_in).digest[:16] == "5d87e7151a009ccd"
 
