@@ -1,1 +1,1 @@
-"""Differential evolutions of our own: SHADE's generation and models, R-SHADE, SHADE-LM and SHADE-ILS."""
+"""Differential evolutions: their shared generation and models, R-SHADE, SHADE-LM and SHADE-ILS."""
