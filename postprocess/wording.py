@@ -7,12 +7,17 @@ from ..experiments.vocabulary.wording import count as count
 
 
 def number(value: float) -> str:
-    """`1,000`, or `2.5` for what is not whole."""
+    """Spell a number as in `1,000` or `2.5`: whole from 1,000 on, and with four digits below."""
     return f"{value:,.0f}" if value >= 1000 else f"{value:.4g}"
 
 
+def budget(per_dimension: float) -> str:
+    """Spell a budget as in `316.2·D`. The page's `budgetText` does the same in JavaScript."""
+    return f"{number(per_dimension)}·D"
+
+
 def ranges(numbers: Iterable[int], prefix: str = "") -> str:
-    """`1–5, 9`, or `f1–f5, f9` with a prefix."""
+    """Spell whole numbers as ranges, as in `1–5, 9`, or `f1–f5, f9` with a prefix."""
     parts = []
     for _, pairs in groupby(enumerate(sorted(numbers)), key=lambda pair: pair[1] - pair[0]):
         first, *rest = (value for _, value in pairs)
@@ -26,12 +31,12 @@ def ordinal(place: int) -> str:
 
 
 def within(*scopes: int | None) -> str:
-    """` in 5 and 20-D`, or nothing for the whole of a suite."""
+    """Name dimensions as in ` in 5 and 20-D`. For the whole of a suite the text is empty."""
     return "" if None in scopes else f" in {listing(map(str, scopes))}-D"
 
 
 def opening(*scopes: int | None) -> str:
-    """`In 5-D`, to start a sentence."""
+    """Name dimensions at the start of a sentence, as in `In 5-D`."""
     return within(*scopes).replace(" in", "In") or "Over all problems"
 
 

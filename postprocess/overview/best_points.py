@@ -7,6 +7,8 @@ from ..model import Algorithm, ProblemKey, RunFacts, Scope
 
 
 class BestPoint(NamedTuple):
+    """The run that reached the lowest value on a problem. Its `facts` hold the point."""
+
     problem: ProblemKey
     algorithm: Algorithm
     instance: int
@@ -14,7 +16,10 @@ class BestPoint(NamedTuple):
 
 
 def best_points(algorithms: list[Algorithm], scope: Scope) -> list[BestPoint]:
-    """Over all runs to their ends, not only on common ground. A stored point wins a tie."""
+    """Return the best point of each problem, from all runs at their full budgets.
+
+    Between runs with the same value, one whose point was stored is preferred.
+    """
     found = [
         BestPoint(problem, algorithm, trial.instance, trial.facts)
         for algorithm in algorithms

@@ -1,6 +1,7 @@
 """Write the overview page of one suite."""
 
 import posixpath
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from importlib.metadata import version
@@ -10,12 +11,14 @@ from pathlib import Path
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
+from ...experiments.vocabulary.naming import safe_name
+from ...experiments.vocabulary.quoting import shell_line
 from .. import wording
 from ..analysis.study import Study
 from ..model import SuiteLink
 from ..official.figures import Pages
-from ..palette import style
 from .best_points import best_points
+from .featured import described_algorithms, featured_in, has_unfeatured
 from .page_data import page_data, scope_key
 from .places import Places, archive_verdict, headline_places, papers_verdict
 
@@ -27,15 +30,16 @@ class Setting:
     """What the page says of the report around it."""
 
     suites: Mapping[str, SuiteLink]
-    """By name."""
+    """The page of each suite in the report, by the suite's name."""
     warnings: Sequence[str] = ()
     shared: Sequence[str] = ()
-    """What the labels leave out, because all names have it."""
+    """The parts that all algorithms' names share. Labels omit them, and the heading has them."""
     official: Pages | None = None
     has_paper: bool = False
 
 
 def write_page(study: Study, places: Places, folder: Path, setting: Setting) -> None:
+    """Write `index.html` into `folder`. The first suite's folder also gets the shared assets."""
     suites, official = setting.suites, setting.official
     here = suites[study.suite.name].folder
     if here == ".":
@@ -50,6 +54,7 @@ def write_page(study: Study, places: Places, folder: Path, setting: Setting) -> 
     )
     environment.filters.update(
         number=wording.number,
+        budget=wording.budget,
         ranges=wording.ranges,
         counted=wording.count,
         listing=wording.listing,
@@ -65,32 +70,54 @@ def write_page(study: Study, places: Places, folder: Path, setting: Setting) -> 
         for standing in findings.ranking.standings
     }
     digits = {t.digits for a in study.algorithms for t in a.trials_in(None) if t.digits}
+    featured = {scope: featured_in(study, scope) for scope in study.scopes}
+    title = suites[study.suite.name].title
     html = environment.get_template("index.html").render(
         study=study,
         setting=setting,
+        title=title,
         algorithms={algorithm.name: algorithm for algorithm in study.algorithms},
         places={s: headline_places(study.scopes[s], own) for s, own in places.items()},
         archive_verdicts={s: archive_verdict(study.scopes[s], own) for s, own in places.items()},
         papers_verdicts={s: papers_verdict(study.scopes[s], own) for s, own in places.items()},
         best_points={s: best_points(study.algorithms, s) for s in study.scopes if digits},
         digits=min(digits, default=None),
-        styles={a.name: style(index) for index, a in enumerate(study.algorithms)},
+        featured=featured,
+        has_unfeatured=has_unfeatured(study),
+        described=described_algorithms(study),
+        cocopp_commands=_cocopp_commands(study, official) if official else {},
         standings=standings,
         first_scope=study.first_scope,
         assets=posixpath.relpath(ASSETS, here),
         suites={
-            suite: posixpath.relpath(f"{there.folder}/index.html", here)
+            suite: (there.title, posixpath.relpath(f"{there.folder}/index.html", here))
             for suite, there in suites.items()
         },
         official=official,
         versions={name: version(name) for name in ("bbobkit", "cocopp", "scipy")},
-        data=page_data(study, places, official.figures if official else {}),
+        data=page_data(study, title, featured, places, official.figures if official else {}),
     )
     (folder / "index.html").write_text(html, encoding="utf-8", errors="replace")
 
 
+def _cocopp_commands(study: Study, official: Pages) -> dict[str, str]:
+    """Return, by name, the command that makes cocopp's pages for an algorithm alone.
+
+    There is none for data that share their origin, as several algorithms in one folder do.
+    """
+    sharers = Counter(algorithm.origin for algorithm in study.algorithms)
+    commands = {}
+    for algorithm in study.algorithms if len(official.labels) > 1 else []:
+        if algorithm.name in official.labels and sharers[algorithm.origin] == 1:
+            # A leading hyphen would be read as a flag.
+            origin = "./" * algorithm.origin.startswith("-") + algorithm.origin
+            out = f"ppdata-{safe_name(algorithm.name)}"
+            commands[algorithm.name] = shell_line(["bbobkit", "report", origin, "--out", out])
+    return commands
+
+
 def _power(value: float) -> Markup:
-    """`10<sup>−8</sup>`, or plain digits for what is no power of ten."""
+    """Spell a power of ten as in `10<sup>−8</sup>`, and any other number in plain digits."""
     mantissa, exponent = f"{value:.2e}".split("e")
     if mantissa != "1.00":
         return Markup.escape(f"{value:.3g}")

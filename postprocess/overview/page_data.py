@@ -9,33 +9,44 @@ from ..analysis.common_subset import CommonSubset
 from ..analysis.errors import STATISTICS, convergence, plot_floor
 from ..analysis.findings import Findings
 from ..analysis.fixed_budget import FixedBudget
+from ..analysis.opening.phrases import function_noun
 from ..analysis.study import Study
-from ..model import ProblemKey, Scope
+from ..model import ProblemKey, Scale, Scope
 from ..palette import style
 from ..wording import within
+from .featured import Featured
 from .places import Place, Places, places_among
 from .published import ARCHIVE_BUDGETS, archived, published_ert
 from .references import papers_beside, references
 
+# The script adds a user's errors to the problem's zero, so they need all the digits of a float.
+_DIGITS, _ALL_DIGITS = 7, 17
+
 
 def scope_key(scope: Scope) -> str:
+    """Return what the page and its address call a scope."""
     return "all" if scope is None else str(scope)
 
 
-def page_data(study: Study, places: Places, figures: dict[ProblemKey, str]) -> dict[str, Any]:
-    """Algorithms are referred to by their place in `algorithms`, never by name."""
+def page_data(
+    study: Study,
+    title: str,
+    featured: dict[Scope, Featured],
+    places: Places,
+    figures: dict[ProblemKey, str],
+) -> dict[str, Any]:
+    """Return the page's data. A scope has results only for its featured algorithms, `members`.
+
+    Each member's `column` is its index or key in all the results of that scope.
+    """
     suite = study.suite
     return {
-        "algorithms": [
-            {
-                "name": algorithm.title,
-                "solver": algorithm.solver,
-                **style(index)._asdict(),
-                "failures": {scope_key(s): algorithm.failures(s) for s in suite.scopes(algorithm)},
-            }
-            for index, algorithm in enumerate(study.algorithms)
+        "suite": title,
+        "noun": function_noun(study.scopes[study.first_scope].common),
+        "groups": [
+            {"key": key, "title": group.title, "functions": list(group.functions)}
+            for key, group in suite.groups.items()
         ],
-        "groups": [[key, group.title] for key, group in suite.groups.items()],
         "targets": _table_targets(study),
         "floor": suite.floor,
         "papers": {
@@ -44,11 +55,33 @@ def page_data(study: Study, places: Places, figures: dict[ProblemKey, str]) -> d
         },
         "archiveBudgets": _numbers(ARCHIVE_BUDGETS),
         "statistics": STATISTICS,
+        "firstScope": scope_key(study.first_scope),
         "scopes": {
-            scope_key(scope): _scope(study, findings, figures) | _archive(study, scope, places)
+            scope_key(scope): {
+                "members": _members(findings.featured, featured[scope]),
+                **_scope(study, findings, figures),
+                **_archive(findings.featured, places),
+            }
             for scope, findings in study.scopes.items()
         },
     }
+
+
+def _members(common: CommonSubset, featured: Featured) -> list[dict[str, Any]]:
+    algorithms = {competitor.name: competitor.algorithm for competitor in common.competitors}
+    return [
+        {
+            # An address cannot hold a file name's undecodable bytes.
+            "name": name.encode(errors="backslashreplace").decode(),
+            "label": algorithms[name].title,
+            "solver": algorithms[name].solver,
+            "column": common.names.index(name),
+            "failures": algorithms[name].failures(common.scope),
+            "isPlottedFirst": name in featured.plotted,
+            **own._asdict(),
+        }
+        for name, own in featured.styles.items()
+    ]
 
 
 def _table_targets(study: Study) -> list[float]:
@@ -58,9 +91,13 @@ def _table_targets(study: Study) -> list[float]:
     return [] if suite.scales else list(_numbers(suite.shared_targets[places]))
 
 
-def _archive(study: Study, scope: Scope, places: Places) -> dict[str, Any]:
-    """Curves are in whole tenths of a percent, and refer to their names by number."""
-    groups = archived(study.suite.name, scope)
+def _archive(common: CommonSubset, places: Places) -> dict[str, Any]:
+    """Return the archive's curves, the reference runs, and the members' places among them.
+
+    To save space, the curves are in whole tenths of a percent, and refer to their names by number.
+    """
+    scope = common.scope
+    groups = archived(common.suite.name, scope)
     names = sorted({name for own in groups.values() for name in own.names}, key=str.casefold)
     numbers = {name: index for index, name in enumerate(names)}
     return {
@@ -71,9 +108,9 @@ def _archive(study: Study, scope: Scope, places: Places) -> dict[str, Any]:
                 "curves": np.rint(10 * own.percents).astype(int).tolist(),
                 "band": _numbers(own.band / 100),
                 "places": {
-                    index: _triples(found)
-                    for index, algorithm in enumerate(study.algorithms)
-                    if (found := places[scope].get(algorithm.name, {}).get(group))
+                    column: _triples(found)
+                    for column, name in enumerate(common.names)
+                    if (found := places[scope].get(name, {}).get(group))
                 },
             }
             for group, own in groups.items()
@@ -86,7 +123,7 @@ def _archive(study: Study, scope: Scope, places: Places) -> dict[str, Any]:
                 "command": own.command,
                 "places": {g: _triples(places_among(groups[g], p)) for g, p in own.groups.items()},
             }
-            for own in references(study.suite.name, scope)
+            for own in references(common.suite.name, scope)
         ],
     }
 
@@ -97,7 +134,7 @@ def _triples(places: list[Place]) -> list[tuple[float, int, int]]:
 
 def _scope(study: Study, findings: Findings, figures: dict[ProblemKey, str]) -> dict[str, Any]:
     common = findings.featured
-    indexes = {algorithm.name: index for index, algorithm in enumerate(study.algorithms)}
+    digits = _ALL_DIGITS if study.suite.scales else _DIGITS
     tables = published_ert(study.suite.name)
     targets = _table_targets(study)
     problems = sorted({p for c in common.competitors for p in c.algorithm.problems(common.scope)})
@@ -108,17 +145,15 @@ def _scope(study: Study, findings: Findings, figures: dict[ProblemKey, str]) -> 
             for key, group in study.suite.groups.items()
             if {*group.functions} <= {*common.functions}
         ],
-        "members": [indexes[name] for name in common.names],
         "common": common.functions,
         "ecdf": [
             {
-                "algorithm": indexes[name],
                 "budgets": _numbers(curves["all"].budgets),
                 "measured": curves["all"].measured,
                 "groups": {group: _numbers(curve.fractions) for group, curve in curves.items()},
             }
-            for name, curves in findings.curves.items()
-            if curves
+            for name in common.names
+            if (curves := findings.curves[name])
         ],
         "publishedErt": [
             {
@@ -131,48 +166,82 @@ def _scope(study: Study, findings: Findings, figures: dict[ProblemKey, str]) -> 
             for name, table in tables.items()
             if all(problem in table for problem in problems)
         ],
-        "functions": [_function(common, p, indexes, figures.get(p)) for p in problems],
-        "fixed": [_fixed_budget(result) for result in findings.fixed_budgets],
+        "functions": [_function(common, p, figures.get(p)) for p in problems],
+        "fixed": [_fixed_budget(result, digits) for result in findings.fixed_budgets],
+        "pairwise": _pairwise(findings, digits),
     }
 
 
-def _function(
-    common: CommonSubset, problem: ProblemKey, indexes: dict[str, int], figure: str | None
-) -> dict[str, Any]:
+def _function(common: CommonSubset, problem: ProblemKey, figure: str | None) -> dict[str, Any]:
+    """Return a function's row of the heat map, and its convergence curves."""
     suite, function = common.suite, problem.function
     columns, reference = suite.table_targets[function], suite.reference_ert.get(problem)
+    scale, name = suite.scales.get(function), suite.function_names[function]
     results, curves = {}, []
-    for competitor in common.competitors:
+    for column, competitor in enumerate(common.competitors):
         if outcome := competitor.outcomes.get(problem):
             curves.append(curve := convergence(competitor.runs[problem], problem, suite))
-            results[indexes[competitor.name]] = {
+            results[column] = {
                 "ert": _numbers(outcome.ert[columns]),
                 "successes": np.take(outcome.successes, columns).tolist(),
                 "trials": len(outcome.trials),
-                "budgets": _numbers(curve.budgets, digits=4),
-                "quartiles": _numbers(curve.quartiles, digits=3),
+                "budgets": _numbers(curve.budgets),
+                "quartiles": _numbers(curve.quartiles, _ALL_DIGITS if scale else 3),
             }
-    scale = suite.scales.get(function)
     return {
         "id": problem.function,
-        "name": suite.function_names[problem.function],
+        "title": name if scale else f"f{function} {name}",
         "figure": figure,
-        "targets": _numbers(suite.targets[function][columns]),
+        "targets": _numbers(suite.targets[function][columns], _ALL_DIGITS if scale else _DIGITS),
         "floor": plot_floor(curves, suite),
-        "fromBestValue": bool(scale and (scale.is_refuted or not scale.is_optimum)),
+        "scale": _scale(scale) if scale else None,
         "reference": None if reference is None else _numbers(reference[columns]),
         "results": results,
     }
 
 
-def _fixed_budget(result: FixedBudget) -> dict[str, Any]:
+def _scale(scale: Scale) -> dict[str, Any]:
+    return {
+        "zero": scale.zero,
+        # Where a run has refuted the optimum, `convergence` measures from the best value instead.
+        "curveZero": scale.zero + scale.lowest if scale.is_refuted else scale.zero,
+        "isOptimum": scale.is_optimum,
+        "isRefuted": bool(scale.is_refuted),
+        "rounding": scale.rounding,
+    }
+
+
+def _pairwise(findings: Findings, digits: int) -> dict[str, Any] | None:
+    """Return the pairwise tests. The chosen algorithm is the member that has no duel."""
+    if not (pairwise := findings.pairwise):
+        return None
+    names = findings.featured.names
+    return {
+        "means": [_numbers(pairwise.means[name], digits) for name in names],
+        "deviations": [_numbers(pairwise.deviations[name]) for name in names],
+        "duels": {
+            column: {
+                "p": _numbers(duel.p),
+                "pHolm": _numbers(duel.p_holm),
+                "outcomes": duel.outcomes(corrected=False).tolist(),
+                "holmOutcomes": duel.outcomes(corrected=True).tolist(),
+                "totals": duel.totals(corrected=False),
+                "holmTotals": duel.totals(corrected=True),
+            }
+            for column, name in enumerate(names)
+            if (duel := pairwise.duels.get(name))
+        },
+    }
+
+
+def _fixed_budget(result: FixedBudget, digits: int) -> dict[str, Any]:
     comparison = result.comparison and {
         name: None if values is None else _numbers(values)
         for name, values in vars(result.comparison).items()
     }
     return {
         "budget": result.budget,
-        "errors": _numbers(result.errors),
+        "errors": _numbers(result.errors, digits),
         "lowest": result.lowest.tolist(),
         "comparison": comparison,
         "runs": result.runs,
@@ -182,8 +251,8 @@ def _fixed_budget(result: FixedBudget) -> dict[str, Any]:
     }
 
 
-def _numbers(values: Any, digits: int = 7) -> Any:
-    """Nested lists of rounded numbers. JSON has no NaN or infinity: they become null and text."""
+def _numbers(values: Any, digits: int = _DIGITS) -> Any:
+    """Return nested lists of rounded numbers. For JSON, NaN becomes null, and infinity text."""
     if isinstance(values, np.ndarray):
         if values.ndim == 1 and (abs(values) < 1e308).all():
             # The common case, without a call for each number.

@@ -7,9 +7,10 @@ from ..analysis.common_subset import common_subset
 from ..analysis.competitor import Competitor
 from ..analysis.ecdf import curves
 from ..analysis.findings import Findings
+from ..analysis.opening.phrases import evaluations
 from ..analysis.study import Study
 from ..model import Scope
-from ..wording import count, listing, number, ordinal
+from ..wording import listing, ordinal
 from .published import ARCHIVE_BUDGETS, TIE, Archived, archived
 from .references import papers_beside, references
 
@@ -17,22 +18,26 @@ _MOST_NAMED = 3
 
 
 class Place(NamedTuple):
+    """Where an algorithm would stand among the archived ones at one budget."""
+
     budget: float
     percent: float
+    """The percentage of targets that it has reached by then."""
     place: int
     """One more than the number of archived algorithms that reach more targets."""
     of: int
-    """The archived algorithms, and this one."""
+    """The number of archived algorithms, plus one for this algorithm."""
     ties: int
+    """The number of archived algorithms within `TIE` of it."""
 
 
-# By algorithm and group, at the archive's budgets up to the algorithm's own.
+# By algorithm and group, a place for each of the archive's budgets up to the algorithm's own.
 ScopePlaces = dict[str, dict[str, list[Place]]]
 Places = dict[Scope, ScopePlaces]
 
 
 def places_in_archive(study: Study) -> Places:
-    """An algorithm has places in each group of which it ran all functions."""
+    """Place each algorithm in the archive, in every group of which it ran all functions."""
     return {
         scope: {c.name: own for c in found.common.competitors if (own := dict(_places(found, c)))}
         for scope, found in study.scopes.items()
@@ -41,7 +46,10 @@ def places_in_archive(study: Study) -> Places:
 
 
 def _places(findings: Findings, competitor: Competitor) -> Iterator[tuple[str, list[Place]]]:
-    """From all its runs, so that a place does not depend on the others in the report."""
+    """Yield each group with the algorithm's places in it.
+
+    They use all its runs, so that they do not depend on the other algorithms in the report.
+    """
     common, own = findings.common, findings.curves[competitor.name]
     alone = common_subset([competitor], common.scope, common.suite)
     if alone.instances != common.instances:
@@ -53,7 +61,7 @@ def _places(findings: Findings, competitor: Competitor) -> Iterator[tuple[str, l
 
 
 def places_among(entries: Archived, percents: Sequence[float]) -> list[Place]:
-    """Of a curve at the first of the archive's budgets."""
+    """Return the places of a curve that has `percents` at the archive's first few budgets."""
     gaps = entries.percents[:, : len(percents)] - percents
     ahead, ties = (gaps > 0).sum(axis=0), (abs(gaps) < TIE).sum(axis=0)
     rows = zip(ARCHIVE_BUDGETS.tolist(), percents, ahead.tolist(), ties.tolist(), strict=False)
@@ -61,40 +69,47 @@ def places_among(entries: Archived, percents: Sequence[float]) -> list[Place]:
 
 
 def headline_places(findings: Findings, places: ScopePlaces) -> dict[str, Place]:
-    """By algorithm, over all functions, at the archive's last budget within the common one."""
+    """Return each algorithm's place on all functions, at the last budget that all have reached."""
     last = int((findings.common.budget >= ARCHIVE_BUDGETS).sum()) - 1
     return {name: own["all"][last] for name, own in places.items() if "all" in own and last >= 0}
 
 
 def archive_verdict(findings: Findings, places: ScopePlaces) -> str:
-    """Empty if no algorithm has run all functions."""
-    titles, headline = findings.common.mentions, headline_places(findings, places)
-    if not headline:
-        return ""
-    first, *others = sorted(headline, key=lambda name: -headline[name].percent)
-    top = headline[first]
-    text = (
-        f"In COCO’s archive, {titles[first]} would be {ordinal(top.place)} of {top.of} at "
-        f"{number(top.budget)}·D"
-    )
-    text += f", within a point of {count(top.ties, 'other')}" if top.ties else ""
-    if others:
-        named = [f"{titles[n]} {ordinal(headline[n].place)}" for n in others[: _MOST_NAMED - 1]]
-        if rest := [headline[name].place for name in others[_MOST_NAMED - 1 :]]:
-            span = " to ".join(dict.fromkeys(map(ordinal, (min(rest), max(rest)))))
-            named.append(f"the rest {span}" if rest[1:] else f"{titles[others[-1]]} {span}")
-        return f"{text}; {listing(named)}."
-    decades = [own for own in places[first]["all"][2::2] if own.budget < top.budget]
-    earlier = [f"{ordinal(own.place)} at {number(own.budget)}·D" for own in decades]
-    return f"{text}; it is {listing(earlier)}." if earlier else f"{text}."
-
-
-def papers_verdict(findings: Findings, places: ScopePlaces) -> str:
-    """The best algorithm beside our runs of those papers' methods that the report lacks."""
+    """Say where the algorithms would stand in the archive, or nothing if none ran all functions."""
     common, headline = findings.common, headline_places(findings, places)
     if not headline:
         return ""
-    name, top = max(headline.items(), key=lambda item: item[1].percent)
+    titles = common.mentions
+    first, *others = sorted(headline, key=lambda name: -headline[name].percent)
+    top = headline[first]
+    text = (
+        f"Among the published algorithms in COCO’s archive, {titles[first]} would be "
+        f"{ordinal(top.place)} of {top.of} by the targets reached within "
+        f"{evaluations(common, top.budget)}"
+    )
+    text += f", about level with {top.ties} of them." if top.ties else "."
+    if others:
+        named = [(titles[n], ordinal(headline[n].place)) for n in others[: _MOST_NAMED - 1]]
+        if rest := [headline[name].place for name in others[_MOST_NAMED - 1 :]]:
+            span = " to ".join(dict.fromkeys(map(ordinal, (min(rest), max(rest)))))
+            named.append(("the rest" if rest[1:] else titles[others[-1]], span))
+        return f"{text} {listing([' would be '.join(named[0]), *map(' '.join, named[1:])])}."
+    decades = [own for own in places[first]["all"][2::2] if own.budget < top.budget]
+    earlier = [f"{ordinal(own.place)} within {evaluations(common, own.budget)}" for own in decades]
+    return f"{text} It would be {listing(earlier)}." if earlier else text
+
+
+def papers_verdict(findings: Findings, places: ScopePlaces) -> tuple[str, str] | None:
+    """Compare the best featured algorithm with bbobkit's runs of the papers' methods.
+
+    Return its name and the sentences. Methods that are in the report themselves are left out.
+    """
+    common, headline = findings.common, headline_places(findings, places)
+    placed = [name for name in findings.featured.names if name in headline]
+    if not placed:
+        return None
+    name = max(placed, key=lambda own: headline[own].percent)
+    top = headline[name]
     at = ARCHIVE_BUDGETS.tolist().index(top.budget)
     absent = papers_beside(competitor.algorithm for competitor in common.competitors)
     others = {
@@ -106,11 +121,11 @@ def papers_verdict(findings: Findings, places: ScopePlaces) -> str:
     for solver, percent in sorted(others.items(), key=lambda item: -item[1]):
         gap = top.percent - percent
         side = "level with" if abs(gap) < TIE else "ahead of" if gap > 0 else "behind"
-        sides.setdefault(side, []).append(f"{solver} ({percent:.1f})")
+        sides.setdefault(side, []).append(f"{solver} ({percent:.1f}%)")
     if not sides:
-        return ""
-    return (
-        f"Beside bbobkit’s own runs of the papers’ methods, at {number(top.budget)}·D, "
-        f"{common.mentions[name]} ({top.percent:.1f}) is "
+        return None
+    return name, (
+        f"Within {evaluations(common, top.budget)}, {common.mentions[name]} reaches "
+        f"{top.percent:.1f}% of the targets. Beside the runs that come with bbobkit, that is "
         f"{'; '.join(f'{side} {listing(solvers)}' for side, solvers in sides.items())}."
     )

@@ -11,9 +11,9 @@ import numpy as np
 
 from ..model import Floats, ProblemKey
 
-# Evaluations per dimension.
+# The budgets at which the archive's curves have values, in evaluations per dimension.
 ARCHIVE_BUDGETS: Floats = 10 ** (np.arange(13) / 2)
-# The figures were read from plots of simulated restarts. Gaps below this are ties, in percent.
+# Gaps below this many percentage points are ties, since the values were read from plots.
 TIE = 1.0
 _ERT_FILES = {"bbob": "published_ert.csv"}
 
@@ -23,7 +23,7 @@ class Archived(NamedTuple):
 
     names: list[str]
     percents: Floats
-    """Of the targets, by algorithm and `ARCHIVE_BUDGETS`."""
+    """The percentage of targets reached, with a row per algorithm and a column per budget."""
 
     @property
     def band(self) -> Floats:
@@ -33,7 +33,7 @@ class Archived(NamedTuple):
 
 @cache
 def archived(suite: str, dimension: int | None) -> dict[str, Archived]:
-    """By group. A name ends in the year of its workshop."""
+    """Return the archived algorithms of each group. Their names end in their workshop's year."""
     found = {}
     for group, rows in _archive().get((suite, str(dimension)), {}).items():
         names = [f"{name} ({year[:4]})" for _, year, name, *_ in rows]
@@ -43,7 +43,7 @@ def archived(suite: str, dimension: int | None) -> dict[str, Archived]:
 
 @cache
 def published_ert(suite: str) -> dict[str, dict[ProblemKey, dict[float, float]]]:
-    """The ERT in evaluations, by algorithm, problem and target."""
+    """Return the published ERT in evaluations, by algorithm, problem and target."""
     table: dict[str, dict[ProblemKey, dict[float, float]]] = defaultdict(lambda: defaultdict(dict))
     lines = shipped(_ERT_FILES[suite]).decode().splitlines() if suite in _ERT_FILES else []
     for row in csv.DictReader(lines):
@@ -54,6 +54,7 @@ def published_ert(suite: str) -> dict[str, dict[ProblemKey, dict[float, float]]]
 
 @cache
 def _archive() -> dict[tuple[str, str], dict[str, list[list[str]]]]:
+    """Return the rows of the archive's file, by suite and dimension and then by group."""
     table: dict[tuple[str, str], dict[str, list[list[str]]]] = {}
     lines = gzip.decompress(shipped("archive_ecdf.csv.gz")).decode().splitlines()
     for row in csv.reader(lines[1:]):
@@ -62,4 +63,5 @@ def _archive() -> dict[tuple[str, str], dict[str, list[list[str]]]]:
 
 
 def shipped(name: str) -> bytes:
+    """Read one of the data files that are installed with bbobkit."""
     return files("bbobkit.postprocess.overview").joinpath("data", name).read_bytes()

@@ -11,11 +11,13 @@ from ..model import Algorithm
 from .published import shipped
 
 FILE = "reference_ecdf.csv"
-# The methods of the five papers. SHADE-LM's has R-SHADE too.
+# The methods of the five papers that bbobkit replicates. R-SHADE is the SHADE-LM paper's baseline.
 PAPERS = ("shade-lm", "r-shade", "shade-ils", "mvmo", "evopr", "sts")
 
 
 class Reference(NamedTuple):
+    """The measured ECDF of one built-in solver in one dimension, and how it was run."""
+
     suite: str
     solver: str
     dimension: int
@@ -23,11 +25,11 @@ class Reference(NamedTuple):
     budget: float
     command: str
     groups: dict[str, list[float]]
-    """Percentages of the targets, at those of the archive's budgets that lie within its own."""
+    """By group, the percentage of targets reached at each of `ARCHIVE_BUDGETS` up to `budget`."""
 
 
 def papers_beside(algorithms: Iterable[Algorithm]) -> list[str]:
-    """The papers' methods that none of them has run."""
+    """Return the papers' methods that are not among the solvers of `algorithms`."""
     present = {algorithm.solver for algorithm in algorithms}
     return [solver for solver in PAPERS if solver not in present]
 

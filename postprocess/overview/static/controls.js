@@ -1,104 +1,86 @@
-// Wires the controls to the figures and tables, and draws the page for the first time.
+// Draws the whole page from the address, and wires the controls that change it.
 "use strict";
 
-function flip(set, item) {
-  if (!set.delete(item)) set.add(item);
-}
-
-function showAlgorithms() {
-  for (const button of document.querySelectorAll(".algorithms [aria-pressed]")) {
-    button.ariaPressed = !state.hidden.has(Number(button.value));
-  }
-  drawEcdf();
-  drawConvergence();
-}
+// The query from which the page was last drawn.
+let drawnQuery;
 
 function drawAlgorithmToggles() {
-  const { members } = current();
-  const setAll = (text, hidden) => element("button", {
-    type: "button",
-    className: "link",
-    onclick: () => {
-      state.hidden = new Set(hidden);
-      showAlgorithms();
-    },
-  }, text);
-  for (const box of document.querySelectorAll(".algorithms")) {
-    box.replaceChildren(...members.map((index) => {
-      const button = toggle(data.algorithms[index], !state.hidden.has(index), () => {
-        flip(state.hidden, index);
-        showAlgorithms();
-      });
-      return Object.assign(button, { value: index });
-    }));
-    if (members.length > 3) box.append(setAll("all", []), setAll("none", members));
+  const { members } = view.scope;
+  const set = (some, wanted) => () => choose(switched(ALGORITHMS, some.map(({ name }) => name), wanted));
+  for (const box of all(".algorithms")) {
+    box.replaceChildren(...members.map((own) => toggle(own, view.plotted.includes(own), set([own], !view.plotted.includes(own)))));
+    if (members.length > 3) box.append(linkButton(" all", set(members, true), "all"), linkButton(" none", set(members, false), "none"));
   }
 }
 
-// The hardest target at which most cells of the heat map still hold a number.
-function tellingTarget() {
-  const cells = current().functions.flatMap(({ results }) => Object.values(results));
-  const reached = (target) => cells.filter(({ ert }) => ert[target] < Infinity).length;
-  return Math.max(0, current().functions[0].targets.findLastIndex((_, target) => 2 * reached(target) >= cells.length));
+// Beside each table, says what the reader's choices leave out of it, or that it ignores them.
+function drawFilterNotes() {
+  const hidden = view.scope.members.length - view.tabled.length;
+  const sentences = [
+    ...(view.group === "all" ? [] : [`Only the group “${groupOf(view.group).title}” is shown. `]),
+    ...(hidden ? [`${hidden} ${hidden > 1 ? "algorithms are" : "algorithm is"} hidden. `] : []),
+  ];
+  for (const note of all(".filtered, .unfiltered")) note.hidden = !sentences.length;
+  for (const text of all(".filtered span")) text.textContent = sentences.join("");
 }
 
-// On a user's suite each problem has its own targets, which the heat map lists.
-function targetName(index, count) {
-  if (data.targets.length) return scientific(data.targets[index], 0);
-  return `${index + 1} of ${count}${{ 0: ", easy", [count - 1]: ", the hardest" }[index] ?? ""}`;
-}
-
-function showFunction() {
-  for (const button of byId("heat").querySelectorAll("button")) {
-    button.ariaPressed = button.value === byId("function").value;
-  }
-  drawConvergence();
-}
-
-function showFunctions() {
-  drawHeatMap();
-  drawConvergence(); // Its width depends on the heat map's.
-  Plotly.Plots.resize("convergence");
-}
-
-function showScope() {
-  const { ecdf, functions, fixed, publishedErt, where } = current();
-  for (const button of byId("dimensions").children) button.ariaPressed = button.value === state.scope;
-  for (const part of document.querySelectorAll("[data-scope]")) part.hidden = part.dataset.scope !== state.scope;
-  for (const label of document.querySelectorAll(".where")) label.textContent = where;
-  offer("group", data.groups.filter(([group]) => ecdf[0]?.groups[group]));
-  offer("function", functions.map(({ id, name }) => [id, `f${id} ${name}`]));
-  offer("budget", fixed.map(({ budget }) => [budget, `${plain(budget, 4)}·D`]), fixed.at(-1)?.budget);
-  byId("published-ert-label").hidden = !publishedErt.length;
+function drawPage() {
+  const focused = document.activeElement;
+  const box = focused?.parentElement?.closest("[id]");
+  drawnQuery = location.search;
+  readView();
+  for (const own of byId("dimensions").children) own.ariaPressed = own.value === view.dimension;
+  for (const part of all("[data-scope]")) part.hidden = part.dataset.scope !== view.dimension;
+  for (const label of all(".where")) label.textContent = view.scope.where;
+  for (const label of all(".quantity")) label.textContent = byId("units").selectedOptions[0].text.toLowerCase();
+  byId("published").parentNode.hidden = !view.scope.publishedErt.length;
   drawAlgorithmToggles();
-  showArchive();
-  showFunctions();
+  drawFilterNotes();
+  drawArchive();
+  drawHeatMap();
   drawFixedBudget();
+  drawPairwise();
+  for (const table of all("table[data-sort]")) {
+    sortRows(table);
+    useArrowKeys(table);
+  }
+  // The figures come after the tables, which decide their width.
+  drawEcdf();
+  drawConvergence();
+  all(".scroll").forEach(markCutOff);
+  if (box && !focused.isConnected) all("button", box).find(({ name }) => name === focused.name)?.focus({ preventScroll: true });
 }
 
-byId("dimensions").addEventListener("click", ({ target }) => {
-  if (!target.value) return;
-  state.scope = target.value;
-  showScope();
-});
-byId("heat").addEventListener("click", ({ target }) => {
-  const button = target.closest("button");
-  if (!button) return;
-  byId("function").value = button.value;
-  showFunction();
-  byId("convergence").scrollIntoView({ block: "nearest" });
-});
-byId("group").addEventListener("change", showArchive);
-byId("archive-search").addEventListener("input", searchArchive);
-byId("archive-budget").addEventListener("change", drawPlaces);
-byId("function").addEventListener("change", showFunction);
-byId("target").addEventListener("change", drawHeatMap);
-byId("published-ert").addEventListener("change", showFunctions);
-byId("budget").addEventListener("change", drawFixedBudget);
-byId("statistic").addEventListener("change", drawFixedBudget);
+for (const own of byId("dimensions").children) own.onclick = () => choose({ dimension: own.value });
+// A zoom on one function's values would mean nothing on another's, or in other units.
+for (const select of all("select")) {
+  select.onchange = () => {
+    const leavesFunction = select.id === "group" && !groupOf(select.value).functions.includes(view.function.id);
+    const dropsZoom = leavesFunction || ["function", "units"].includes(select.id);
+    choose({ [select.id]: select.value, ...(dropsZoom && { "convergence-zoom": null }) });
+  };
+}
+for (const own of all(".filtered button")) own.onclick = () => choose({ group: null, hide: null });
+byId("published").onchange = ({ target }) => choose({ published: target.checked ? 1 : null });
+byId("archive-search").oninput = searchArchive;
+byId("archive-search").onkeydown = ({ key }) => key === "Enter" && byId("archive-found").querySelector("button")?.click();
+// The links after the sentences about the archive lead to the view that those sentences describe.
+for (const link of all(".standing a")) {
+  link.onclick = (event) => {
+    event.preventDefault();
+    const { algorithm } = link.dataset;
+    const curves = algorithm === undefined ? {} : {
+      ...switched(ARCHIVED, Object.keys(data.papers).map(referenceName), true), ...switched(ALGORITHMS, [algorithm], true), "ecdf-zoom": null,
+    };
+    choose({ group: null, "archive-budget": null, ...curves }, link.hash);
+    byId(link.hash.slice(1)).scrollIntoView();
+  };
+}
+for (const box of all(".scroll")) box.onscroll = () => markCutOff(box);
+addEventListener("resize", () => all(".scroll").forEach(markCutOff));
+addEventListener("beforeprint", () => all(".scroll table").forEach(fitToPaper));
+addEventListener("popstate", () => location.search !== drawnQuery && drawPage());
 
-offer("target", current().functions[0].targets.map((_, index, all) => [index, targetName(index, all.length)]), tellingTarget());
-offer("statistic", ["all", ...data.statistics].map((name) => [name, name]), data.algorithms.length > 3 ? "mean" : "all");
 drawHeatScale();
-chooseEntries();
-showScope();
+drawPage();
+Object.keys(figures).forEach(wireFigure);

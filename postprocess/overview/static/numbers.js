@@ -1,0 +1,37 @@
+// How the page's script spells numbers.
+"use strict";
+
+function plain(value, digits = 3) {
+  if (value === Infinity) return "∞";
+  const options = value >= 10 ** digits ? { maximumFractionDigits: 0 } : { maximumSignificantDigits: digits };
+  return value.toLocaleString("en-US", { ...options, roundingMode: "halfEven" });
+}
+
+function scientific(value, decimals = 2) {
+  if (value === null) return "–";
+  if (Math.abs(value) === Infinity) return value > 0 ? "∞" : "−∞";
+  return value === 0 ? "0" : value.toExponential(decimals).replaceAll("-", "−");
+}
+
+// The same spelling as that of `wording.budget` in Python.
+const budgetText = (budget) => `${plain(budget, 4)}·D`;
+
+// Below a suite's floor, the logs do not say how low an error is.
+const errorText = (error) =>
+  (data.floor && error !== null && error <= data.floor ? `≤${scientific(data.floor, 0)}` : scientific(error));
+
+// Returns a function that spells an error on a user's problem as the objective's value, `zero` plus
+// the error. It has enough digits to tell apart the errors within each list of `rivals`.
+function valueSpeller({ zero, rounding }, rivals) {
+  const spell = (error, digits) => {
+    const value = zero + error;
+    if (error === null || !Number.isFinite(value) || value === 0) return scientific(error === null ? null : value);
+    const meaningful = Math.max(1, Math.ceil(Math.log10(Math.abs(value) / rounding)));
+    return value.toPrecision(Math.min(digits, meaningful)).replaceAll("-", "−");
+  };
+  const neighbours = rivals.flatMap((errors) => errors.filter(Number.isFinite).sort((a, b) => a - b)
+    .map((error, i, rising) => [rising[i - 1], error]).filter(([lower, higher]) => higher - lower > rounding));
+  let digits = 6;
+  while (digits < 15 && neighbours.some(([a, b]) => spell(a, digits) === spell(b, digits))) digits += 1;
+  return (error) => spell(error, digits);
+}
