@@ -101,17 +101,23 @@ function download(id) {
 // Call it once, after the figure was first drawn.
 function wireFigure(id) {
   const box = byId(id);
-  const reset = () => choose({ [`${id}-zoom`]: null });
   // With a view box, the print style can scale the figure to the paper.
   const makeScalable = () => all(".main-svg", box).forEach((svg) => svg.setAttribute("viewBox", `0 0 ${box.layout.width} ${box.layout.height}`));
   makeScalable();
   box.on("plotly_afterplot", makeScalable);
   box.on("plotly_relayout", (changes) => Object.keys(changes).some((key) => key.includes("range")) && keepZoom(id));
-  box.on("plotly_doubleclick", () => (byId(`${id}-reset`).hidden ? choose({ [`${id}-zoom`]: figures[id].widestZoom }) : reset()));
-  box.onpointermove = box.onpointerdown = (event) => showReadout(id, event);
+  // Plotly takes a single tap for a double click.
+  let isTouched = false;
+  box.on("plotly_doubleclick", () => {
+    if (!isTouched) choose({ [`${id}-zoom`]: byId(`${id}-reset`).hidden ? figures[id].widestZoom : null });
+  });
+  box.onpointermove = box.onpointerdown = (event) => {
+    isTouched = event.pointerType === "touch";
+    showReadout(id, event);
+  };
   box.onpointerleave = ({ pointerType }) => pointerType === "mouse" && box.parentNode.classList.remove("reading");
   byId(`${id}-reset`).onclick = () => {
-    reset();
+    choose({ [`${id}-zoom`]: null });
     byId(`${id}-download`).focus();
   };
   byId(`${id}-download`).onclick = () => download(id);

@@ -1,4 +1,4 @@
-// What all tables share: building, sorting, the arrow keys, and the sign that columns are out of sight.
+// What all tables share: building, sorting, the arrow keys, and the sign that some cells are out of sight.
 "use strict";
 
 const PRINTED_WIDTH = 680;
@@ -59,7 +59,8 @@ function useArrowKeys(table) {
 }
 
 function markCutOff(box) {
-  box.classList.toggle("too-wide", box.scrollWidth > box.clientWidth + 1);
+  const more = [box.scrollHeight > box.clientHeight + 1 && "rows ↓", box.scrollWidth > box.clientWidth + 1 && "columns →"];
+  box.dataset.more = more.filter(Boolean).join(" and ");
   box.classList.toggle("cut", box.scrollWidth > box.scrollLeft + box.clientWidth + 1);
 }
 

@@ -16,9 +16,8 @@ function scientific(value, decimals = 2) {
 // The same spelling as that of `wording.budget` in Python.
 const budgetText = (budget) => `${plain(budget, 4)}·D`;
 
-// Below a suite's floor, the logs do not say how low an error is.
-const errorText = (error) =>
-  (data.floor && error !== null && error <= data.floor ? `≤${scientific(data.floor, 0)}` : scientific(error));
+// An error at or below the suite's floor arrives as 0, because the logs do not say how low it is.
+const errorText = (error) => (data.floor && error === 0 ? `≤${scientific(data.floor, 0)}` : scientific(error));
 
 // Returns a function that spells an error on a user's problem as the objective's value, `zero` plus
 // the error. It has enough digits to tell apart the errors within each list of `rivals`.

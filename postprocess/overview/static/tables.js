@@ -61,7 +61,7 @@ function drawHeatMap() {
     };
     return row(
       heading("name", button(`f${id}`, { onclick, title, ariaPressed: own === view.function }, title)),
-      ...(data.targets.length ? [] : [cell(speller(own, [[0, ...targets]])(targets[target]), "quiet")]),
+      ...(data.targets.length ? [] : [cell(speller(own, [[0, targets[target], 1.1 * targets[target]]])(targets[target]), "quiet")]),
       ...tabled.map(({ column, label }) => heatCell(results[column] ?? {}, divisor, label, figure)),
       ...published.map(({ name, functions }) => heatCell({ ert: functions[id] }, divisor, name)),
     );
@@ -139,7 +139,7 @@ function drawFixedBudget() {
 }
 
 function drawPairwise() {
-  const { pairwise, members, common } = view.scope;
+  const { pairwise, members } = view.scope;
   byId("pairwise").hidden = byId("pairwise-link").hidden = !pairwise;
   if (!pairwise) return;
   const { means, deviations, duels } = pairwise;
@@ -159,6 +159,6 @@ function drawPairwise() {
   });
   const totals = (title, key) => row(heading("name", title), cell(""), ...rivals.map(({ column }) => cell(duels[column][key].join(" / "))));
   const head = row(functionHeading(), ...[chosen, ...rivals].map((own) => heading("column", ...named(own))));
-  fill("duels", [head], rows, [totals(`+ / = / − on all ${common.length}`, "totals"), totals("With Holm’s correction", "holmTotals")]);
+  fill("duels", [head], rows, [totals(`+ / = / − over all ${data.noun}s`, "totals"), totals("With Holm’s correction", "holmTotals")]);
   for (const label of all(".chosen")) label.textContent = chosen.label;
 }

@@ -1,14 +1,11 @@
 """The report in headless Chromium."""
 
-import os
 import re
-import shutil
-from contextlib import contextmanager
+import shlex
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
 
 import pytest
-from playwright.sync_api import sync_playwright
 
 from bbobkit.experiments import FailedRunsError, Problem, run
 from bbobkit.postprocess import report
@@ -17,47 +14,17 @@ from bbobkit.postprocess.overview.references import PAPERS, references
 ODD_NAME = "=1+1 <b>&#"
 
 
-@pytest.fixture(scope="module")
-def browser():
-    names = (os.environ.get("CHROMIUM", "chromium"), "chromium-browser", "google-chrome")
-    program = next(filter(None, map(shutil.which, names)), None)
-    if not program:
-        pytest.skip("needs Chromium on PATH, or its path in CHROMIUM")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=program)
-
-
-@pytest.fixture
-def visit(browser):
-    """Opens a page. On leaving, there must have been no error and no use of the network."""
-
-    @contextmanager
-    def visit(file, width=1280):
-        context = browser.new_context(viewport={"width": width, "height": 900}, offline=True)
-        page = context.new_page()
-        faults = []
-        page.on("console", lambda m: m.type in ("error", "warning") and faults.append(m.text))
-        page.on("pageerror", faults.append)
-        page.on("requestfailed", lambda request: faults.append(request.url))
-        page.on("request", lambda r: r.url.startswith(("file:", "data:")) or faults.append(r.url))
-        page.goto(Path(file).as_uri())
-        yield page
-        context.close()
-        assert faults == []
-
-    return visit
-
-
 def curves(page, plot="ecdf"):
     return page.evaluate(f"document.getElementById('{plot}').data.map(trace => trace.name)")
 
 
 def use_every_control(page):
     page.wait_for_load_state()
-    for button in page.locator("#dimensions button").all():
-        button.click()
-        opening = f"In {button.inner_text()}".replace("In All", "Over all")
-        assert page.locator(".verdict:visible").inner_text().startswith(opening)
+    for button in page.locator("#dimensions button:visible").all() or [None]:
+        if button:
+            button.click()
+        opening = f"In {button.inner_text()}" if button else "Over all problems"
+        assert page.locator(".opening:visible p").first.inner_text().startswith(opening)
         for select in page.locator("select:enabled:visible").all():
             last = select.locator("option").count() - 1
             for index in (last, 0):
@@ -138,8 +105,8 @@ def test_many_algorithms(folder, write_coco, visit):
     band = ["archive’s quartiles", "archive’s median", "archive’s best"]
     with visit(result.page) as page:
         assert page.locator("h1").inner_text().endswith("solver_with_a_long_name")
-        assert "of 238 at 100·D" in page.locator(".standing").first.inner_text()
-        assert "5 algorithms share the lead at 10·D" in page.locator(".verdict").inner_text()
+        assert "of 238 by the targets reached within 500 evaluations" in page.locator(".standing").first.inner_text()
+        assert f"use {leader}" in page.locator(".opening").inner_text()
         assert page.locator(".ranking tbody th").first.inner_text().endswith(leader)
         assert "finds a difference (p < 0.001)" in page.locator("#fixed-summary").inner_text()
 
@@ -155,8 +122,7 @@ def test_many_algorithms(folder, write_coco, visit):
         assert "end of budget" in curves(page)
 
         page.locator("#ecdf .nsewdrag").hover(position={"x": 400, "y": 200}, force=True)
-        page.wait_for_selector("#ecdf .hoverlayer .legend")
-        assert re.search(rf"{leader} : .*23\.5%", page.locator("#ecdf .hoverlayer").text_content())
+        assert re.search(rf"{leader}\s+23\.5%", page.locator("#runtimes .readout").inner_text())
 
         page.select_option("#group", "separ")
         assert page.evaluate("ecdf.data[2].y[6]") == 1  # The best on separable functions.
@@ -166,11 +132,11 @@ def test_many_algorithms(folder, write_coco, visit):
         page.locator("#places button").first.click()
         assert cells[3].rpartition(": ")[0] in curves(page)
 
-        page.check("#published-ert")
+        page.check("#published")
         assert "SHADE-LM (published)" in page.locator("#heat thead").inner_text()
         page.locator("#heat").get_by_role("button", name="f7 Step").click()
         assert page.input_value("#function") == "7"
-        colours = page.evaluate("data.algorithms.map(a => a.colour + a.symbol)")
+        colours = page.evaluate("view.scope.members.map(a => a.colour + a.symbol)")
         assert len(set(colours)) == 15
     with visit(result.page, width=390) as page:
         use_every_control(page)
@@ -187,18 +153,19 @@ def test_partial_data_and_an_odd_name(folder, write_coco, visit, broken_links):
     assert broken_links("ppdata") == []
     look_at_cocopp_pages(visit, folder / "ppdata")
     with visit(result.page) as page:
+        commands = page.locator("#experiments pre").all_text_contents()
+        assert [shlex.split(command)[:4] for command in commands] == [
+            ["bbobkit", "report", str(path), "--out"] for path in (odd, other)
+        ]
         assert page.locator("#warnings li:visible").all_inner_texts() == list(result.warnings)
-        assert (
-            f"{ODD_NAME} and other share the lead" in page.locator(".verdict:visible").inner_text()
-        )
-        for place in (".ranking:visible", "#heat", "#friedman", "#errors", ".legend"):
+        assert "name no winner" in page.locator(".opening:visible").inner_text()
+        for place in (".ranking:visible", "#heat", "#friedman", "#errors", "#duels", ".legend"):
             assert ODD_NAME in page.locator(place).first.text_content()
         page.locator("#ecdf .nsewdrag").hover(position={"x": 100, "y": 200}, force=True)
-        page.wait_for_selector("#ecdf .hoverlayer .legend")
-        assert ODD_NAME in page.locator("#ecdf .hoverlayer").text_content()
+        assert ODD_NAME in page.locator("#runtimes .readout").text_content()
         use_every_control(page)
         page.get_by_role("button", name="2-D").click()
-        assert "there is no ranking" in page.locator(".verdict:visible").inner_text()
+        assert "there is no ranking" in page.locator(".opening:visible").inner_text()
 
 
 @pytest.mark.slow
@@ -235,10 +202,13 @@ def test_bbob_a_test_bed_and_a_users_suite_together(folder, visit, broken_links)
     result = report(overview_only=True, progress=False)
     assert broken_links("ppdata") == []
     with visit(result.page) as page:
-        page.get_by_role("link", name="Suite lm").click()
+        page.locator("#suites").get_by_role("link", name="lm").click()
         assert "f13 De Joung" in page.locator("#best").inner_text()
         use_every_control(page)
-        page.get_by_role("link", name="Suite problems").click()
+        title = f"{ODD_NAME} and </script>inf"
+        page.locator("#suites").get_by_role("link", name=title).click()
+        assert page.locator("#suites [aria-current]").inner_text() == title
+        assert f"2 algorithms on {title}" in page.locator("h1").inner_text()
         assert "its own targets" in page.locator("#relative").inner_text()
         for place in ("#heat tbody", "#errors tbody", "#best tbody th", "#function"):
             assert ODD_NAME in page.locator(place).first.text_content()

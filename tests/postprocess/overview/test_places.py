@@ -88,8 +88,8 @@ def test_the_script_gives_the_shipped_curve_and_keeps_the_others(shade_lm, repos
 
 def test_one_solver_is_compared_with_the_other_papers_methods(shade_lm):
     at_1000 = {own.solver: own.groups["all"][6] for own in references("bbob", 5)}
-    sentence = re.search(r"shade-lm \(.*?\) is behind (.*?) <a", shade_lm.html)[1]
-    named = {solver: float(value) for solver, value in re.findall(r"(\S+) \((.*?)\)", sentence)}
+    sentence = re.search(r"shade-lm reaches .*? that is behind (.*?) <a", shade_lm.html)[1]
+    named = {solver: float(value) for solver, value in re.findall(r"(\S+) \((.*?)%\)", sentence)}
     assert list(named) == ["r-shade", "sts", "mvmo", "shade-ils", "evopr"]
     assert named == pytest.approx({solver: at_1000[solver] for solver in named}, abs=0.051)
     assert re.search(r"ahead of .*mvmo", sentence)
