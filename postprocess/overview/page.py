@@ -8,6 +8,7 @@ from importlib.metadata import version
 from importlib.resources import files
 from pathlib import Path
 
+import scipy
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
@@ -94,7 +95,11 @@ def write_page(study: Study, places: Places, folder: Path, setting: Setting) -> 
             for suite, there in suites.items()
         },
         official=official,
-        versions={name: version(name) for name in ("bbobkit", "cocopp", "scipy")},
+        versions={
+            "bbobkit": version("bbobkit"),
+            "cocopp": official and version("cocopp"),
+            "scipy": scipy.__version__,
+        },
         data=page_data(study, title, featured, places, official.figures if official else {}),
     )
     (folder / "index.html").write_text(html, encoding="utf-8", errors="replace")

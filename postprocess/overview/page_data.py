@@ -253,15 +253,11 @@ def _fixed_budget(result: FixedBudget, digits: int) -> dict[str, Any]:
 
 def _numbers(values: Any, digits: int = _DIGITS) -> Any:
     """Return nested lists of rounded numbers. For JSON, NaN becomes null, and infinity text."""
-    if isinstance(values, np.ndarray):
-        if values.ndim == 1 and (abs(values) < 1e308).all():
-            # The common case, without a call for each number.
-            return list(map(float, (f"%.{digits}g " * len(values) % (*values.tolist(),)).split()))
-        values = list(values) if values.ndim > 1 else values.tolist()
-    if isinstance(values, list):
-        return [_numbers(value, digits) for value in values]
-    if math.isfinite(values):
+    exact = np.asarray(values, dtype=np.float64).ravel()
+    rounded = np.array((f"%.{digits}g " * len(exact) % (*exact.tolist(),)).split(), dtype=float)
+    if not np.isfinite(rounded).all():
         # Rounding must not carry the largest floats, which serve as penalties, to infinity.
-        rounded = float(f"{values:.{digits}g}")
-        return rounded if math.isfinite(rounded) else float(values)
-    return None if math.isnan(values) else str(float(values))
+        rounded = np.where(np.isfinite(rounded), rounded, exact).astype(object)
+        rounded[np.isnan(exact)] = None
+        rounded[exact == np.inf], rounded[exact == -np.inf] = "inf", "-inf"
+    return rounded.reshape(np.shape(values)).tolist()

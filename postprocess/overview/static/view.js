@@ -83,6 +83,6 @@ function readView() {
   view.fixed = fixed.find((own) => own.budget === budget);
   view.statistic = menu("statistic", ["all", ...data.statistics].map((name) => [name, name]), members.length > 3 ? "mean" : "all");
   const lacksOptimum = functions.some(({ scale }) => scale && !scale.isOptimum);
-  const units = [["error", lacksOptimum ? "Distance from the best" : "Error"], ["value", "Objective value"]];
+  const units = [["error", "Error"], ["value", "Objective value"]];
   view.showsValues = menu("units", units.slice(0, functions[0].scale ? 2 : 1), lacksOptimum ? "value" : "error") === "value";
 }

@@ -105,7 +105,10 @@ def test_many_algorithms(folder, write_coco, visit):
     band = ["archive’s quartiles", "archive’s median", "archive’s best"]
     with visit(result.page) as page:
         assert page.locator("h1").inner_text().endswith("solver_with_a_long_name")
-        assert "of 238 by the targets reached within 500 evaluations" in page.locator(".standing").first.inner_text()
+        assert (
+            "of 238 by the targets reached within 500 evaluations"
+            in page.locator(".standing").first.inner_text()
+        )
         assert f"use {leader}" in page.locator(".opening").inner_text()
         assert page.locator(".ranking tbody th").first.inner_text().endswith(leader)
         assert "finds a difference (p < 0.001)" in page.locator("#fixed-summary").inner_text()
@@ -132,6 +135,7 @@ def test_many_algorithms(folder, write_coco, visit):
         page.locator("#places button").first.click()
         assert cells[3].rpartition(": ")[0] in curves(page)
 
+        page.locator("#functions").get_by_role("button", name="Show all").click()
         page.check("#published")
         assert "SHADE-LM (published)" in page.locator("#heat thead").inner_text()
         page.locator("#heat").get_by_role("button", name="f7 Step").click()
@@ -164,7 +168,7 @@ def test_partial_data_and_an_odd_name(folder, write_coco, visit, broken_links):
         page.locator("#ecdf .nsewdrag").hover(position={"x": 100, "y": 200}, force=True)
         assert ODD_NAME in page.locator("#runtimes .readout").text_content()
         use_every_control(page)
-        page.get_by_role("button", name="2-D").click()
+        page.locator("#dimensions").get_by_text("2-D").click()
         assert "there is no ranking" in page.locator(".opening:visible").inner_text()
 
 
@@ -185,7 +189,7 @@ def test_failures_stand_beside_the_name(folder, visit):
             assert badges.all_inner_texts() == [f"{failures} failed"]
         assert "∞" in page.locator("#errors").inner_text()
         use_every_control(page)
-        page.get_by_role("button", name="2-D").click()
+        page.locator("#dimensions").get_by_text("2-D").click()
         assert page.locator(".ranking:visible .failures, #heat .failures").count() == 0
 
 

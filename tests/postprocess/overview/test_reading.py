@@ -29,7 +29,7 @@ def three(tmp_path_factory, write_coco):
     """The page of a report on three algorithms, on all functions in 2-D and 5-D."""
     folder = tmp_path_factory.mktemp("three")
     problems = [(f, d) for f in range(1, 25) for d in (2, 5)]
-    for name, pace, last in [("fast", 1, 1e-3), (ODD_NAME, 2, 1e-2), ("slow", 9, 2.0)]:
+    for name, pace, last in [("fast", 1, 1e-3), (ODD_NAME, 2, 1e-2), ("slow", 9, 0.2)]:
         runs = {i: [(1, 500.0), (20 * pace + i, 5.0), (1500, last * i)] for i in range(1, 9)}
         write_coco(folder / "all" / name, problems, runs, name=name)
     # On f3, `fast` never leaves its first value.
@@ -65,7 +65,7 @@ def read_at(page, plot, budget):
 def test_back_reload_and_a_link_show_the_same_view(three, visit):
     with visit(three) as page:
         first = page.evaluate(SNAPSHOT)
-        page.get_by_role("button", name="2-D").first.click()
+        page.locator("#dimensions").get_by_text("2-D").click()
         menus = {"group": "lcond", "function": "8", "target": "10", "budget": "10", "cells": "ert"}
         for menu, value in menus.items():
             page.select_option(f"#{menu}", value)
@@ -100,7 +100,9 @@ def test_back_reload_and_a_link_show_the_same_view(three, visit):
     with visit(three, query=f"?{link.query}#{link.fragment}") as page:
         assert page.evaluate(SNAPSHOT) == chosen
         assert 0 < page.locator("#fixed").bounding_box()["y"] < 100
-    garbled = "?dimension=constructor&group=%ff&function=99&target=x&budget=7&statistic=&units=value"
+    garbled = (
+        "?dimension=constructor&group=%ff&function=99&target=x&budget=7&statistic=&units=value"
+    )
     garbled += "&hide=gone&add=<b>&heat-sort=down.gone&errors-sort=.&ecdf-zoom=2_1_0_1"
     with visit(three, query=f"{garbled}&convergence-zoom=0_1_0_1e999#nowhere") as page:
         assert page.evaluate(SNAPSHOT) == first
@@ -121,7 +123,9 @@ def test_the_figures_say_what_they_show(three, visit, read_csv):
         assert page.locator("#convergence .ytick").all_text_contents()[:3] == ["0.8", "0.9", "1"]
         with page.expect_download() as download:
             page.click("#convergence-download")
-        assert download.value.suggested_filename == "convergence-bbob-5-D-f8-Rosenbrock-original.svg"
+        assert (
+            download.value.suggested_filename == "convergence-bbob-5-D-f8-Rosenbrock-original.svg"
+        )
         texts = {*ElementTree.parse(download.value.path()).getroot().itertext()}
         assert {"Median and quartiles: f8 Rosenbrock original, bbob in 5-D", ODD_NAME} <= texts
 
@@ -134,7 +138,7 @@ def test_tables_sort_filter_and_agree_with_the_files(three, visit, read_csv):
         assert [row[-1][-1] for row in body] == [
             signs[row["outcome"]] for row in tests if row["algorithm"] == "slow"
         ]
-        assert body[0][1:] == ["4.50e−3 ± 2.4e−3", "4.50e−2 ± 2.4e−2 +", "9.00e+0 ± 4.9e+0 +"]
+        assert body[0][1:] == ["4.50e−3 ± 2.4e−3", "4.50e−2 ± 2.4e−2 +", "9.00e−1 ± 4.9e−1 +"]
         assert totals[-1] == corrected[-1] == "23 / 0 / 1"
 
         assert rows(page, "#heat")[0] == ["f1 Sphere", "24.5", "44.5", "185"]
@@ -190,7 +194,10 @@ def test_a_users_problem_in_its_own_units(folder, visit):
         assert "on no optimum and refuted" in page.inner_text("h1")
         # Ten digits are the fewest that tell −4000 + 2⁻²⁰ from −4000 + 2⁻³⁰.
         lowest = ["−3999.999999", "−4000.000000"]
-        assert rows(page, "#errors") == [["no optimum", *lowest], ["refuted", "7.000001", "7.000000"]]
+        assert rows(page, "#errors") == [
+            ["no optimum", *lowest],
+            ["refuted", "7.000001", "7.000000"],
+        ]
         values = read_at(page, "convergence", 40)[1]
         assert [text.split()[0] for text in values.values()] == lowest
         page.select_option("#function", label="refuted")
