@@ -60,7 +60,11 @@ function plot(id, figure) {
     yaxis: { ...axis, ...yaxis, range: y, ...(yaxis.tickformat ? {} : ticks(y, yaxis.type)) },
     annotations: traces.length ? [] : [{ text: message, showarrow: false, xref: "paper", yref: "paper" }],
   };
-  Plotly.react(box, traces, layout, { displayModeBar: false, doubleClick: false, showTips: false, showAxisRangeEntryBoxes: false });
+  // Most choices leave a figure as it is, and Plotly is the slowest part of drawing the page.
+  const content = JSON.stringify([traces, layout]);
+  const config = { displayModeBar: false, doubleClick: false, showTips: false, showAxisRangeEntryBoxes: false };
+  if (content !== box.drawnContent) Plotly.react(box, traces, layout, config);
+  box.drawnContent = content;
   byId(`${id}-reset`).hidden = !zoom;
   box.parentNode.classList.remove("reading");
 }

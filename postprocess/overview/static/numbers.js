@@ -1,10 +1,14 @@
 // How the page's script spells numbers.
 "use strict";
 
+// Making a number format is slow, so each is kept, by its significant digits. 0 stands for whole numbers.
+const formats = [];
+
 function plain(value, digits = 3) {
-  if (value === Infinity) return "∞";
-  const options = value >= 10 ** digits ? { maximumFractionDigits: 0 } : { maximumSignificantDigits: digits };
-  return value.toLocaleString("en-US", { ...options, roundingMode: "halfEven" });
+  const kept = value >= 10 ** digits ? 0 : digits;
+  const precision = kept ? { maximumSignificantDigits: kept } : { maximumFractionDigits: 0 };
+  formats[kept] ??= new Intl.NumberFormat("en-US", { ...precision, roundingMode: "halfEven" });
+  return formats[kept].format(value);
 }
 
 function scientific(value, decimals = 2) {

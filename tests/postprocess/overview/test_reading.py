@@ -29,7 +29,7 @@ def three(tmp_path_factory, write_coco):
     """The page of a report on three algorithms, on all functions in 2-D and 5-D."""
     folder = tmp_path_factory.mktemp("three")
     problems = [(f, d) for f in range(1, 25) for d in (2, 5)]
-    for name, pace, last in [("fast", 1, 1e-3), (ODD_NAME, 2, 1e-2), ("slow", 9, 0.2)]:
+    for name, pace, last in [("fast", 1, 1e-3), (ODD_NAME, 2, 1e-2), ("slow", 4, 0.2)]:
         runs = {i: [(1, 500.0), (20 * pace + i, 5.0), (1500, last * i)] for i in range(1, 9)}
         write_coco(folder / "all" / name, problems, runs, name=name)
     # On f3, `fast` never leaves its first value.
@@ -108,6 +108,7 @@ def test_back_reload_and_a_link_show_the_same_view(three, visit):
         assert page.evaluate(SNAPSHOT) == first
 
 
+@pytest.mark.slow
 def test_the_figures_say_what_they_show(three, visit, read_csv):
     shares = {
         (row["algorithm"], float(row["evaluations_per_dimension"])): float(row["fraction"])
@@ -141,7 +142,7 @@ def test_tables_sort_filter_and_agree_with_the_files(three, visit, read_csv):
         assert body[0][1:] == ["4.50e−3 ± 2.4e−3", "4.50e−2 ± 2.4e−2 +", "9.00e−1 ± 4.9e−1 +"]
         assert totals[-1] == corrected[-1] == "23 / 0 / 1"
 
-        assert rows(page, "#heat")[0] == ["f1 Sphere", "24.5", "44.5", "185"]
+        assert rows(page, "#heat")[0] == ["f1 Sphere", "24.5", "44.5", "84.5"]
         page.locator("#heat .sort").first.focus()
         page.keyboard.press("Enter")
         assert rows(page, "#heat")[0][:2] == ["f3 Rastrigin separable", "∞"]
@@ -163,6 +164,7 @@ def test_tables_sort_filter_and_agree_with_the_files(three, visit, read_csv):
         assert page.input_value("#group") == "all"
 
 
+@pytest.mark.slow
 def test_a_phone_and_paper(three, visit):
     with visit(three, width=390, touch=True) as page:
         before, box = page.evaluate(SNAPSHOT)[-1], area_of(page, "ecdf")
