@@ -48,6 +48,10 @@ class Scale(NamedTuple):
     distances: Floats
     """How far each target lies above `lowest`."""
 
+    def tied(self, errors: Floats) -> Floats:
+        """Return the errors with `lowest` in place of those that differ from it by rounding."""
+        return np.where(abs(errors - self.lowest) <= self.rounding, self.lowest, errors)
+
 
 @dataclass(frozen=True, eq=False)
 class ScoredSuite:

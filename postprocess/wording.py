@@ -11,7 +11,7 @@ def number(value: float) -> str:
     return f"{value:,.0f}" if value >= 1000 else f"{value:.4g}"
 
 
-def budget(per_dimension: float) -> str:
+def budget_text(per_dimension: float) -> str:
     """Spell a budget as in `316.2·D`. The page's `budgetText` does the same in JavaScript."""
     return f"{number(per_dimension)}·D"
 

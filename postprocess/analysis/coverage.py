@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 
 from ..model import Scope
-from ..wording import listing, number, opening, ranges
+from ..wording import budget_text, listing, opening, ranges
 from .measures.common_subset import CommonSubset
 
 # An estimated budget may be off by this factor without being another budget.
@@ -76,7 +76,7 @@ def _budgets(subsets: list[CommonSubset]) -> Iterator[str]:
 
 
 def _span(budgets: list[float]) -> str:
-    ends = dict.fromkeys(f"{number(budget)}·D" for budget in (min(budgets), max(budgets)))
+    ends = dict.fromkeys(budget_text(budget) for budget in (min(budgets), max(budgets)))
     return " to ".join(ends)
 
 

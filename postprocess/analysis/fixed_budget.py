@@ -97,8 +97,7 @@ def _rank_keys(errors: Floats, scale: Scale | None) -> Floats:
     """For each row of errors, return the share of failed runs and the mean of the others."""
     errors = np.sort(errors)  # Equal sets of errors then have equal means.
     if scale:
-        # What differs only by rounding is a tie.
-        errors = np.where(abs(errors - scale.lowest) <= scale.rounding, scale.lowest, errors)
+        errors = scale.tied(errors)
     failed = errors == np.inf
     means = statistics_of(np.where(failed, 0, errors))[:, _MEAN]
     return np.column_stack([failed.mean(axis=1), means])

@@ -48,11 +48,16 @@ class Pairwise:
 
 
 def pairwise_tests(common: CommonSubset, against: str) -> Pairwise:
+    """Test the algorithm called `against` against each other one, on every common function."""
     errors = {own.name: _final_errors(common, own) for own in common.competitors}
     tables = {
         name: np.concatenate([statistics_of(np.sort(runs)[None]) for runs in by_function])
         for name, by_function in errors.items()
     }
+    if scales := common.suite.scales:
+        for name, by_function in errors.items():
+            pairs = zip(common.functions, by_function, strict=True)
+            errors[name] = [scales[function].tied(runs) for function, runs in pairs]
     duels = {}
     for name in common.names:
         if name != against:

@@ -27,7 +27,7 @@ ASSETS = "assets"
 
 
 @dataclass(frozen=True)
-class Setting:
+class PageContext:
     """What the page says of the report around it."""
 
     suites: Mapping[str, SuiteLink]
@@ -39,7 +39,7 @@ class Setting:
     has_paper: bool = False
 
 
-def write_page(study: Study, places: Places, folder: Path, setting: Setting) -> None:
+def write_page(study: Study, places: Places, folder: Path, setting: PageContext) -> None:
     """Write `index.html` into `folder`. The first suite's folder also gets the shared assets."""
     suites, official = setting.suites, setting.official
     here = suites[study.suite.name].folder
@@ -55,7 +55,7 @@ def write_page(study: Study, places: Places, folder: Path, setting: Setting) -> 
     )
     environment.filters.update(
         number=wording.number,
-        budget=wording.budget,
+        budget=wording.budget_text,
         ranges=wording.ranges,
         counted=wording.count,
         listing=wording.listing,

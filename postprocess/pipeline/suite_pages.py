@@ -102,7 +102,7 @@ class Builder:
         # An unchanged report is spared these imports, and the workers are busy by now.
         from ..analysis.study import analyse
         from ..overview.exports import write_exports
-        from ..overview.page import Setting, write_page
+        from ..overview.page import PageContext, write_page
         from ..overview.places import places_in_archive
 
         study = analyse(data.algorithms, data.suite, data.left_out, against)
@@ -110,7 +110,7 @@ class Builder:
         data.warnings.extend(study.warnings)
         write_exports(study, places, folder)
         official = drawing.pages if drawing else None
-        setting = Setting(links, notes + data.warnings, data.shared, official, has_paper)
+        setting = PageContext(links, notes + data.warnings, data.shared, official, has_paper)
         write_page(study, places, folder, setting)
         self.steps.show(f"Writing the overview of {name}", 1, 1)
         if drawing:

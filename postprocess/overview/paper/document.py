@@ -9,7 +9,7 @@ from ...analysis.opening.answers import Answer
 from ...analysis.significance import LEVEL
 from ...analysis.study import Study
 from ...model import Scope
-from ...wording import number, within
+from ...wording import budget_text, within
 from ..places import Places, archive_verdict, headline_places
 from ..published import archived
 from . import figures, function_tables, tables
@@ -96,7 +96,7 @@ def _figures(
             titles = list(featured.titles.values())
             figures.draw_critical_differences(figure, titles, result.comparison)
         caption = (
-            f"Ranks by the mean result{where} after {number(result.budget)}·D evaluations. A bar "
+            f"Ranks by the mean result{where} after {budget_text(result.budget)} evaluations. A bar "
             f"joins algorithms that do not differ at {LEVEL:.0%}, with Holm’s correction."
         )
         if among := selection(findings, featured.names):

@@ -15,7 +15,7 @@ from ...analysis.opening.phrases import function_noun
 from ...analysis.pairwise import LOSS, TIE, WIN
 from ...analysis.significance import LEVEL
 from ...model import Floats, Scale
-from ...wording import count, number, within
+from ...wording import budget_text, count, within
 from .captions import function_title, selection, shows_values
 from .latex import bold, cell, scientific, significant, tabular, text
 from .tables import LatexTable, split
@@ -104,7 +104,7 @@ def _caption(findings: Findings) -> str:
     has_only_values = all(shows_values(suite, function) for function in featured.functions)
     caption = (
         f"Mean {'objective value' if has_only_values else 'error'} ± standard deviation"
-        f"{within(featured.scope)} after {number(featured.budget)}·D evaluations"
+        f"{within(featured.scope)} after {budget_text(featured.budget)} evaluations"
         f"{', or the whole budget if that is less' * featured.is_uneven}."
     )
     if _is_mixed(featured):

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from ...analysis.findings import Findings
 from ...analysis.study import Study
 from ...model import Effort
-from ...wording import listing, number, ordinal, within
+from ...wording import budget_text, listing, ordinal, within
 from ..places import Place
 from .captions import all_functions
 from .latex import bold, cell, tabular, text
@@ -29,7 +29,7 @@ def ranking(findings: Findings, places: Mapping[str, Place]) -> Iterator[LatexTa
     common, found = findings.common, findings.ranking
     several = len(found.standings) > 1
     head = ["", "Algorithm", "Score", r"95\% interval"]
-    head += [text(f"{number(budget)}·D") for budget in common.checkpoints]
+    head += [text(budget_text(budget)) for budget in common.checkpoints]
     rows = []
     for standing in found.standings:
         name = standing.algorithm
@@ -43,7 +43,7 @@ def ranking(findings: Findings, places: Mapping[str, Place]) -> Iterator[LatexTa
         rows.append([str(standing.rank), standing.label, score, ends, *shares, *place])
     caption = (
         f"Ranking{within(common.scope)} on {all_functions(findings)}. The score is the area under "
-        f"the ECDF from D to {number(common.budget)}·D evaluations, on a log axis. It is followed "
+        f"the ECDF from D to {budget_text(common.budget)} evaluations, on a log axis. It is followed "
         "by the targets reached at each budget, all in percent."
     )
     caption += " Bold: the best, and those that a permutation test cannot put behind it." * several
@@ -51,7 +51,7 @@ def ranking(findings: Findings, places: Mapping[str, Place]) -> Iterator[LatexTa
         head.append("Archive")
         caption += (
             f" The last column is the place among {place_of.of - 1} algorithms of COCO’s archive "
-            f"at {number(place_of.budget)}·D."
+            f"at {budget_text(place_of.budget)}."
         )
     return _over_pages("rl", head, rows, caption)
 

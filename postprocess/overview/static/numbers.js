@@ -17,7 +17,7 @@ function scientific(value, decimals = 2) {
   return value === 0 ? "0" : value.toExponential(decimals).replaceAll("-", "−");
 }
 
-// The same spelling as that of `wording.budget` in Python.
+// The same spelling as that of `wording.budget_text` in Python.
 const budgetText = (budget) => `${plain(budget, 4)}·D`;
 
 // An error at or below the suite's floor arrives as 0, because the logs do not say how low it is.

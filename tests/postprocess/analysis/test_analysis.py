@@ -25,7 +25,7 @@ from bbobkit.postprocess.model import (
     Trial,
 )
 from bbobkit.postprocess.overview.exports import write_exports
-from bbobkit.postprocess.overview.page import Setting, write_page
+from bbobkit.postprocess.overview.page import PageContext, write_page
 
 START = (1, 1e3)
 BBOB = with_fixed_targets(describe_suite("bbob"))
@@ -196,7 +196,7 @@ def test_another_suite_needs_nothing_of_coco(tmp_path, read_csv):
     write_exports(study, {}, tmp_path)
     found = [(row["function"], row["target"], row["ert"]) for row in read_csv(tmp_path / "ert.csv")]
     assert found[:2] == [("101", "50", "77"), ("101", "2.5", "140")]
-    write_page(study, {}, tmp_path, Setting({"mine": SuiteLink(".", "mine")}))
+    write_page(study, {}, tmp_path, PageContext({"mine": SuiteLink(".", "mine")}))
     assert "2 targets, from 50 down to 2.5" in (tmp_path / "index.html").read_text()
 
 

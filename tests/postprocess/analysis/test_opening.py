@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from bbobkit.experiments import run
+from bbobkit.experiments import Problem, run
 from bbobkit.experiments.problems.catalogue import describe_suite
 from bbobkit.postprocess import report
 from bbobkit.postprocess.analysis.significance import holm, quick_p_values, rank_sum_test
@@ -202,3 +202,15 @@ def test_a_sweep_past_cocopps_limit_is_ranked_in_full_with_its_effects(folder, r
 def study_of(data):
     algorithms = [read_source(source)[0][0] for source in find_sources([data])[0]]
     return analyse(algorithms, BBOB, {})
+
+
+def centre(f, lower, upper, budget, rng):
+    f((lower + upper) / 2)
+
+
+@pytest.mark.parametrize(("slope", "outcome"), [(4e-16, "tie"), (1e-9, "win")])
+def test_a_gap_of_rounding_is_no_win(slope, outcome, folder, overview, read_csv):
+    problem = Problem(lambda x: 1 - slope * x[0], [(-1, 1)], "tilted")
+    run([corner, centre], suite=problem, budget=2, instances="1-6", **QUIET)
+    overview(against="corner")
+    assert [row["outcome"] for row in read_csv("ppdata/pairwise.csv")] == [outcome]
