@@ -96,8 +96,8 @@ def _figures(
             titles = list(featured.titles.values())
             figures.draw_critical_differences(figure, titles, result.comparison)
         caption = (
-            f"Ranks by the mean result{where} after {budget_text(result.budget)} evaluations. A bar "
-            f"joins algorithms that do not differ at {LEVEL:.0%}, with Holm’s correction."
+            f"Ranks by the mean result{where} after {budget_text(result.budget)} evaluations. "
+            f"A bar joins algorithms that do not differ at {LEVEL:.0%}, with Holm’s correction."
         )
         if among := selection(findings, featured.names):
             caption += f"{among} The ranks are among these."

@@ -43,8 +43,8 @@ def ranking(findings: Findings, places: Mapping[str, Place]) -> Iterator[LatexTa
         rows.append([str(standing.rank), standing.label, score, ends, *shares, *place])
     caption = (
         f"Ranking{within(common.scope)} on {all_functions(findings)}. The score is the area under "
-        f"the ECDF from D to {budget_text(common.budget)} evaluations, on a log axis. It is followed "
-        "by the targets reached at each budget, all in percent."
+        f"the ECDF from D to {budget_text(common.budget)} evaluations, on a log axis. It is "
+        "followed by the targets reached at each budget, all in percent."
     )
     caption += " Bold: the best, and those that a permutation test cannot put behind it." * several
     for place_of in list(places.values())[:1]:

@@ -197,7 +197,7 @@ def test_another_suite_needs_nothing_of_coco(tmp_path, read_csv):
     found = [(row["function"], row["target"], row["ert"]) for row in read_csv(tmp_path / "ert.csv")]
     assert found[:2] == [("101", "50", "77"), ("101", "2.5", "140")]
     write_page(study, {}, tmp_path, PageContext({"mine": SuiteLink(".", "mine")}))
-    assert "2 targets, from 50 down to 2.5" in (tmp_path / "index.html").read_text()
+    assert "there are 2, from 50 down to 2.5" in (tmp_path / "index.html").read_text()
 
 
 def test_friedman_ranks_points_and_pairwise_tests():
