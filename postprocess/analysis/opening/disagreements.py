@@ -7,7 +7,7 @@ import numpy as np
 from ..findings import Findings
 from ..measures.errors import STATISTICS
 from ..significance import LEVEL
-from .phrases import function_noun, named, of_the_functions, p_value
+from .phrases import function_noun, named, of_the_functions, p_value, percent
 
 
 def other_measures(findings: Findings) -> Iterator[str]:
@@ -25,7 +25,14 @@ def other_measures(findings: Findings) -> Iterator[str]:
             why = f"{leader} is ahead earlier, which matters only if you may stop early"
         yield (
             f"By the final error, {rival} does better: its median is lower "
-            f"{of_the_functions(common, functions)}. The scores differ from that because {why}."
+            f"{of_the_functions(common, functions)}. It scores lower because {why}."
+        )
+    elif (at_the_end := findings.ranking.leaders[-1]) and first not in at_the_end:
+        name = max(at_the_end, key=lambda name: reached[name][-1])
+        yield (
+            f"If you always spend the whole budget, {named(common, [name])} reaches more targets: "
+            f"{percent(reached[name][-1])}% against {percent(reached[first][-1])}%. {leader} "
+            "scores higher because it is ahead earlier."
         )
     elif by_mean := _rival_by("mean", findings, first):
         name, functions = by_mean
@@ -63,7 +70,7 @@ def friedman_disagreement(findings: Findings) -> Iterator[str]:
 def _rival_by(statistic: str, findings: Findings, first: str) -> tuple[str, int] | None:
     """Return the algorithm that most often ends below `first`, and on how many functions.
 
-    Return None unless one is below more often than above.
+    Return None unless one is below more often than above, and clearly behind by the score.
     """
     common = findings.featured
     errors = findings.fixed_budgets[-1].errors[:, :, STATISTICS.index(statistic)]
@@ -71,5 +78,6 @@ def _rival_by(statistic: str, findings: Findings, first: str) -> tuple[str, int]
     rounding = np.array([[scales[f].rounding if scales else 0] for f in common.functions])
     ours = errors[:, [common.names.index(first)]]
     lower, higher = (errors + rounding < ours).sum(axis=0), (ours + rounding < errors).sum(axis=0)
-    best = int((lower - higher).argmax())
-    return (common.names[best], int(lower[best])) if lower[best] > higher[best] else None
+    margins = (lower - higher) * ~np.isin(common.names, findings.ranking.leading)
+    best = int(margins.argmax())
+    return (common.names[best], int(lower[best])) if margins[best] > 0 else None

@@ -76,6 +76,14 @@ def test_an_early_lead_and_a_lower_end_are_both_told():
     assert "stayer is the best at the end of the budget" in traits
 
 
+def test_more_targets_at_the_end_are_told_even_if_the_medians_are_level():
+    sprinter = algorithm("sprinter", lambda f, _: [(5, 1e-3 if f == 1 else 5e-4)], (1, 2))
+    stayer = algorithm("stayer", lambda f, _: [(1000, 0 if f == 1 else 1e-3)], (1, 2))
+    choice, *_ = opening(sprinter, stayer)
+    assert choice.startswith("In 2-D, use sprinter.")
+    assert "whole budget, stayer reaches more targets: 75.5% against 52.0%" in choice
+
+
 def test_a_deep_lead_on_few_functions_is_told_from_a_broad_one():
     deep = algorithm("deep", lambda f, _: [(10, 0 if f == 1 else 2.0)], range(1, 5))
     broad = algorithm("broad", lambda f, _: [(10, 5.0 if f == 1 else 1.0)], range(1, 5))
