@@ -50,7 +50,7 @@ class FixedBudget:
 
 
 def fixed_budgets(common: CommonSubset) -> list[FixedBudget]:
-    """Return the results at each of the ground's checkpoints."""
+    """Return the results at each of the common checkpoints."""
     shape = len(common.checkpoints), len(common.functions), len(common.names)
     tables = np.empty((*shape, len(STATISTICS)))
     keys, even_keys = np.empty((2, *shape, 2))
@@ -62,7 +62,7 @@ def fixed_budgets(common: CommonSubset) -> list[FixedBudget]:
         # Errors are skewed, so the mean of few runs is usually below that of many of one solver.
         fewest = min(len(own[problem].trials) for own in outcomes)
         for column, trials in enumerate(own[problem].trials for own in outcomes):
-            found = np.array([errors_at(trial, evaluations, common.suite) for trial in trials])
+            found = errors_at(trials, evaluations, common.suite)
             old = np.array([ages_at(trial, evaluations) for trial in trials])
             is_final = found <= (-np.inf if common.suite.floor is None else 0)
             ages.append(old * ~is_final / evaluations)

@@ -74,6 +74,5 @@ def _final_errors(common: CommonSubset, competitor: Competitor) -> list[Floats]:
     by_function = []
     for problem, runs in common.part_of(competitor.runs).items():
         evaluations = np.maximum(common.evaluations([common.budget], problem), 1)
-        errors = [errors_at(trial, evaluations, common.suite) for trial in runs.trials]
-        by_function.append(np.concatenate(errors))
+        by_function.append(errors_at(runs.trials, evaluations, common.suite)[:, 0])
     return by_function

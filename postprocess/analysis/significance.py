@@ -104,7 +104,8 @@ def _paired_gaps(
 ) -> tuple[Floats, Floats]:
     """Return the mean gap and its variance: as observed, then with random pairs swapped."""
     table, runs = ours - theirs, len(ours)
-    signs = 1.0 - 2.0 * rng.integers(2, size=(1 + draws, runs), dtype=bool)
+    swaps = rng.integers(2, size=(1 + draws, runs), dtype=bool)
+    signs = (1 - 2 * swaps.view(np.int8)).astype(float)  # Bytes are quicker than floats here.
     signs[0] = 1
     means, squares = signs @ table / runs, (table**2).mean(axis=0)
     # A single run has no spread to show, so its whole gap may be chance.

@@ -2,7 +2,7 @@
 
 import math
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -23,10 +23,15 @@ class Convergence:
     """Three rows: the lower quartile, the median and the upper quartile of the error."""
 
 
-def errors_at(trial: Trial, evaluations: Floats, suite: ScoredSuite) -> Floats:
-    """Return the last error logged within each of `evaluations`, or 0 below the suite's floor."""
-    logged_at, best = trial.history
-    errors = np.concatenate([[np.inf], best])[logged_at.searchsorted(evaluations, side="right")]
+def errors_at(trials: Sequence[Trial], evaluations: Floats, suite: ScoredSuite) -> Floats:
+    """Return the last error logged within each of `evaluations`, or 0 below the suite's floor.
+
+    Each trial has a row.
+    """
+    histories = [trial.history for trial in trials]
+    lines = np.array([logged_at.searchsorted(evaluations, "right") for logged_at, _ in histories])
+    errors = np.array([best[own] for (_, best), own in zip(histories, lines - 1, strict=True)])
+    errors[lines == 0] = np.inf
     if suite.floor is not None:
         errors[errors <= suite.floor] = 0
     return errors
@@ -70,7 +75,7 @@ def convergence(runs: Outcome, problem: ProblemKey, suite: ScoredSuite) -> Conve
     logged = np.floor(10 ** (np.arange(np.log10(last) * 10) / 10))
     budgets = np.union1d(logged[logged > first], [first, last]) / problem.dimension
     evaluations = evaluations_within(budgets, problem.dimension)
-    errors = np.sort([errors_at(trial, evaluations, suite) for trial in runs.trials], axis=0)
+    errors = np.sort(errors_at(runs.trials, evaluations, suite), axis=0)
     quartiles = np.array([_quantile(errors, share) for share in (0.25, 0.5, 0.75)])
     scale = suite.scales.get(problem.function)
     # Nothing below a refuted optimum would show on a log axis.
