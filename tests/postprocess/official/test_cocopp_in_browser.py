@@ -1,11 +1,8 @@
 """cocopp's pages in headless Chromium: headings, the way back, and captions."""
 
-import os
 import re
-import shutil
 
 import pytest
-from playwright.sync_api import sync_playwright
 
 from bbobkit.postprocess import report
 
@@ -21,13 +18,8 @@ VISIBLE_LINK = """() => {
 
 
 @pytest.fixture(scope="module")
-def page():
-    names = (os.environ.get("CHROMIUM", "chromium"), "chromium-browser", "google-chrome")
-    program = next(filter(None, map(shutil.which, names)), None)
-    if not program:
-        pytest.skip("needs Chromium on PATH, or its path in CHROMIUM")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=program).new_page(offline=True)
+def page(browser):
+    return browser.new_page(offline=True)
 
 
 @pytest.mark.slow
