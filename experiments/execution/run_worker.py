@@ -74,8 +74,7 @@ class RunWorker(WorkerProcess):
         prober, probes = probed
         if prober.change_from(only_lowest(probes)):
             # If a new process differs too, it is an edit, which raises. Otherwise it is noise.
-            self.end_process()
-            self._prepare(task)
+            self._start_afresh(task)
             self._confirm_problem(task)
             return True
         if probes.noisy:
@@ -97,8 +96,7 @@ class RunWorker(WorkerProcess):
         prober, probes = probed
         if prober.change_from(probes):
             # Earlier runs may have left state behind, which a new process is free of.
-            self.end_process()
-            self._prepare(task)
+            self._start_afresh(task)
             if values := prober.change_from(probes):
                 raise CodeChangedError(
                     f"problem {task.key.function} of {prober.source.reference} now gives "
@@ -118,8 +116,7 @@ class RunWorker(WorkerProcess):
         if not checksums:
             return  # The probe may have ended the process, and the next one is unconfirmed.
         if processor == version.processor and not same_points(checksums, version.checksums):
-            self.end_process()
-            self._prepare(task)
+            self._start_afresh(task)
             # Only an edit gives the same new points twice. Mere randomness is reported elsewhere.
             again, _ = probe_solver(self, task.code, task.timeout)
             if again and same_points(again, checksums):
@@ -151,6 +148,11 @@ class RunWorker(WorkerProcess):
         self, function: Callable[[Task, Path], Reply], task: Task, timeout: float | None
     ) -> Reply | Failure:
         return self._prepare(task) or self.call(function, task, self.scratch, timeout=timeout)
+
+    def _start_afresh(self, task: Task) -> None:
+        """Replace the process, and prepare the new one, so that imports use up no time limit."""
+        self.end_process()
+        self._prepare(task)
 
     def _prepare(self, task: Task) -> Failure | None:
         """Import and compile a task's solver, once in each process. Return any failure."""

@@ -15,7 +15,7 @@ from typing import Any
 
 import numpy as np
 
-from ...solvers.pickling.user_modules import imported_by, is_installed, names_in
+from ...solvers.pickling.user_modules import blocks_of, imported_by, is_installed, names_in
 from .volatile import is_unseeded_global_generator, is_volatile
 
 _PLAIN = (type(None), type(...), bool, int, float, complex, str, bytes)
@@ -200,7 +200,5 @@ def _operands(code: types.CodeType, *operations: str) -> Iterator[str]:
 
 
 def _global_names(code: types.CodeType) -> Iterator[str]:
-    yield from _operands(code, "LOAD_GLOBAL", "LOAD_NAME")
-    for constant in code.co_consts:
-        if isinstance(constant, types.CodeType):
-            yield from _global_names(constant)
+    for block in blocks_of(code):
+        yield from _operands(block, "LOAD_GLOBAL", "LOAD_NAME")

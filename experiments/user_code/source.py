@@ -16,6 +16,7 @@ import numpy as np
 
 from ...solvers.core.errors import InputError, choose
 from ...solvers.pickling.user_modules import is_installed
+from ...solvers.routines.references import split_reference
 from .object_hash import ObjectHash, late_state
 from .snapshot import Snapshot, imports_of
 
@@ -94,13 +95,11 @@ def seed_global_generators(seed: int) -> None:
 
 def typed_source(typed: str, kind: str) -> Source:
     """Return the source of `path/to/file.py:Name` or `package.module:Name`."""
-    place, _, attribute = (part.strip() for part in typed.rpartition(":"))
-    if not place or not all(part.isidentifier() for part in attribute.split(".")):
-        raise InputError(f"{typed!r} is neither path/to/file.py:Name nor package.module:Name")
-    if place.endswith(".py") or not all(part.isidentifier() for part in place.split(".")):
-        snapshot, module = _copy_file(Path(place).expanduser(), kind)
-    else:
+    place, attribute, is_module = split_reference(typed)
+    if is_module:
         snapshot, module = _copy_module(place, os.getcwd()), place
+    else:
+        snapshot, module = _copy_file(Path(place).expanduser(), kind)
     return _in_snapshot(f"{place}:{attribute}", snapshot, module, attribute)
 
 

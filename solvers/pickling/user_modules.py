@@ -49,7 +49,7 @@ def is_importable(module: ModuleType) -> bool:
 
 def names_in(code: CodeType) -> set[str]:
     """Return the globals and attributes that the code and its inner functions mention."""
-    return {name for block in _blocks(code) for name in block.co_names}
+    return {name for block in blocks_of(code) for name in block.co_names}
 
 
 def imported_by(code: CodeType, package: str) -> list[ModuleType]:
@@ -69,7 +69,7 @@ def imported_by(code: CodeType, package: str) -> list[ModuleType]:
 
 def _imports(code: CodeType, package: str) -> Iterator[str]:
     """Yield every name that may be a module in the code's import statements."""
-    for block in _blocks(code):
+    for block in blocks_of(code):
         steps = [step for step in dis.get_instructions(block) if step.opname != "EXTENDED_ARG"]
         for level, members, step in zip(steps, steps[1:], steps[2:], strict=False):
             if step.opname == "IMPORT_NAME" and (package or not level.argval):
@@ -91,8 +91,9 @@ def _code_not_yet_run(name: str) -> list[tuple[CodeType, str]]:
     return []
 
 
-def _blocks(code: CodeType) -> Iterator[CodeType]:
+def blocks_of(code: CodeType) -> Iterator[CodeType]:
+    """Yield a piece of code, and that of the functions and classes nested in it."""
     yield code
     for constant in code.co_consts:
         if isinstance(constant, CodeType):
-            yield from _blocks(constant)
+            yield from blocks_of(constant)

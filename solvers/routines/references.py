@@ -10,13 +10,19 @@ from types import ModuleType
 from ..core.errors import InputError, choose
 
 
-def load_reference(typed: str) -> object:
-    """Return the object that the text names, importing its module or running its file."""
+def split_reference(typed: str) -> tuple[str, str, bool]:
+    """Return a reference's place, its attribute, and whether the place is a module, not a file."""
     place, _, attribute = (part.strip() for part in typed.rpartition(":"))
     if not place or not all(part.isidentifier() for part in attribute.split(".")):
         raise InputError(f"{typed!r} is neither path/to/file.py:Name nor package.module:Name")
-    importlib.invalidate_caches()
     is_module = not place.endswith(".py") and all(part.isidentifier() for part in place.split("."))
+    return place, attribute, is_module
+
+
+def load_reference(typed: str) -> object:
+    """Return the object that the text names, importing its module or running its file."""
+    place, attribute, is_module = split_reference(typed)
+    importlib.invalidate_caches()
     target: object = _import(place) if is_module else _run_file(Path(place).expanduser())
     for name in attribute.split("."):
         if not hasattr(target, name):
