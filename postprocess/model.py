@@ -79,6 +79,11 @@ class ScoredSuite:
         """The suite's groups of functions, after the group `all`."""
         return {"all": Group("All functions", list(self.function_names)), **self.description.groups}
 
+    def function_title(self, function: int) -> str:
+        """Return `f1 Sphere` for a benchmark's function, and the bare name for a user's problem."""
+        name = self.function_names[function]
+        return name if self.scales else f"f{function} {name}".strip()
+
     @property
     def floor(self) -> float | None:
         """By convention, errors up to this count as 0. A user's suite has no such floor."""

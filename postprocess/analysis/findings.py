@@ -37,7 +37,7 @@ def findings_in(common: CommonSubset, against: str | None) -> Findings:
         featured = replace(common, competitors=common.competitors[:MOST_FEATURED])
         return Findings(common, ecdfs, Ranking([], {}, [], {}), featured, [], None, [])
     ranking = rank(common, {name: groups["all"] for name, groups in ecdfs.items()})
-    order = [standing.algorithm for standing in ranking.standings]
+    order = ranking.order
     if against is None or against not in order:
         users = [c.name for c in common.competitors if c.algorithm.is_users_solver]
         against = users[0] if len(users) == 1 else order[0]

@@ -47,6 +47,11 @@ class Ranking:
     """Whether no gap, however wide, could be told from chance."""
 
     @property
+    def order(self) -> list[str]:
+        """The algorithms' names, best first."""
+        return [standing.algorithm for standing in self.standings]
+
+    @property
     def leading(self) -> list[str]:
         """The first algorithm and those whose area cannot be told from its, best first."""
         # If every area is 0, none leads and none is behind.
@@ -71,8 +76,9 @@ def rank(common: CommonSubset, curves: dict[str, Curve]) -> Ranking:
     heights = {name: curves[name].at(common.checkpoints).round(12) for name in common.names}
     # The best of many is partly so by luck, and it is set against each of the others.
     level = LEVEL / max(1, len(scores) - 1)
+    lead_level = min(level, LEAD_LEVEL)
     first = common.names[areas.index(max(areas))]
-    chances, behind = _test_lead(scores, first, min(level, LEAD_LEVEL))
+    chances, behind = _test_lead(scores, first, lead_level)
     standings = [
         Standing(
             suite=common.suite.name,
@@ -88,7 +94,7 @@ def rank(common: CommonSubset, curves: dict[str, Curve]) -> Ranking:
     ]
     standings.sort(key=lambda standing: standing.rank)
     shares = partial(samples_of, scores, slice(1, None))
-    can_lead = (can_tell(*shares(first, other), min(level, LEAD_LEVEL)) for other in chances)
+    can_lead = (can_tell(*shares(first, other), lead_level) for other in chances)
     too_few = bool(chances) and not any(can_lead)
     return Ranking(standings, heights, _leaders(heights, shares, level), scores, chances, too_few)
 

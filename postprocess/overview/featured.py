@@ -29,7 +29,7 @@ def featured_in(study: Study, scope: Scope) -> Featured:
     if len(study.algorithms) <= len(COLOURS):
         styles = {algorithm.name: style(index) for index, algorithm in enumerate(study.algorithms)}
         return Featured({name: styles[name] for name in names}, names)
-    ranked = [s.algorithm for s in findings.ranking.standings if s.algorithm in names] or names
+    ranked = [name for name in findings.ranking.order if name in names] or names
     plotted = ranked if len(ranked) <= len(COLOURS) else ranked[:_PLOTTED_OF_MANY]
     if findings.pairwise and findings.pairwise.against not in plotted:
         plotted.append(findings.pairwise.against)

@@ -176,7 +176,7 @@ def _function(common: CommonSubset, problem: ProblemKey, figure: str | None) -> 
     """Return a function's row of the heat map, and its convergence curves."""
     suite, function = common.suite, problem.function
     columns, reference = suite.table_targets[function], suite.reference_ert.get(problem)
-    scale, name = suite.scales.get(function), suite.function_names[function]
+    scale = suite.scales.get(function)
     results, curves = {}, []
     for column, competitor in enumerate(common.competitors):
         if outcome := competitor.outcomes.get(problem):
@@ -190,7 +190,7 @@ def _function(common: CommonSubset, problem: ProblemKey, figure: str | None) -> 
             }
     return {
         "id": problem.function,
-        "title": name if scale else f"f{function} {name}",
+        "title": suite.function_title(function),
         "figure": figure,
         "targets": _numbers(suite.targets[function][columns], _ALL_DIGITS if scale else _DIGITS),
         "floor": plot_floor(curves, suite),

@@ -118,9 +118,7 @@ def _failures(findings: Findings) -> Iterator[str]:
 def _chance(findings: Findings) -> str:
     common, ranking = findings.common, findings.ranking
     leaders = ranking.leading
-    behind = [
-        standing.algorithm for standing in ranking.standings if standing.algorithm not in leaders
-    ]
+    behind = [name for name in ranking.order if name not in leaders]
     if len(leaders) == 1:
         rivals = named(common, behind) if len(behind) == 1 else "each of the others"
         p = p_value(max(ranking.p_values.values()))

@@ -15,7 +15,7 @@ def other_measures(findings: Findings) -> Iterator[str]:
     if not findings.ranking.finds_a_difference:
         return
     common, reached = findings.common, findings.ranking.reached
-    first = findings.ranking.standings[0].algorithm
+    first = findings.ranking.order[0]
     leader = named(common, [first])
     if by_median := _rival_by("median", findings, first):
         name, functions = by_median
@@ -57,7 +57,7 @@ def friedman_disagreement(findings: Findings) -> Iterator[str]:
             "It ignores the way there, and among several tests one may do so by luck."
         )
     if len(ranking.leading) == 1:
-        first, second = (standing.algorithm for standing in ranking.standings[:2])
+        first, second = ranking.order[:2]
         if (p := comparison.pairwise[names.index(first), names.index(second)]) >= LEVEL:
             yield (
                 f"{test} of the final errors does not separate it from "

@@ -61,7 +61,7 @@ def strengths(findings: Findings) -> list[str]:
         )
 
     assert findings.pairwise
-    order = [standing.algorithm for standing in ranking.standings]
+    order = ranking.order
     described = list(dict.fromkeys([*order[:_MOST_DESCRIBED], findings.pairwise.against]))
     sentences = []
     for name in described:
@@ -138,8 +138,7 @@ def _aspects(findings: Findings) -> list[_Aspect]:
         for group in suite.description.groups.values()
     }
     if not kinds:
-        prefix = "" if suite.scales else "f{} "
-        kinds = {(prefix.format(f) + suite.function_names[f]).strip(): [f] for f in functions}
+        kinds = {suite.function_title(function): [function] for function in functions}
     rows = {
         phrase: members
         for phrase, kind in kinds.items()

@@ -9,12 +9,6 @@ from ...wording import count, listing, ranges
 _MOST_NAMED = 4
 
 
-def function_title(suite: ScoredSuite, function: int) -> str:
-    """Return `f1 Sphere` for a benchmark's function, and the bare name for a user's problem."""
-    name = suite.function_names[function]
-    return name if suite.scales else f"f{function} {name}".strip()
-
-
 def function_list(suite: ScoredSuite, functions: Sequence[int]) -> str:
     """Return `f1–f5, f9`, or the names of a user's problems."""
     if not suite.scales:
@@ -46,7 +40,7 @@ def plots_gap(suite: ScoredSuite, function: int) -> bool:
 
 def selection(findings: Findings, shown: Sequence[str]) -> str:
     """Return a sentence that says which algorithms are shown, or nothing if all are."""
-    order = [standing.algorithm for standing in findings.ranking.standings]
+    order = findings.ranking.order
     if len(shown) == len(order):
         return ""
     best = next(place for place, name in enumerate(order) if name not in shown)

@@ -20,7 +20,7 @@ from ...analysis.significance import LEVEL
 from ...model import ProblemKey
 from ..published import ARCHIVE_BUDGETS, Archived
 from .canvas import FONT_SIZE, LINE_STYLES, WIDTH, add_legend, line_style, wrapped
-from .captions import function_title, plots_gap
+from .captions import plots_gap
 
 MOST_PANELS = 12
 # Of more algorithms than the first number, only the best so many get a curve.
@@ -40,7 +40,7 @@ def curves_to_draw(findings: Findings, names: Sequence[str]) -> Styles:
     """
     drawn = findings.common.names
     if findings.pairwise and len(drawn) > _MOST_CURVES:
-        best = [standing.algorithm for standing in findings.ranking.standings[:_CURVES_OF_MANY]]
+        best = findings.ranking.order[:_CURVES_OF_MANY]
         names = drawn = list(dict.fromkeys([*best, findings.pairwise.against]))
     return {name: (names if len(names) <= LINE_STYLES else drawn).index(name) for name in drawn}
 
@@ -72,7 +72,7 @@ def draw_convergence(
     """Draw a panel for each problem, with each algorithm's median error."""
     columns = 1 if len(problems) == 1 else 2 if len(problems) <= 4 else 3
     rows, width = math.ceil(len(problems) / columns), WIDTH / columns - 0.4
-    titles = [wrapped(function_title(common.suite, p.function), width) for p in problems]
+    titles = [wrapped(common.suite.function_title(p.function), width) for p in problems]
     for at, (problem, title) in enumerate(zip(problems, titles, strict=True), start=1):
         axes = figure.add_subplot(rows, columns, at)
         axes.set_title(title)

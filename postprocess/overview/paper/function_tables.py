@@ -16,7 +16,7 @@ from ...analysis.pairwise import LOSS, TIE, WIN
 from ...analysis.significance import LEVEL
 from ...model import Floats, Scale
 from ...wording import budget_text, count, within
-from .captions import function_title, selection, shows_values
+from .captions import selection, shows_values
 from .latex import bold, cell, scientific, significant, tabular, text
 from .tables import LatexTable, split
 
@@ -175,7 +175,7 @@ def _over_pages(
 ) -> Iterator[LatexTable]:
     """Yield a table in parts that fit on a page. Each starts with the `repeated` columns."""
     names = [
-        cell(function_title(common.suite, function), _NAME_WIDTH)
+        cell(common.suite.function_title(function), _NAME_WIDTH)
         + text("†") * (_is_mixed(common) and shows_values(common.suite, function))
         for function in common.functions
     ]
