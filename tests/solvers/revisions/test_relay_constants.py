@@ -3,6 +3,7 @@
 import importlib
 import json
 import pkgutil
+import sys
 from pathlib import Path
 
 from bbobkit.solvers import relay
@@ -20,15 +21,23 @@ def constants():
     }
 
 
+def changes(pinned):
+    now = json.loads(json.dumps(constants()))
+    return [name for name, value in pinned["constants"].items() if now.get(name, value) != value]
+
+
 def test_a_revision_keeps_its_constants():
-    pinned, now = json.loads(PINNED.read_text()), json.loads(json.dumps(constants()))
+    pinned, now = json.loads(PINNED.read_text()), constants()
     command = f"run `python {__file__}`"
     assert pinned["revision"] == relay.Relay.revision, f"Pin the new revision: {command}"
-    changed = [name for name, value in pinned["constants"].items() if now.get(name, value) != value]
+    changed = changes(pinned)
     assert not changed, f"{changed} would change relay's points: raise the revision, and {command}"
     assert now.keys() == pinned["constants"].keys(), f"A name has changed: {command}"
 
 
 if __name__ == "__main__":
+    old = json.loads(PINNED.read_text())
+    if old["revision"] == relay.Relay.revision and changes(old):
+        sys.exit(f"{changes(old)} are pinned at this revision already. For other values, raise it.")
     text = json.dumps({"revision": relay.Relay.revision, "constants": constants()}, indent=1)
     PINNED.write_text(text + "\n")
